@@ -1,0 +1,121 @@
+#include "common/command_line.hpp"
+
+#include <algorithm>
+#include <iostream>
+#include <new>
+#include <vector>
+
+#include "terrain/base/error.hpp"
+#include "terrain/base/json.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/base/parallel.hpp"
+#include "terrain/base/version.hpp"
+
+namespace terrain::app {
+namespace {
+
+/// The arguments that the config file stands for, less the flags that were typed.
+std::vector<std::string> config_arguments(const std::string& path, const CLI::App& command) {
+  const Json config = read_json_object(path);
+  std::vector<std::string> arguments;
+  for (const auto& [key, value] : config.items()) {
+    if (key == "about" || value.is_null()) continue;
+    std::string flag = "--" + key;
+    std::replace(flag.begin(), flag.end(), '_', '-');
+    const CLI::Option* option = command.get_option_no_throw(flag);
+    if (option == nullptr || key == "config" || value.is_object()) {
+      throw UsageError(path, "\"" + key + "\" is not a setting of " + command.get_name(),
+                       "use the long flag names that --help lists, with plain values or lists");
+    }
+    if (option->count() > 0) continue;
+    for (const Json& item : value.is_array() ? value : Json::array({value})) {
+      arguments.push_back(flag + "=" + (item.is_string() ? item.get<std::string>() : item.dump()));
+    }
+  }
+  return arguments;
+}
+
+int fail(const char* name, std::string message, int code) {
+  std::replace(message.begin(), message.end(), '\n', ' ');
+  std::cerr << name << ": " << message << '\n';
+  return code;
+}
+
+}  // namespace
+
+CommandLine::CommandLine(const std::string& name, const std::string& description) : app_(description, name) {
+  app_.set_version_flag("--version", name + " " + version());
+  app_.get_formatter()->column_width(34);
+}
+
+void CommandLine::on(CLI::App& command, std::function<void()> action, ConfigKind config) {
+  if (&command != &app_) command.set_version_flag("--version", app_.get_name() + " " + version());
+  command
+      .add_option("--config", config_path_,
+                  config == ConfigKind::kFlags ? "JSON file of long flag names and values; typed flags win"
+                                               : "JSON file that describes the robot; typed flags win")
+      ->type_name("FILE")
+      ->group("Common");
+  command.add_option("--threads", threads_, "Threads to use (default: one for each core)")
+      ->check(CLI::Range(0, 4096).description(""))
+      ->group("Common");
+  command.add_flag("--quiet", quiet_, "Log only warnings and errors")->group("Common");
+  commands_[&command] = {std::move(action), config};
+}
+
+CLI::App& CommandLine::chosen() {
+  const auto subcommands = app_.get_subcommands();
+  return subcommands.empty() ? app_ : *subcommands.front();
+}
+
+void CommandLine::run(int argc, char** argv) {
+  std::vector<std::string> typed(argv + 1, argv + argc);
+  const auto parse = [this](std::vector<std::string> arguments) {
+    std::reverse(arguments.begin(), arguments.end());
+    app_.parse(arguments);
+  };
+  const auto has_flag_file = [this] {
+    return !config_path_.empty() && commands_.at(&chosen()).config == ConfigKind::kFlags;
+  };
+  try {
+    try {
+      parse(typed);
+    } catch (const CLI::RequiredError&) {
+      if (!has_flag_file()) throw;  // otherwise the file may supply what is missing
+    }
+    if (has_flag_file()) {
+      const auto extra = config_arguments(config_path_, chosen());
+      typed.insert(std::find(typed.begin(), typed.end(), "--"), extra.begin(), extra.end());
+      parse(typed);
+    }
+  } catch (const CLI::Success& request) {
+    app_.exit(request);
+    return;
+  } catch (const CLI::ParseError& error) {
+    const std::string subcommand = &chosen() == &app_ ? "" : " " + chosen().get_name();
+    throw UsageError(has_flag_file() ? "command line or " + config_path_ : "", error.what(),
+                     "see " + app_.get_name() + subcommand + " --help");
+  }
+  set_thread_count(threads_);
+  set_quiet(quiet_);
+  commands_.at(&chosen()).action();
+}
+
+int run_main(const char* name, const char* description, const std::function<void(CommandLine&)>& define) noexcept {
+  try {
+    CommandLine command_line(name, description);
+    define(command_line);
+    if (!std::cout.flush() || std::fflush(stdout) != 0) {
+      throw Error("standard output", "cannot be written", "check the disk's free space");
+    }
+    return 0;
+  } catch (const UsageError& error) {
+    return fail(name, error.what(), 2);
+  } catch (const std::bad_alloc&) {
+    return fail(name, "out of memory; use fewer runs or features, or a machine with more memory", 1);
+  } catch (const std::exception& error) {
+    return fail(name, error.what(), 1);
+  }
+}
+
+}  // namespace terrain::app

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <filesystem>
+#include <initializer_list>
+#include <nlohmann/json.hpp>
+#include <string>
+#include <string_view>
+
+#include "terrain/base/error.hpp"
+
+namespace terrain {
+
+/// Keeps keys in the order written.
+using Json = nlohmann::ordered_json;
+
+/// Reads a file that holds one JSON object. Comments are allowed; a key given twice is refused.
+Json read_json_object(const std::filesystem::path& path);
+
+/// JSON text, with bytes that are not UTF-8 replaced. `indent` −1 gives one line.
+std::string json_text(const Json& value, int indent = 2);
+
+/// Throws unless `object` is an object whose keys are all `known` or "about". `where` names it in the message.
+void check_json_keys(const Json& object, std::initializer_list<std::string_view> known, const std::string& where);
+
+/// Sets `target` from object[key] if that is there, and throws if it has another type.
+template <typename T>
+void read_json_value(const Json& object, const std::string& key, T& target, const std::string& where) {
+  const auto found = object.find(key);
+  if (found == object.end() || found->is_null()) return;
+  try {
+    T value = found->template get<T>();
+    if (Json(value) == *found || !found->is_number() || std::is_floating_point_v<T>) {
+      target = std::move(value);
+      return;
+    }
+  } catch (const Json::exception&) {  // reported below
+  }
+  throw Error(where, "\"" + key + "\" cannot be " + json_text(*found, -1),
+              "give a value of the same kind as " + json_text(Json(target), -1));
+}
+
+}  // namespace terrain

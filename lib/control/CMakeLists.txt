@@ -1,0 +1,1 @@
+terrain_add_stage(control PUBLIC Eigen3::Eigen)

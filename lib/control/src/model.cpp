@@ -1,0 +1,75 @@
+#include "terrain/control/model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace terrain::control {
+namespace {
+
+void require(bool holds, const std::string& fault) {
+  if (!holds) throw std::invalid_argument(fault);
+}
+
+void validate_vector(const Eigen::VectorXd& values, Eigen::Index size, const std::string& name) {
+  require(values.size() == size,
+          name + " has " + std::to_string(values.size()) + " values, not " + std::to_string(size));
+  require(values.allFinite(), name + " is not finite");
+}
+
+void validate_map(const LaggedMap& map, Eigen::Index outputs, const std::string& name) {
+  validate_vector(map.intercept, outputs, "the intercept of " + name);
+  for (const ModalityWeights& modality : map.modalities) {
+    const std::string subject = modality.name + " in " + name;
+    const Eigen::Index width = modality.mean.size();
+    require(width > 0 && modality.weights.rows() > 0 && modality.weights.rows() % width == 0 &&
+                modality.weights.cols() == outputs,
+            "the weights of " + subject + " do not have the shape lags × features × behaviors");
+    require(modality.weights.allFinite(), "the weights of " + subject + " are not finite");
+    validate_vector(modality.mean, width, "the mean of " + subject);
+    validate_vector(modality.scale, width, "the scale of " + subject);
+    require(modality.scale.minCoeff() > 0, "the scale of " + subject + " is not positive");
+  }
+}
+
+}  // namespace
+
+const std::vector<std::string>& method_names() {
+  static const std::vector<std::string> names = {"lfd", "mm-lfd", "tral", "consistent", "tral-pi", "consistent-plus"};
+  return names;
+}
+
+const std::string& method_name(Method method) {
+  return method_names().at(static_cast<std::size_t>(method));
+}
+
+Method method_from_name(std::string_view name) {
+  const auto found = std::find(method_names().begin(), method_names().end(), name);
+  require(found != method_names().end(), "unknown method \"" + std::string(name) + "\"");
+  return static_cast<Method>(found - method_names().begin());
+}
+
+int forecast_frames(double rate_hz) {
+  return std::max(1, static_cast<int>(std::lround(kForecastSeconds * rate_hz)));
+}
+
+void validate(const Model& model) {
+  const Eigen::Index r = model.behaviors();
+  require(r > 0, "the model has no outputs");
+  require(model.history > 0 && model.delay >= 0, "the history is below 1 or the delay below 0");
+  require(model.rate_hz > 0 && model.rate_hz <= 1e5, "the rate is not between 0 and 100 kHz");
+  validate_map(model.policy, r, "the policy");
+  if (model.forecast.intercept.size() > 0) validate_map(model.forecast, r, "the forecast");
+  require(model.difference_weights.rows() == model.history * r && model.difference_weights.cols() == r,
+          "U does not have the shape history × behaviors × behaviors");
+  require(model.difference_weights.allFinite(), "U is not finite");
+  validate_vector(model.lowest_behavior, r, "the lowest behavior");
+  validate_vector(model.highest_behavior, r, "the highest behavior");
+  require((model.lowest_behavior.array() <= model.highest_behavior.array()).all(), "the range of behaviors is empty");
+  if (model.method == Method::kTralPi) {
+    validate_vector(model.pi.proportional, r, "the proportional gain");
+    validate_vector(model.pi.integral, r, "the integral gain");
+  }
+}
+
+}  // namespace terrain::control
