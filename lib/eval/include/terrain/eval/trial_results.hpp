@@ -1,0 +1,107 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrain/eval/metrics.hpp"
+
+namespace terrain::eval {
+
+/// What made a result.
+struct Provenance {
+  std::string version;
+  std::map<std::string, std::string> settings;  ///< flags, seeds and input files
+};
+
+/// A run thinned to about five samples a second, for figures. All series have the same length.
+struct Trace {
+  std::vector<double> time;                          ///< s from the start
+  std::vector<std::array<double, 2>> actual_path;    ///< x, y in m
+  std::vector<std::array<double, 2>> expected_path;  ///< the expected behavior integrated from the first pose
+  std::vector<std::vector<double>> expected;         ///< one series for each behavior
+  std::vector<std::vector<double>> actual;
+  std::vector<std::vector<double>> command;
+};
+
+struct Trial {
+  std::string terrain;
+  std::string method;
+  std::string name;                        ///< the run's name, or the number of a simulated trial
+  std::optional<std::uint64_t> seed;       ///< of a simulated trial
+  std::map<std::string, double> setbacks;  ///< of a simulated trial
+  TrialMetrics metrics;
+  Trace trace;
+};
+
+struct Interval {
+  double low = 0;
+  double high = 0;
+};
+
+/// A mean over trials, with Student's 95% interval where there are at least two.
+struct Estimate {
+  double mean = 0;
+  std::optional<Interval> interval;
+};
+
+/// The trials of one method on one terrain. The estimates count successful trials, and are unset without any.
+struct TrialRow {
+  std::string terrain;
+  std::string method;
+  int trials = 0;
+  int failures = 0;
+  Interval failure_rate_interval;  ///< Wilson's 95% interval, as a fraction
+  std::optional<Estimate> traversal_time;
+  std::optional<Estimate> inconsistency;
+  std::optional<Estimate> position_error;  ///< the two parts of the inconsistency
+  std::optional<Estimate> heading_error;
+  std::optional<Estimate> jerkiness;
+};
+
+/// One method over all terrains. The means are over the terrains on which every method has a success, so that
+/// failing on hard ground does not look good; they are unset if there is no such terrain.
+struct MethodSummary {
+  std::string method;
+  int trials = 0;
+  int failures = 0;
+  int terrains = 0;  ///< how many the means are over
+  std::optional<double> traversal_time;
+  std::optional<double> inconsistency;
+  std::optional<double> jerkiness;
+};
+
+/// Terrains that share a table, like those of the paper's Tables I and II.
+struct TerrainGroup {
+  std::string title;
+  std::vector<std::string> terrains;
+};
+
+struct TrialResults {
+  bool simulated = false;
+  Provenance provenance;
+  std::vector<TerrainGroup> groups;  ///< every terrain is in exactly one
+  std::vector<std::string> methods;  ///< in the order of the columns
+  /// Those of `methods` that are shown only for comparison, such as the scripted driver: never marked as best.
+  std::vector<std::string> references;
+  std::vector<TrialRow> rows;
+  std::vector<MethodSummary> summaries;
+  std::vector<Trial> trials;
+};
+
+/// The mean of `values` and its interval; unset if there are none.
+std::optional<Estimate> estimate(const std::vector<double>& values);
+
+/// Thins the first `frames` frames of a run.
+Trace make_trace(const data::Frames& run, Eigen::Index frames, double rate_hz);
+
+/// Groups trials by terrain and method, each in order of first appearance, into one untitled group.
+TrialResults summarise(std::vector<Trial> trials);
+
+/// Scores every run of a dataset as a recorded trial.
+TrialResults evaluate_trials(const data::Dataset& dataset, const TrialOptions& options = {});
+
+}  // namespace terrain::eval
