@@ -1,0 +1,62 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace terrain::sim {
+
+/// One kind of ground: how it grips, its shape and its looks.
+struct Surface {
+  std::string name;
+  double friction = 0.8;             ///< Coulomb coefficient of a tyre on the ground
+  double slip_stiffness = 1;         ///< traction for a slip ratio of 1, in weights on a wheel of the unladen robot
+  double rolling_resistance = 0.05;  ///< drag over load
+  double swell = 0;                  ///< m, amplitude of waves about 2 m long
+  double roughness = 0;              ///< m, amplitude of bumps about 0.3 m long
+  double rocks_per_m2 = 0;
+  std::array<double, 2> rock_height = {0.03, 0.06};  ///< m above the ground, lowest and highest
+  std::array<double, 3> colour = {0.5, 0.5, 0.5};    ///< red, green and blue reflectance
+  std::array<double, 2> grain = {0.05, 0.05};        ///< m, size of the texture along and across the track
+  double contrast = 0.2;                             ///< of the texture, 0 to 1
+  double driver_speed = 0.5;                         ///< m/s, what the scripted driver commands here on average
+};
+
+struct Section {
+  Surface surface;
+  double length = 10;  ///< m
+};
+
+/// A recipe for a track. Each seed lays out its bends, bumps, rocks and light anew.
+struct Track {
+  std::string name;               ///< such as "medium-rock": the terrain label of its runs
+  std::string title;              ///< such as "Medium rock"
+  std::vector<Section> sections;  ///< in driving order along x; the first and the last go on beyond the lines
+  double half_width = 1;          ///< m: further from the line, the robot has left the track
+  double bend = 0.5;              ///< m, the largest amplitude of the line's curves
+  double time_limit = 180;        ///< s
+
+  /// m along x, from the start to the finish line.
+  double length() const;
+  /// Whether it has several sections (the paper's Table II) or is a single terrain (Table I).
+  bool is_complex() const { return sections.size() > 1; }
+};
+
+/// The paper's nine tracks in the order of its tables: grass, sand, gravel, medium-rock, large-rock;
+/// grass-medium-rock, grass-large-rock, mixed-1, mixed-2.
+std::vector<Track> paper_tracks();
+
+/// One of the nine, or "ice", by name; or else a track file, by path.
+Track find_track(const std::string& name_or_path);
+
+/// find_track() for each. Throws a UsageError if two have the same name.
+std::vector<Track> find_tracks(const std::vector<std::string>& names_or_paths);
+
+/// What a trial is for. Each purpose has its own stream of seeds.
+enum class Purpose { kCalibration, kDemonstration, kValidation, kTest };
+
+/// The seed of trial `index` on a track, from the user's seed.
+std::uint64_t trial_seed(std::uint64_t seed, Purpose purpose, const Track& track, std::uint64_t index);
+
+}  // namespace terrain::sim
