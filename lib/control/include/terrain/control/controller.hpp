@@ -20,9 +20,11 @@ enum class OffsetLaw {
 struct ControllerOptions {
   OffsetLaw offset_law = OffsetLaw::kModel;
   /// The robot's limits on the command, r values each. Empty: the range of the commands in the training runs.
+  /// They are widened to include zero, since stopping must always be possible.
   Eigen::VectorXd lowest_command;
   Eigen::VectorXd highest_command;
   /// A measurement older than this (s) is ignored, and the feedback that rested on it fades out.
+  /// The last finite features stand in for missing ones for as long; then the robot is told to stop.
   double stale_after = 0.6;
 };
 
@@ -42,8 +44,11 @@ struct InputBlock {
 struct Decision {
   Eigen::VectorXd expected;  ///< y*: what the robot should do
   Eigen::VectorXd command;   ///< what to send: clamp(y* − offset)
-  Eigen::VectorXd offset;    ///< the estimate of the coming difference, actual − command
-  bool features_usable = false;
+  Eigen::VectorXd offset;    ///< what the law takes off the expected behavior; negative under slip
+  /// The mean difference (actual − command) over the next kForecastSeconds, were the last command held.
+  /// Zero for a law that makes no forecast.
+  Eigen::VectorXd forecast;
+  bool features_usable = false;  ///< if false, the command is to stop
   bool measurement_usable = false;
 };
 
@@ -59,6 +64,9 @@ class Controller {
   /// The modalities that a frame holds, in order, and its length.
   const std::vector<InputBlock>& inputs() const;
   Eigen::Index frame_width() const;
+
+  /// Whether Decision::forecast means anything.
+  bool forecasts() const;
 
   /// Call once a frame, at the model's rate, with raw (not standardised) features; a missing one is NaN.
   /// Allocates nothing. The command is always finite and within the limits. The result is valid until the next call.

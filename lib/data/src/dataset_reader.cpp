@@ -1,0 +1,125 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "format.hpp"
+#include "terrain/base/error.hpp"
+#include "terrain/base/memory.hpp"
+#include "terrain/data/dataset_file.hpp"
+
+namespace terrain::data {
+namespace {
+
+std::vector<std::string> wanted_modalities(const Node& run, const LoadOptions& options) {
+  std::vector<std::string> names = run.has("features") ? run.child("features").children() : std::vector<std::string>();
+  if (const auto& wanted = options.modalities) {
+    std::erase_if(names, [&](const std::string& name) { return std::ranges::find(*wanted, name) == wanted->end(); });
+  }
+  return names;
+}
+
+double value_count(const Node& array) {
+  double count = 1;
+  for (const Eigen::Index size : array.shape()) count *= static_cast<double>(size);
+  return count;
+}
+
+double bytes_to_load(const Node& runs, const LoadOptions& options) {
+  double bytes = 0;
+  for (const std::string& name : runs.children()) {
+    const Node run = runs.child(name);
+    bytes += 2 * sizeof(double) * value_count(run.child("expected"));
+    for (const std::string& modality : wanted_modalities(run, options)) {
+      const Node array = run.child("features").child(modality);
+      bytes += (array.exceeds_float() ? sizeof(double) : sizeof(float)) * value_count(array);
+    }
+  }
+  return bytes;
+}
+
+void read_labels(const Node& node, RunLabels& labels) {
+  const std::map<std::string, std::string*> fixed = {{"terrain", &labels.terrain},
+                                                     {"method", &labels.method},
+                                                     {"outcome", &labels.outcome},
+                                                     {"source", &labels.source}};
+  for (const std::string& name : node.attributes()) {
+    const auto text = node.text(name);
+    if (fixed.contains(name)) {
+      if (!text) node.reject("has an attribute \"" + name + "\" that is not text");
+      *fixed.at(name) = *text;
+    } else if (text && name.starts_with(kSettingsPrefix)) {
+      labels.feature_settings[name.substr(kSettingsPrefix.size())] = *text;
+    } else if (text) {
+      labels.attributes[name] = *text;
+    }
+  }
+}
+
+void read_modality(const Node& array, const std::string& name, Frames& frames) {
+  if (!array.exceeds_float()) {
+    frames.features[name] = read_float_matrix(array);
+    return;
+  }
+  const RowMatrix exact = read_matrix(array);
+  const FeatureMatrix& rounded = frames.features[name] = exact.cast<float>();
+  FeatureMatrix remainder = (exact - rounded.cast<double>()).cast<float>();
+  if ((remainder.array() != 0).any()) frames.feature_remainders[name] = std::move(remainder);
+}
+
+Run read_run(const Node& node, const LoadOptions& options) {
+  Run run;
+  read_labels(node, run);
+  for (const std::string& name : wanted_modalities(node, options)) {
+    read_modality(node.child("features").child(name), name, run);
+  }
+  run.expected = read_matrix(node.child("expected"));
+  run.actual = read_matrix(node.child("actual"));
+  if (node.has("command")) run.command = read_matrix(node.child("command"));
+  if (node.has("time")) run.time = read_vector(node.child("time"));
+  if (node.has("pose")) run.pose = read_matrix(node.child("pose"));
+  if (node.has("acceleration")) run.acceleration = read_matrix(node.child("acceleration"));
+  if (node.has("valid")) {
+    for (const double flag : read_vector(node.child("valid"))) run.valid.push_back(flag != 0 ? 1 : 0);
+  }
+  return run;
+}
+
+void add_file(const std::filesystem::path& path, const LoadOptions& options, Dataset& dataset) {
+  const Node root = open_as(path, FileKind::kDataset);
+  const double rate_hz = read_rate(root);
+  if (dataset.runs.empty()) dataset.rate_hz = rate_hz;
+  if (!same_rate(rate_hz, dataset.rate_hz)) {
+    throw Error(path, fmt::format("is at {} Hz, and {} at {} Hz", rate_hz, dataset.runs[0].file, dataset.rate_hz),
+                "ingest all recordings at one rate");
+  }
+  const Node runs = root.child("runs");
+  if (runs.children().empty()) runs.reject("is empty");
+  require_memory(bytes_to_load(runs, options), path, "use fewer runs or modalities, or a machine with more memory");
+  for (const std::string& name : runs.children()) {
+    Run& run = dataset.runs.emplace_back(read_run(runs.child(name), options));
+    run.name = name;
+    run.file = path;
+    validate(run);
+    const Run& first = dataset.runs.front();
+    if (run.expected.cols() != first.expected.cols()) {
+      throw Error(
+          describe(run),
+          fmt::format("has {} behaviors, and {} has {}", run.expected.cols(), describe(first), first.expected.cols()),
+          "use runs with the same behaviors");
+    }
+  }
+}
+
+}  // namespace
+
+Dataset load_dataset(const std::vector<std::filesystem::path>& paths, const LoadOptions& options) {
+  Dataset dataset;
+  for (auto path = paths.begin(); path != paths.end(); ++path) {
+    const auto is_same = [&](const std::filesystem::path& other) { return std::filesystem::equivalent(*path, other); };
+    add_file(*path, options, dataset);
+    if (std::any_of(paths.begin(), path, is_same)) throw UsageError(*path, "is given twice", "name each dataset once");
+  }
+  return dataset;
+}
+
+}  // namespace terrain::data

@@ -1,0 +1,152 @@
+#include "terrain/data/model_file.hpp"
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+
+#include "format.hpp"
+#include "terrain/base/files.hpp"
+#include "terrain/base/version.hpp"
+
+namespace terrain::data {
+namespace {
+
+template <typename Vector>
+void write_vector(const Node& group, const std::string& name, const Vector& values) {
+  group.write(name, {static_cast<Eigen::Index>(values.size())}, values.data());
+}
+
+/// Writes lags·inputs × outputs as lags × inputs × outputs.
+void write_lagged(const Node& group, const std::string& name, const RowMatrix& weights, Eigen::Index inputs) {
+  group.write(name, {weights.rows() / inputs, inputs, weights.cols()}, weights.data());
+}
+
+RowMatrix read_lagged(const Node& array, Eigen::Index inputs) {
+  RowMatrix weights = read_matrix(array, 3);
+  if (array.shape()[1] != inputs) array.reject(fmt::format("does not have {} inputs along its second axis", inputs));
+  return weights;
+}
+
+void write_map(const Node& group, const control::LaggedMap& map) {
+  const Node weights = group.add_group("W");
+  const Node means = group.add_group("mean");
+  const Node scales = group.add_group("scale");
+  for (const control::ModalityWeights& modality : map.modalities) {
+    write_lagged(weights, modality.name, modality.weights, modality.mean.size());
+    write_vector(means, modality.name, modality.mean);
+    write_vector(scales, modality.name, modality.scale);
+  }
+  write_vector(group, "intercept", map.intercept);
+}
+
+control::LaggedMap read_map(const Node& group) {
+  control::LaggedMap map;
+  for (const std::string& name : group.child("W").children()) {
+    const Eigen::VectorXd mean = read_vector(group.child("mean").child(name));
+    map.modalities.push_back({name, mean, read_vector(group.child("scale").child(name)),
+                              read_lagged(group.child("W").child(name), mean.size())});
+  }
+  map.intercept = read_vector(group.child("intercept"));
+  return map;
+}
+
+void write_record(const Node& group, const control::TrainingRecord& record) {
+  const Node runs = group.add_group("runs");
+  for (const control::TrainingRun& run : record.runs) {
+    const Node entry = runs.add_group(fmt::format("{:06}", &run - record.runs.data()));
+    entry.set_text("name", run.name);
+    entry.write("fingerprint", {1}, &run.fingerprint);
+  }
+  write_vector(group, "objective", record.objectives);
+  write_vector(group, "duality_gap", record.duality_gaps);
+  const Node importance = group.add_group("importance");
+  for (const auto& [modality, share] : record.importance) importance.set_number(modality, share);
+}
+
+control::TrainingRecord read_record(const Node& group) {
+  control::TrainingRecord record;
+  for (const std::string& number : group.child("runs").children()) {
+    const Node entry = group.child("runs").child(number);
+    control::TrainingRun& run = record.runs.emplace_back();
+    run.name = entry.text("name").value_or("");
+    if (entry.child("fingerprint").shape() != Shape{1}) entry.reject("does not have one fingerprint");
+    entry.child("fingerprint").read(&run.fingerprint);
+  }
+  for (const double value : read_vector(group.child("objective"))) record.objectives.push_back(value);
+  for (const double value : read_vector(group.child("duality_gap"))) record.duality_gaps.push_back(value);
+  const Node importance = group.child("importance");
+  for (const std::string& modality : importance.attributes()) record.importance[modality] = importance.number(modality);
+  return record;
+}
+
+void write_model(const Node& root, const control::Model& model) {
+  mark_format(root, FileKind::kModel);
+  root.set_text("written_by", "terrain " + version());
+  root.set_text("method", control::method_name(model.method));
+  root.set_whole_number("history", model.history);
+  root.set_whole_number("delay", model.delay);
+  root.set_number("lambda1", model.lambda1);
+  root.set_number("lambda2", model.lambda2);
+  root.set_number("rate_hz", model.rate_hz);
+  write_map(root, model.policy);
+  write_lagged(root, "U", model.difference_weights, model.behaviors());
+  write_vector(root, "lowest_behavior", model.lowest_behavior);
+  write_vector(root, "highest_behavior", model.highest_behavior);
+  if (model.forecast.intercept.size() > 0) write_map(root.add_group("forecast"), model.forecast);
+  if (model.pi.integral.size() > 0) {
+    const Node gains = root.add_group("pi");
+    write_vector(gains, "proportional", model.pi.proportional);
+    write_vector(gains, "integral", model.pi.integral);
+  }
+  const Node settings = root.add_group("feature_settings");
+  for (const auto& [modality, text] : model.feature_settings) settings.set_text(modality, text);
+  write_record(root.add_group("training"), model.training);
+}
+
+control::Model read_model(const Node& root) {
+  control::Model model;
+  model.method = control::method_from_name(root.text("method").value_or(""));
+  model.history = root.whole_number("history");
+  model.delay = root.whole_number("delay");
+  model.lambda1 = root.number("lambda1");
+  model.lambda2 = root.number("lambda2");
+  model.rate_hz = read_rate(root);
+  model.policy = read_map(root);
+  model.difference_weights = read_lagged(root.child("U"), model.behaviors());
+  model.lowest_behavior = read_vector(root.child("lowest_behavior"));
+  model.highest_behavior = read_vector(root.child("highest_behavior"));
+  if (root.has("forecast")) model.forecast = read_map(root.child("forecast"));
+  if (root.has("pi")) {
+    model.pi = {read_vector(root.child("pi").child("proportional")), read_vector(root.child("pi").child("integral"))};
+  }
+  const Node settings = root.child("feature_settings");
+  for (const std::string& modality : settings.attributes()) {
+    model.feature_settings[modality] = settings.text(modality).value_or("");
+  }
+  model.training = read_record(root.child("training"));
+  return model;
+}
+
+}  // namespace
+
+control::Model load_model(const std::filesystem::path& path) {
+  const Node root = open_as(path, FileKind::kModel);
+  try {
+    control::Model model = read_model(root);
+    control::validate(model);
+    return model;
+  } catch (const std::invalid_argument& fault) {
+    root.reject(fault.what());
+  }
+}
+
+void save_model(const std::filesystem::path& path, const control::Model& model) {
+  control::validate(model);
+  StagedOutput output(path);
+  Node root = Node::open(output.path(), Node::Access::kCreate, path);
+  write_model(root, model);
+  root.close();
+  output.commit();
+}
+
+}  // namespace terrain::data
