@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+
+namespace terrain::report {
+
+/// Writes folder/report.html, one page that needs no other file and no network, and returns its path.
+/// The page shows what the folder holds of: results.json and traces.json, a sweep, and the sweeps, models
+/// and SVG files in its subfolders sweeps, models and figures. The figures that it draws are also written to
+/// folder/report-figures/.
+std::filesystem::path write_report(const std::filesystem::path& folder);
+
+}  // namespace terrain::report
