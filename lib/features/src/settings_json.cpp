@@ -109,7 +109,7 @@ void read_modality_settings(const std::string& modality, const Json& object, con
   }
   visit_modalities(settings, [&](const char* name, auto& target) {
     if (modality != name) return;
-    auto& fields = target.emplace();
+    auto& fields = target ? *target : target.emplace();
     check_setting_names(object, fields_json(fields), where);
     visit_fields(fields, FieldReader{object, where});
     try {

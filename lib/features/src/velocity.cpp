@@ -56,14 +56,12 @@ PoseUpdate VelocityEstimator::classify(Nanoseconds time, const Pose& pose) const
   const Motion step = motion_between(last.pose, pose);
   bool jump = step.linear.norm() > options_.jump_distance + kTopSpeed * seconds ||
               step.angular.norm() > options_.jump_angle + kTopTurnRate * seconds;
-  if (!jump && history_.size() > 1) {
-    const Entry& first = history_.front();
-    const Motion past = motion_between(first.pose, last.pose);
-    const double past_seconds = to_seconds(last.time - first.time);
-    const double ratio = seconds / past_seconds;
+  if (!jump && trend_) {
     const double drift = seconds * seconds / 2;
-    jump = departs(step.linear, ratio * past.linear, options_.jump_distance + kHardAcceleration * drift) ||
-           departs(step.angular, ratio * past.angular, options_.jump_angle + kHardTurnAcceleration * drift);
+    jump = departs(step.linear, seconds * Eigen::Vector3d(trend_->linear.data()),
+                   options_.jump_distance + kHardAcceleration * drift) ||
+           departs(step.angular, seconds * Eigen::Vector3d(trend_->angular.data()),
+                   options_.jump_angle + kHardTurnAcceleration * drift);
   }
   return jump ? PoseUpdate::kJump : PoseUpdate::kAccepted;
 }
@@ -71,19 +69,26 @@ PoseUpdate VelocityEstimator::classify(Nanoseconds time, const Pose& pose) const
 PoseUpdate VelocityEstimator::add(Nanoseconds time, const Pose& pose) {
   const PoseUpdate update = classify(time, pose);
   if (update == PoseUpdate::kIgnored || update == PoseUpdate::kImpossible) return update;
-  if (update != PoseUpdate::kAccepted) reset();
+  if (update != PoseUpdate::kAccepted) {
+    // The trend outlives one jump, to catch the way back from a lone wrong pose, but not two in a row.
+    const auto kept = update == PoseUpdate::kJump && history_.size() > 1 ? trend_ : std::nullopt;
+    reset();
+    trend_ = kept;
+  }
   if (std::ssize(history_) > options_.updates) history_.erase(history_.begin());
   history_.push_back({time, pose});
-  if (std::ssize(history_) > options_.updates) {
+  if (history_.size() > 1) {
     const double seconds = to_seconds(time - history_.front().time);
     const Motion motion = motion_between(history_.front().pose, pose);
-    velocity_ = {time, to_array(motion.linear / seconds), to_array(motion.angular / seconds)};
+    trend_ = {time, to_array(motion.linear / seconds), to_array(motion.angular / seconds)};
+    if (std::ssize(history_) > options_.updates) velocity_ = trend_;
   }
   return update;
 }
 
 void VelocityEstimator::reset() {
   history_.clear();
+  trend_.reset();
   velocity_.reset();
 }
 

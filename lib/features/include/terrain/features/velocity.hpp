@@ -62,7 +62,8 @@ class VelocityEstimator {
   PoseUpdate classify(Nanoseconds time, const Pose& pose) const;
 
   VelocityOptions options_;
-  std::vector<Entry> history_;  ///< oldest first
+  std::vector<Entry> history_;         ///< oldest first
+  std::optional<BodyVelocity> trend_;  ///< over the history, however short
   std::optional<BodyVelocity> velocity_;
 };
 
