@@ -35,7 +35,7 @@ struct TrainOptions {
 
   Solver solver = Solver::kAuto;
   double tolerance = 1e-6;  ///< on the relative duality gap
-  int max_iterations = 1000;
+  int max_iterations = 5000;
 
   std::optional<double> forecast_lambda;  ///< λ1 of the forecast of consistent and consistent-plus
 

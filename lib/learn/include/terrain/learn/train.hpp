@@ -71,4 +71,7 @@ class Trainer {
   std::unique_ptr<State> state_;
 };
 
+/// The vector instructions that training uses on this processor: "AVX-512", "AVX2" or "baseline".
+std::string vector_instructions();
+
 }  // namespace terrain::learn

@@ -1,0 +1,80 @@
+#include <fmt/core.h>
+
+#include "common/command_line.hpp"
+#include "output.hpp"
+#include "terrain/base/files.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/data/dataset_file.hpp"
+#include "terrain/data/model_file.hpp"
+
+namespace terrain::app {
+namespace {
+
+struct TrainArguments {
+  std::vector<std::string> datasets;
+  std::string output;
+  std::string method = "consistent";
+  std::string solver = "auto";
+  bool json = false;
+  learn::TrainOptions options;
+};
+
+void add_train_flags(CLI::App& app, TrainArguments& arguments) {
+  learn::TrainOptions& options = arguments.options;
+  const auto add = [&app](const std::string& flag, auto& value, const std::string& help) {
+    return app.add_option(flag, value, help)->capture_default_str();
+  };
+  const auto as_list = [](CLI::Option* option) { option->delimiter(',')->allow_extra_args(false)->type_name("A,B"); };
+  app.add_option("datasets", arguments.datasets, "Dataset files from terrain-ingest")->required()->type_name("FILE");
+  app.add_option("-o,--output", arguments.output, "Model file to write")->required()->type_name("FILE");
+  add("--method", arguments.method, "What to learn")->check(CLI::IsMember(control::method_names()));
+  add("--lambda1", options.lambda1, "Weight of the modality norm; the ridge weight of lfd and mm-lfd");
+  add("--lambda2", options.lambda2, "Weight of the temporal norm on U");
+  add("--history", options.history, "Frames in a window");
+  add("--delay", options.delay, "Lag of the newest difference that U is fitted on, in frames");
+  as_list(app.add_option("--modalities", options.modalities, "Inputs (default: all but wheels, motor and battery)"));
+  app.add_option("--forecast-lambda", options.forecast_lambda,
+                 fmt::format("Penalty of the slip forecast (default: {} of its largest)", learn::kForecastLambdaShare));
+  as_list(add("--kp", options.proportional_gains, "Proportional gains of tral-pi, one for each behavior"));
+  as_list(add("--ki", options.integral_gains, "Integral gains of tral-pi, 1/s"));
+  add("--solver", arguments.solver, "The fast solver, or the paper's Algorithm 1")
+      ->check(CLI::IsMember({"auto", "paper"}));
+  add("--tol", options.tolerance, "Relative duality gap to stop at");
+  add("--max-iterations", options.max_iterations, "Iterations after which to give up");
+  app.add_flag("--json", arguments.json, "Print the result as JSON");
+}
+
+void run_training(TrainArguments arguments) {
+  learn::TrainOptions& options = arguments.options;
+  options.method = control::method_from_name(arguments.method);
+  options.solver = arguments.solver == "paper" ? learn::Solver::kPaper : learn::Solver::kAuto;
+  learn::validate(options);
+  const std::vector<std::filesystem::path> inputs(arguments.datasets.begin(), arguments.datasets.end());
+  refuse_overwriting_input(arguments.output, inputs);
+
+  Stopwatch since_shown;
+  options.on_iteration = [&](const learn::Iteration& iteration) {
+    const bool due = iteration.number <= 10 || iteration.duality_gap <= options.tolerance || since_shown.seconds() > 1;
+    if (!due) return;
+    log_info(iteration_text(iteration));
+    since_shown = {};
+  };
+  const learn::TrainResult result = learn::train(data::load_dataset(inputs), options);
+  for (const std::string& warning : result.summary.warnings) log_warning(warning);
+  data::save_model(arguments.output, result.model);
+  fmt::print("{}", arguments.json ? result_json(result) : result_text(result));
+}
+
+}  // namespace
+}  // namespace terrain::app
+
+int main(int argc, char** argv) {
+  using namespace terrain::app;
+  return run_main("terrain-train", "Learn how to drive on each terrain, and the offset that keeps the robot to it",
+                  [&](CommandLine& command_line) {
+                    TrainArguments arguments;
+                    add_train_flags(command_line.app(), arguments);
+                    command_line.on(command_line.app(), [&] { run_training(arguments); });
+                    command_line.run(argc, argv);
+                  });
+}

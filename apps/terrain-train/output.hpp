@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "terrain/learn/train.hpp"
+
+namespace terrain::app {
+
+/// One line of the log.
+std::string iteration_text(const learn::Iteration& iteration);
+
+/// The result for people, and for scripts.
+std::string result_text(const learn::TrainResult& result);
+std::string result_json(const learn::TrainResult& result);
+
+}  // namespace terrain::app

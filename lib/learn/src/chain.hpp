@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrain/learn/train.hpp"
+#include "training_set.hpp"
+
+namespace terrain::learn {
+
+/// Fits on the same frames that differ only in λ1, λ2 and the gains. They share everything but the policy's weights.
+class Chain {
+ public:
+  Chain(const data::Dataset& dataset, const std::vector<data::Span>& spans, const TrainOptions& options);
+
+  bool accepts(const std::vector<data::Span>& spans, const TrainOptions& options) const;
+
+  LambdaMax lambda_max() const { return lambda_max_; }
+
+  TrainResult fit(const TrainOptions& options);
+
+  void restart() { solver_.restart(); }
+
+ private:
+  void describe_runs();
+  void fit_forecast();
+
+  std::vector<data::Span> spans_;
+  TrainOptions options_;
+  std::vector<std::string> warnings_;
+  TrainingSet set_;
+  solver::Solver solver_;
+  LambdaMax lambda_max_;
+  control::Model shared_;  ///< the parts of the model that are the same in every fit
+};
+
+}  // namespace terrain::learn

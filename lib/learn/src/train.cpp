@@ -1,0 +1,53 @@
+#include "terrain/learn/train.hpp"
+
+#include "chain.hpp"
+#include "terrain/base/error.hpp"
+#include "terrain/base/log.hpp"
+
+namespace terrain::learn {
+
+struct Trainer::State {
+  explicit State(const data::Dataset& runs) : dataset(runs) {}
+
+  Chain& chain_for(const std::vector<data::Span>& spans, const TrainOptions& options) {
+    validate(options);
+    if (dataset.runs.empty()) throw Error("", "the dataset has no runs", "ingest a recording first");
+    if (!chain || !chain->accepts(spans, options)) {
+      chain.reset();  // frees its memory first
+      chain = std::make_unique<Chain>(dataset, spans, options);
+    }
+    return *chain;
+  }
+
+  const data::Dataset& dataset;
+  std::unique_ptr<Chain> chain;
+};
+
+Trainer::Trainer(const data::Dataset& dataset) : state_(std::make_unique<State>(dataset)) {}
+
+Trainer::~Trainer() = default;
+
+TrainResult Trainer::fit(const std::vector<data::Span>& spans, const TrainOptions& options) {
+  const Stopwatch stopwatch;
+  TrainResult result = state_->chain_for(spans, options).fit(options);
+  result.summary.seconds = stopwatch.seconds();
+  return result;
+}
+
+LambdaMax Trainer::lambda_max(const std::vector<data::Span>& spans, const TrainOptions& options) {
+  return state_->chain_for(spans, options).lambda_max();
+}
+
+void Trainer::start_chain() {
+  if (state_->chain) state_->chain->restart();
+}
+
+TrainResult train(const data::Dataset& dataset, const TrainOptions& options) {
+  return Trainer(dataset).fit(data::whole_runs(dataset), options);
+}
+
+std::string vector_instructions() {
+  return solver::vector_instructions();
+}
+
+}  // namespace terrain::learn

@@ -1,0 +1,152 @@
+// Eigen fixes its instruction set when it is compiled, and the binaries must run anywhere. So the two loops that take
+// nearly all of the time are written over the compiler's vector types and compiled once for each instruction set.
+#include "terrain/solver/kernels.hpp"
+
+#include <algorithm>
+
+namespace terrain::solver {
+namespace {
+
+constexpr int kBlockRows = 6;      // rows of C held in registers
+constexpr long kPanelDepth = 192;  // rows of B packed at a time
+
+/// A register of `Lanes` doubles, which may be loaded from any array of doubles.
+template <int Lanes>
+struct Register {
+  typedef double Type __attribute__((vector_size(8 * Lanes), aligned(8), may_alias));
+};
+
+/// The product with at most `MaxVectors` registers to a row of C.
+template <int Lanes, int MaxVectors>
+struct Registers {
+  using Lane = typename Register<Lanes>::Type;
+
+  /// Adds the product of up to kBlockRows rows of A and a packed panel of B, which is `Vectors` registers wide.
+  template <int Vectors>
+  [[gnu::always_inline]] static inline void add_block(const Kernels::Product& p, long row) {
+    const long rows = std::min<long>(kBlockRows, p.rows - row);
+    const double* a[kBlockRows];
+    for (int i = 0; i < kBlockRows; ++i) a[i] = p.a + (row + std::min<long>(i, rows - 1)) * p.a_row_stride;
+    Lane sums[kBlockRows][Vectors] = {};
+    const Lane* b = reinterpret_cast<const Lane*>(p.b);
+    for (long k = 0, offset = 0; k < p.depth; ++k, offset += p.a_depth_stride, b += Vectors) {
+#pragma GCC unroll 8
+      for (int i = 0; i < kBlockRows; ++i) {
+#pragma GCC unroll 8
+        for (int v = 0; v < Vectors; ++v) sums[i][v] += a[i][offset] * b[v];
+      }
+    }
+#pragma GCC unroll 8
+    for (int i = 0; i < kBlockRows; ++i) {
+      if (i >= rows) break;
+      double* c = p.c + (row + i) * p.c_stride;
+#pragma GCC unroll 8
+      for (int v = 0; v < Vectors; ++v) {
+        const Lane term = p.factor * sums[i][v];
+        if (v + 1 < Vectors || p.columns == Vectors * Lanes) {
+          reinterpret_cast<Lane*>(c)[v] += term;
+        } else {
+          for (long j = 0; j < p.columns - v * Lanes; ++j) c[v * Lanes + j] += term[j];
+        }
+      }
+    }
+  }
+
+  /// A product whose B has at most kPanelDepth rows and `Vectors` registers of columns.
+  template <int Vectors>
+  [[gnu::always_inline]] static inline void add_panel(Kernels::Product p, double* panel) {
+    if constexpr (Vectors > 1) {
+      if (p.columns <= (Vectors - 1) * Lanes) return add_panel<Vectors - 1>(p, panel);
+    }
+    constexpr long kWidth = Vectors * Lanes;
+    for (long k = 0; k < p.depth; ++k) {
+      const double* from = p.b + k * p.b_stride;
+      double* to = panel + k * kWidth;
+      const int whole = p.columns == kWidth ? Vectors : Vectors - 1;
+      for (int v = 0; v < Vectors; ++v) {
+        reinterpret_cast<Lane*>(to)[v] = v < whole ? reinterpret_cast<const Lane*>(from)[v] : Lane{};
+      }
+      for (int j = 0; j < Lanes - 1; ++j) {
+        if (whole * Lanes + j < p.columns) to[whole * Lanes + j] = from[whole * Lanes + j];
+      }
+    }
+    p.b = panel;
+    for (long row = 0; row < p.rows; row += kBlockRows) add_block<Vectors>(p, row);
+  }
+
+  [[gnu::always_inline]] static inline void multiply_add(const Kernels::Product& whole) {
+    constexpr long kWidth = MaxVectors * Lanes;
+    alignas(64) double panel[kPanelDepth * kWidth];
+    for (long k = 0; k < whole.depth; k += kPanelDepth) {
+      for (long column = 0; column < whole.columns; column += kWidth) {
+        Kernels::Product part = whole;
+        part.depth = std::min(kPanelDepth, whole.depth - k);
+        part.columns = std::min(kWidth, whole.columns - column);
+        part.a += k * whole.a_depth_stride;
+        part.b += k * whole.b_stride + column;
+        part.c += column;
+        add_panel<MaxVectors>(part, panel);
+      }
+    }
+  }
+};
+
+[[gnu::always_inline]] inline void standardise_rows(const Kernels::Standardisation& s) {
+  const double* __restrict mean = s.mean;
+  const double* __restrict gain = s.gain;
+  for (long row = 0; row < s.rows; ++row) {
+    const float* __restrict values = s.values + row * s.stride;
+    double* __restrict out = s.out + row * s.out_stride;
+    if (s.remainders == nullptr) {
+      for (long j = 0; j < s.columns; ++j) out[j] = (values[j] - mean[j]) * gain[j];
+    } else {
+      const float* __restrict remainders = s.remainders + row * s.stride;
+      for (long j = 0; j < s.columns; ++j) out[j] = (values[j] - mean[j] + remainders[j]) * gain[j];
+    }
+  }
+}
+
+void multiply_add_baseline(const Kernels::Product& product) {
+  Registers<2, 2>::multiply_add(product);
+}
+
+void standardise_baseline(const Kernels::Standardisation& rows) {
+  standardise_rows(rows);
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx2,fma")]] void multiply_add_avx2(const Kernels::Product& product) {
+  Registers<4, 2>::multiply_add(product);
+}
+
+[[gnu::target("avx2,fma")]] void standardise_avx2(const Kernels::Standardisation& rows) {
+  standardise_rows(rows);
+}
+
+[[gnu::target("avx512f,fma")]] void multiply_add_avx512(const Kernels::Product& product) {
+  Registers<8, 4>::multiply_add(product);
+}
+
+[[gnu::target("avx512f,fma")]] void standardise_avx512(const Kernels::Standardisation& rows) {
+  standardise_rows(rows);
+}
+#endif
+
+}  // namespace
+
+const std::vector<Kernels>& supported_kernels() {
+  static const std::vector<Kernels> supported = [] {
+    std::vector<Kernels> found;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512f")) found.push_back({"AVX-512", multiply_add_avx512, standardise_avx512});
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+      found.push_back({"AVX2", multiply_add_avx2, standardise_avx2});
+    }
+#endif
+    found.push_back({"baseline", multiply_add_baseline, standardise_baseline});
+    return found;
+  }();
+  return supported;
+}
+
+}  // namespace terrain::solver

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "certificate.hpp"
+
+namespace terrain::solver {
+
+/// An orthonormal basis for each group's weights, with its image under the design. The group lasso restricted to
+/// such bases is a small group lasso, solved without touching the frames. The groups of E have complete bases.
+class Subspace {
+ public:
+  explicit Subspace(const Design& design);
+
+  const Point& point() const { return point_; }
+
+  /// Adds each source's part of each column of `directions` to that source's basis: one pass over the frames.
+  void extend(const Matrix& directions);
+
+  /// Moves to the optimum within the subspace: one pass over the frames. `tolerance` is that of solve_small().
+  void minimise(const Vector& penalties, double tolerance);
+
+  /// Marks the point as a solution, whose direction outlives the steps that led to it.
+  void keep_solution();
+
+ private:
+  Index dimension() const { return coefficients_.rows(); }
+  Matrix projected(const Matrix& stacked) const;
+  void shrink();
+
+  const Design& design_;
+  Index capacity_;
+  std::size_t memory_;            ///< steps and solutions that a shrink keeps, of each
+  std::vector<Matrix> bases_;     ///< for each group; a row for each basis vector
+  std::vector<Indices> columns_;  ///< for each group: where its basis vectors stand in the members below
+  Matrix images_;                 ///< A·basis, n × capacity
+  Matrix gram_;                   ///< of the images
+  Matrix coefficients_;           ///< of the point, dimension × r
+  std::deque<Matrix> steps_;      ///< the latest changes of the coefficients, newest first
+  std::deque<Matrix> solutions_;  ///< the coefficients for earlier penalties, newest first
+  Point point_;
+};
+
+}  // namespace terrain::solver
