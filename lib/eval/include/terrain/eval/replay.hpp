@@ -1,25 +1,14 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "terrain/control/controller.hpp"
 #include "terrain/data/dataset.hpp"
+#include "terrain/eval/named_model.hpp"
 #include "terrain/eval/trial_results.hpp"
 
 namespace terrain::eval {
-
-/// A model under the name of its column.
-struct NamedModel {
-  std::string name;
-  control::Model model;
-  control::OffsetLaw offset_law = control::OffsetLaw::kModel;
-};
-
-/// Names each model after its method or, where two share a method, after its file.
-std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& paths);
 
 /// What a recording can tell about one model on one terrain. Each list has one mean absolute error for each behavior.
 struct ReplayRow {

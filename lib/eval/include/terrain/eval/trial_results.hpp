@@ -62,8 +62,8 @@ struct TrialRow {
   std::optional<Estimate> jerkiness;
 };
 
-/// One method over all terrains. The means are over the terrains on which every method has a success, so that
-/// failing on hard ground does not look good; they are unset if there is no such terrain.
+/// One method over all terrains. The means are over the terrains on which every method but the references has
+/// a success, so that failing on hard ground does not look good; they are unset if there is no such terrain.
 struct MethodSummary {
   std::string method;
   int trials = 0;
@@ -99,7 +99,10 @@ std::optional<Estimate> estimate(const std::vector<double>& values);
 Trace make_trace(const data::Frames& run, Eigen::Index frames, double rate_hz);
 
 /// Groups trials by terrain and method, each in order of first appearance, into one untitled group.
-TrialResults summarise(std::vector<Trial> trials);
+TrialResults summarise(std::vector<Trial> trials, std::vector<std::string> references = {});
+
+/// The metrics and trace of one run, under its labels.
+Trial score_run(const data::Run& run, double rate_hz, const TrialOptions& options = {});
 
 /// Scores every run of a dataset as a recorded trial.
 TrialResults evaluate_trials(const data::Dataset& dataset, const TrialOptions& options = {});

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrain/eval/named_model.hpp"
+#include "terrain/eval/trial_results.hpp"
+
+namespace terrain::eval {
+
+struct SimulateOptions {
+  std::vector<std::string> tracks;  ///< names or JSON files; empty: the paper's nine
+  int trials = 10;                  ///< for each track and model
+  std::uint64_t seed = 0;
+  bool validation = false;  ///< draw from the validation stream, and leave the test stream unseen
+  bool driver = true;       ///< add the scripted driver as a reference
+
+  /// Each replaces what the seed draws.
+  std::optional<double> payload;        ///< kg
+  std::optional<double> tyre_pressure;  ///< share of the nominal pressure
+  std::optional<double> pose_delay;     ///< s
+  std::optional<double> pose_dropout;   ///< share of poses lost
+};
+
+/// Drives every model on the same trials, in parallel. The results do not depend on the number of threads.
+TrialResults simulate(const std::vector<NamedModel>& models, const SimulateOptions& options = {});
+
+/// One trial of simulate(), as "TRACK/METHOD/NUMBER".
+struct TrialChoice {
+  std::string track;
+  std::string method;
+  int number = 1;
+};
+
+/// Throws a UsageError unless `text` names a trial that simulate() would run.
+TrialChoice choose_trial(const std::string& text, const std::vector<NamedModel>& models, const SimulateOptions& options);
+
+/// Drives that trial, and returns a PNG of its track, its camera's view, and its expected against its actual path.
+std::string picture_trial(const TrialChoice& choice, const std::vector<NamedModel>& models, const SimulateOptions& options);
+
+}  // namespace terrain::eval

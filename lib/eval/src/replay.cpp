@@ -1,0 +1,227 @@
+#include "terrain/eval/replay.hpp"
+
+#include <fmt/core.h>
+
+#include "labels.hpp"
+#include "terrain/base/error.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/base/parallel.hpp"
+#include "terrain/base/text.hpp"
+#include "terrain/base/version.hpp"
+
+namespace terrain::eval {
+namespace {
+
+/// Sums of absolute errors.
+struct ReplaySums {
+  explicit ReplaySums(Eigen::Index behaviors) : errors(data::RowMatrix::Zero(4, behaviors)) {}
+
+  ReplaySums& operator+=(const ReplaySums& other) {
+    errors += other.errors;
+    inconsistency.position += other.inconsistency.position;
+    inconsistency.heading += other.inconsistency.heading;
+    frames += other.frames;
+    forecast_frames += other.forecast_frames;
+    return *this;
+  }
+
+  enum Row { kImitation, kForecast, kNoOffset, kLastDifference };
+  data::RowMatrix errors;
+  Inconsistency inconsistency;
+  Eigen::Index frames = 0;
+  Eigen::Index forecast_frames = 0;
+};
+
+/// Frames at the start of a stretch whose history of features or past differences is incomplete.
+int warm_up_frames(const control::Model& model) { return model.history + std::max(model.delay, 1) - 1; }
+
+/// What a controller puts out when it rides along on a recording, frames × r each.
+struct RideAlong {
+  data::RowMatrix expected;
+  data::RowMatrix forecast;
+};
+
+/// At each frame the controller gets that frame's features, and the measurement and command of the frame before.
+RideAlong ride_along(control::Controller& controller, const data::Run& run, const data::Span& span, double rate_hz) {
+  const auto behaviors = static_cast<std::size_t>(run.actual.cols());
+  RideAlong ride{data::RowMatrix(span.size(), behaviors), data::RowMatrix(span.size(), behaviors)};
+  Eigen::RowVectorXf features(controller.frame_width());
+  controller.reset();
+  for (Eigen::Index frame = span.begin; frame < span.end; ++frame) {
+    for (const control::InputBlock& input : controller.inputs()) {
+      features.segment(input.offset, input.width) = run.features.at(input.name).row(frame);
+    }
+    control::Measurement measurement;
+    if (frame > span.begin) measurement = {{&run.actual(frame - 1, 0), behaviors}, 1 / rate_hz};
+    const control::Decision& decision = controller.step({features.data(), static_cast<std::size_t>(features.size())}, measurement);
+    ride.expected.row(frame - span.begin) = decision.expected;
+    ride.forecast.row(frame - span.begin) = decision.forecast;
+    controller.override_command({&run.sent()(frame, 0), behaviors});
+  }
+  return ride;
+}
+
+/// Eq. 5's estimate of the actual behavior, b + Wᵀx + Uᵀe, for the last `count` frames. A model without delay gets
+/// the differences one frame late, since it must not see that of the frame it predicts.
+data::RowMatrix predict_actual(const control::Model& model, const RideAlong& ride, const data::RowMatrix& differences,
+                               Eigen::Index count) {
+  data::RowMatrix predicted = ride.expected.bottomRows(count);
+  if (model.method == control::Method::kConsistentPlus) return predicted + ride.forecast.bottomRows(count);
+  const Eigen::Index r = model.behaviors();
+  const Eigen::Index newest = differences.rows() - count - std::max(model.delay, 1);
+  for (Eigen::Index lag = 0; lag < model.history; ++lag) {
+    predicted += differences.middleRows(newest - lag, count).lazyProduct(model.difference_weights.middleRows(lag * r, r));
+  }
+  return predicted;
+}
+
+ReplaySums replay_stretch(const control::Model& model, control::Controller& controller, const data::Dataset& dataset,
+                          const data::Span& span, int warm_up) {
+  ReplaySums sums(model.behaviors());
+  if (span.size() <= warm_up) return sums;
+  const data::Run& run = dataset.runs[span.run];
+  const RideAlong ride = ride_along(controller, run, span, dataset.rate_hz);
+  const data::RowMatrix differences = run.actual.middleRows(span.begin, span.size()) - run.sent().middleRows(span.begin, span.size());
+
+  sums.frames = span.size() - warm_up;
+  const Eigen::Index first = span.begin + warm_up;
+  sums.errors.row(ReplaySums::kImitation) =
+      (ride.expected.bottomRows(sums.frames) - run.expected.middleRows(first, sums.frames)).cwiseAbs().colwise().sum();
+  sums.inconsistency = inconsistency_between(predict_actual(model, ride, differences, sums.frames),
+                                             run.actual.middleRows(first, sums.frames), dataset.rate_hz);
+
+  const int horizon = control::forecast_frames(dataset.rate_hz);
+  Eigen::RowVectorXd coming(model.behaviors());
+  for (Eigen::Index frame = warm_up; frame + horizon <= span.size(); ++frame) {
+    coming = differences.middleRows(frame, horizon).colwise().mean();
+    sums.errors.row(ReplaySums::kForecast) += (coming - ride.forecast.row(frame)).cwiseAbs();
+    sums.errors.row(ReplaySums::kNoOffset) += coming.cwiseAbs();
+    sums.errors.row(ReplaySums::kLastDifference) += (coming - differences.row(frame - 1)).cwiseAbs();
+    ++sums.forecast_frames;
+  }
+  return sums;
+}
+
+ReplayRow make_replay_row(const ReplaySums& sums, bool forecasts, double rate_hz) {
+  const auto mean = [&](ReplaySums::Row which, Eigen::Index count) {
+    const Eigen::RowVectorXd errors = sums.errors.row(which) / static_cast<double>(count);
+    return count > 0 ? std::vector<double>(errors.begin(), errors.end()) : std::vector<double>();
+  };
+  ReplayRow row;
+  row.frames = sums.frames;
+  row.imitation_error = mean(ReplaySums::kImitation, sums.frames);
+  const double seconds = static_cast<double>(sums.frames) / rate_hz;
+  row.position_error = sums.inconsistency.position / seconds;
+  row.heading_error = sums.inconsistency.heading / seconds;
+  row.inconsistency = row.position_error + row.heading_error;
+  if (forecasts) row.forecast_error = mean(ReplaySums::kForecast, sums.forecast_frames);
+  row.no_offset_error = mean(ReplaySums::kNoOffset, sums.forecast_frames);
+  row.last_difference_error = mean(ReplaySums::kLastDifference, sums.forecast_frames);
+  return row;
+}
+
+std::vector<std::string> training_overlaps(const data::Dataset& dataset, const std::vector<NamedModel>& models) {
+  std::vector<std::uint64_t> fingerprints;
+  fingerprints.reserve(dataset.runs.size());
+  for (const data::Run& run : dataset.runs) fingerprints.push_back(data::fingerprint(run));
+  std::vector<std::string> warnings;
+  for (const NamedModel& named : models) {
+    std::vector<std::string> seen;
+    for (std::size_t run = 0; run < dataset.runs.size(); ++run) {
+      if (std::ranges::count(named.model.training.runs, fingerprints[run], &control::TrainingRun::fingerprint) > 0) {
+        seen.push_back(dataset.runs[run].name);
+      }
+    }
+    if (seen.empty()) continue;
+    warnings.push_back(fmt::format("the training set of {} held {}, so its figures are not held-out ones; replay other runs",
+                                   named.name, join(seen)));
+  }
+  return warnings;
+}
+
+std::vector<std::string> behavior_names(Eigen::Index count) {
+  if (count == 2) return {"speed (m/s)", "yaw rate (rad/s)"};
+  std::vector<std::string> names;
+  for (Eigen::Index axis = 0; axis < count; ++axis) names.push_back(fmt::format("behavior {}", axis + 1));
+  return names;
+}
+
+/// The sums of one model on each run.
+struct ModelReplay {
+  std::vector<ReplaySums> runs;
+  bool forecasts = false;
+};
+
+void add_terrain_rows(ReplayResults& results, const std::string& terrain, const data::Dataset& dataset,
+                      const std::vector<NamedModel>& models, const std::vector<ModelReplay>& replays) {
+  for (std::size_t model = 0; model < models.size(); ++model) {
+    ReplaySums sums(models[model].model.behaviors());
+    int runs = 0;
+    for (std::size_t run = 0; run < dataset.runs.size(); ++run) {
+      if (terrain != kAllTerrains && terrain != shown_label(dataset.runs[run].terrain)) continue;
+      sums += replays[model].runs[run];
+      runs += replays[model].runs[run].frames > 0 ? 1 : 0;
+    }
+    ReplayRow& row = results.rows.emplace_back(make_replay_row(sums, replays[model].forecasts, dataset.rate_hz));
+    row.terrain = terrain;
+    row.method = models[model].name;
+    row.runs = runs;
+  }
+}
+
+}  // namespace
+
+ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>& models) {
+  if (models.empty() || dataset.runs.empty()) throw UsageError("replay", "has no model or no run", "give both");
+  int warm_up = 0;
+  for (const NamedModel& named : models) {
+    data::check_compatible(named.model, "the model " + named.name, dataset);
+    warm_up = std::max(warm_up, warm_up_frames(named.model));
+  }
+
+  const std::vector<data::Span> stretches = data::valid_stretches(dataset, data::whole_runs(dataset));
+  std::vector<ModelReplay> replays(models.size());
+  Progress progress("replay", models.size() * stretches.size());
+  parallel_for(models.size(), [&](std::size_t index) {
+    const control::Model& model = models[index].model;
+    control::ControllerOptions options;
+    options.offset_law = models[index].offset_law;
+    control::Controller controller(model, options);
+    replays[index] = {std::vector(dataset.runs.size(), ReplaySums(model.behaviors())), controller.forecasts()};
+    for (const data::Span& span : stretches) {
+      replays[index].runs[span.run] += replay_stretch(model, controller, dataset, span, warm_up);
+      progress.advance();
+    }
+  });
+
+  ReplayResults results;
+  results.provenance.version = version();
+  results.behaviors = behavior_names(models[0].model.behaviors());
+  results.warnings = training_overlaps(dataset, models);
+  std::vector<std::string> terrains;
+  const std::string too_short = fmt::format("has no {} valid frames in a row, which the models' history needs", warm_up + 1);
+  for (std::size_t run = 0; run < dataset.runs.size(); ++run) {
+    if (replays[0].runs[run].frames > 0) {
+      add_if_new(terrains, shown_label(dataset.runs[run].terrain));
+    } else {
+      results.warnings.push_back(data::describe(dataset.runs[run]) + " is left out: it " + too_short);
+    }
+  }
+  if (terrains.empty()) throw Error(data::describe(dataset.runs[0]), too_short, "replay longer runs");
+  if (terrains.size() > 1) terrains.emplace_back(kAllTerrains);
+  for (const std::string& terrain : terrains) add_terrain_rows(results, terrain, dataset, models, replays);
+  return results;
+}
+
+std::optional<double> replay_inconsistency(const control::Model& model, const data::Dataset& dataset,
+                                           const std::vector<data::Span>& spans, int warm_up) {
+  control::Controller controller(model);
+  ReplaySums sums(model.behaviors());
+  for (const data::Span& span : data::valid_stretches(dataset, spans)) {
+    sums += replay_stretch(model, controller, dataset, span, std::max(warm_up, warm_up_frames(model)));
+  }
+  if (sums.frames == 0) return std::nullopt;
+  return make_replay_row(sums, false, dataset.rate_hz).inconsistency;
+}
+
+}  // namespace terrain::eval
