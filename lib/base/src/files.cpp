@@ -36,10 +36,7 @@ StagedOutput::StagedOutput(fs::path target) : target_(std::move(target)) {
   if (fs::is_symlink(target_, error) && fs::exists(target_, error)) target_ = fs::canonical(target_);
   if (fs::is_other(target_, error)) throw Error(target_, "is a device or pipe", "give the name of a file");
   const fs::path folder = target_.has_parent_path() ? target_.parent_path() : ".";
-  fs::create_directories(folder, error);
-  if (error || access(folder.c_str(), W_OK) != 0) {
-    throw Error(target_, "cannot be written (" + (error ? error.message() : std::strerror(errno)) + ")", kCheckFolder);
-  }
+  prepare_folder(folder);
   // The host id keeps apart the jobs of a cluster that write into one shared folder.
   staged_ =
       folder / ("." + target_.filename().string().substr(0, 180) + "." + std::to_string(gethostid() & 0xffffffff) +
@@ -76,6 +73,15 @@ ScratchFolder::ScratchFolder() {
 ScratchFolder::~ScratchFolder() {
   std::error_code ignored;
   fs::remove_all(path_, ignored);
+}
+
+void prepare_folder(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error || access(folder.c_str(), W_OK) != 0) {
+    throw Error(folder, "cannot be written (" + (error ? error.message() : std::strerror(errno)) + ")",
+                "choose a writable folder");
+  }
 }
 
 std::string read_file(const fs::path& path) {

@@ -17,7 +17,7 @@ using Series = std::vector<Sample>;
 /// updates would otherwise look like a robot that moves in jumps.
 std::vector<Eigen::Index> fresh_frames(const data::RowMatrix& values, const Eigen::VectorXd& time, Eigen::Index begin,
                                        Eigen::Index end) {
-  constexpr double kSpacing = 0.099;  // s
+  constexpr double kSpacing = 0.099;    // s
   constexpr double kLongestHold = 0.5;  // s; a value that stays for longer is really constant
   std::vector<Eigen::Index> fresh;
   for (Eigen::Index frame = begin + 1; frame < end; ++frame) {
@@ -43,14 +43,16 @@ Series accelerations(const data::Frames& frames, const Eigen::VectorXd& time, Ei
   Series series;
   if (frames.acceleration.rows() > 0) {
     for (Eigen::Index frame = begin; frame < end; ++frame) {
-      if (frames.acceleration.row(frame).allFinite()) series.push_back({time[frame], frames.acceleration.row(frame).transpose()});
+      if (frames.acceleration.row(frame).allFinite())
+        series.push_back({time[frame], frames.acceleration.row(frame).transpose()});
     }
     return series;
   }
   const bool has_poses = frames.pose.rows() > 0;
   const auto fresh = fresh_frames(has_poses ? frames.pose : frames.actual, time, begin, end);
   for (const Eigen::Index frame : fresh) {
-    series.push_back({time[frame], has_poses ? Eigen::Vector3d(&frames.pose(frame, 0)) : Eigen::Vector3d(frames.actual(frame, 0), 0, 0)});
+    series.push_back({time[frame], has_poses ? Eigen::Vector3d(&frames.pose(frame, 0))
+                                             : Eigen::Vector3d(frames.actual(frame, 0), 0, 0)});
   }
   series = has_poses ? differentiate(differentiate(series)) : differentiate(series);
   for (std::size_t index = 0; index < series.size(); ++index) {

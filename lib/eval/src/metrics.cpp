@@ -23,7 +23,8 @@ void add_window(Inconsistency& sum, const Eigen::Vector3d& expected, const Eigen
 
 /// A run in the plane, in the frame of its first pose.
 struct Course {
-  Course(const data::Run& of, double rate_hz) : run(of), time(frame_times(of, rate_hz)), path(actual_path(of, rate_hz)) {
+  Course(const data::Run& of, double rate_hz)
+      : run(of), time(frame_times(of, rate_hz)), path(actual_path(of, rate_hz)) {
     const Eigen::Vector3d start = path.row(0);
     for (auto pose : path.rowwise()) {
       pose -= start.transpose();
@@ -71,7 +72,9 @@ bool has_stalled(const Course& course, Eigen::Index frame, Eigen::Index earliest
 /// The first failure in the first `count` frames, or kSuccess.
 std::string find_outcome(const Course& course, Eigen::Index count, const TrialOptions& options) {
   // Waiting before the first command and after the last is no stall, unless there never was one.
-  const auto is_idle = [&](Eigen::Index frame) { return !course.run.is_valid(frame) || course.run.expected.row(frame).isZero(0); };
+  const auto is_idle = [&](Eigen::Index frame) {
+    return !course.run.is_valid(frame) || course.run.expected.row(frame).isZero(0);
+  };
   Eigen::Index first = 0;
   Eigen::Index last = count - 1;
   while (first < count && is_idle(first)) ++first;
@@ -101,6 +104,14 @@ std::string stated_outcome(const data::Run& run) {
 
 }  // namespace
 
+void validate(const TrialOptions& options) {
+  for (const auto& [flag, value] :
+       {std::pair{"--track-length", options.track_length}, std::pair{"--track-half-width", options.track_half_width},
+        std::pair{"--time-limit", options.time_limit}}) {
+    if (value && !(*value > 0)) throw UsageError(flag, "is not above 0", "give a positive number, or leave it out");
+  }
+}
+
 Inconsistency inconsistency_between(const Eigen::Ref<const data::RowMatrix>& expected,
                                     const Eigen::Ref<const data::RowMatrix>& actual, double rate_hz) {
   const auto window = std::max<Eigen::Index>(1, std::lround(kWindowSeconds * rate_hz));
@@ -118,9 +129,11 @@ Inconsistency inconsistency_between(const Eigen::Ref<const data::RowMatrix>& exp
 }
 
 TrialMetrics measure_trial(const data::Run& run, double rate_hz, const TrialOptions& options) {
+  validate(options);
   Eigen::Index located = 0;
   for (Eigen::Index frame = 0; frame < run.size(); ++frame) located += is_located(run, frame) ? 1 : 0;
-  if (located < 2) throw Error(data::describe(run), "has fewer than two valid frames", "leave it out, or ingest it again");
+  if (located < 2)
+    throw Error(data::describe(run), "has fewer than two valid frames", "leave it out, or ingest it again");
 
   const Course course(run, rate_hz);
   TrialMetrics metrics;
@@ -132,7 +145,8 @@ TrialMetrics measure_trial(const data::Run& run, double rate_hz, const TrialOpti
     if (beyond < -1e-9) continue;
     finished = true;
     metrics.frames = frame + 1;
-    const double pace = (course.time[frame] - course.time[frame - 1]) / (course.path(frame, 0) - course.path(frame - 1, 0));
+    const double pace =
+        (course.time[frame] - course.time[frame - 1]) / (course.path(frame, 0) - course.path(frame - 1, 0));
     metrics.traversal_time = course.time[frame] - beyond * pace;
   }
 

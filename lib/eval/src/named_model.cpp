@@ -21,7 +21,8 @@ bool applies(control::OffsetLaw law, control::Method method) {
 std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& paths) {
   std::vector<NamedModel> models(paths.size());
   for (std::size_t index = 0; index < paths.size(); ++index) {
-    if (std::ranges::count(paths, paths[index]) > 1) throw UsageError(paths[index], "is given twice", "name each model once");
+    if (std::ranges::count(paths, paths[index]) > 1)
+      throw UsageError(paths[index], "is given twice", "name each model once");
     models[index].model = data::load_model(paths[index]);
     models[index].name = control::method_name(models[index].model.method);
   }
@@ -29,7 +30,8 @@ std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& pa
     std::vector<std::string> names;
     for (const NamedModel& named : models) names.push_back(named.name);
     for (std::size_t index = 0; index < paths.size(); ++index) {
-      if (std::ranges::count(names, names[index]) > 1) models[index].name = whole_path ? paths[index] : paths[index].stem();
+      if (std::ranges::count(names, names[index]) > 1)
+        models[index].name = whole_path ? paths[index] : paths[index].stem();
     }
   }
   return models;

@@ -24,7 +24,8 @@ Eigen::VectorXd frame_times(const data::Frames& frames, double rate_hz) {
 
 bool is_located(const data::Frames& frames, Eigen::Index frame) {
   if (!frames.is_valid(frame)) return false;
-  return frames.pose.rows() == 0 || (frames.pose.row(frame).allFinite() && frames.pose.row(frame).tail(4).norm() > 1e-6);
+  return frames.pose.rows() == 0 ||
+         (frames.pose.row(frame).allFinite() && frames.pose.row(frame).tail(4).norm() > 1e-6);
 }
 
 Eigen::Matrix3d orientation(const data::Frames& frames, Eigen::Index frame) {

@@ -9,7 +9,9 @@
 namespace terrain::eval {
 
 /// Into −π … π.
-inline double wrap_angle(double angle) { return std::remainder(angle, 2 * std::numbers::pi); }
+inline double wrap_angle(double angle) {
+  return std::remainder(angle, 2 * std::numbers::pi);
+}
 
 /// Seconds from the first frame: the run's own times if they rise throughout, and otherwise those of the rate.
 Eigen::VectorXd frame_times(const data::Frames& frames, double rate_hz);

@@ -33,7 +33,9 @@ struct ReplaySums {
 };
 
 /// Frames at the start of a stretch whose history of features or past differences is incomplete.
-int warm_up_frames(const control::Model& model) { return model.history + std::max(model.delay, 1) - 1; }
+int warm_up_frames(const control::Model& model) {
+  return model.history + std::max(model.delay, 1) - 1;
+}
 
 /// What a controller puts out when it rides along on a recording, frames × r each.
 struct RideAlong {
@@ -53,7 +55,8 @@ RideAlong ride_along(control::Controller& controller, const data::Run& run, cons
     }
     control::Measurement measurement;
     if (frame > span.begin) measurement = {{&run.actual(frame - 1, 0), behaviors}, 1 / rate_hz};
-    const control::Decision& decision = controller.step({features.data(), static_cast<std::size_t>(features.size())}, measurement);
+    const control::Decision& decision =
+        controller.step({features.data(), static_cast<std::size_t>(features.size())}, measurement);
     ride.expected.row(frame - span.begin) = decision.expected;
     ride.forecast.row(frame - span.begin) = decision.forecast;
     controller.override_command({&run.sent()(frame, 0), behaviors});
@@ -70,7 +73,8 @@ data::RowMatrix predict_actual(const control::Model& model, const RideAlong& rid
   const Eigen::Index r = model.behaviors();
   const Eigen::Index newest = differences.rows() - count - std::max(model.delay, 1);
   for (Eigen::Index lag = 0; lag < model.history; ++lag) {
-    predicted += differences.middleRows(newest - lag, count).lazyProduct(model.difference_weights.middleRows(lag * r, r));
+    predicted +=
+        differences.middleRows(newest - lag, count).lazyProduct(model.difference_weights.middleRows(lag * r, r));
   }
   return predicted;
 }
@@ -81,7 +85,8 @@ ReplaySums replay_stretch(const control::Model& model, control::Controller& cont
   if (span.size() <= warm_up) return sums;
   const data::Run& run = dataset.runs[span.run];
   const RideAlong ride = ride_along(controller, run, span, dataset.rate_hz);
-  const data::RowMatrix differences = run.actual.middleRows(span.begin, span.size()) - run.sent().middleRows(span.begin, span.size());
+  const data::RowMatrix differences =
+      run.actual.middleRows(span.begin, span.size()) - run.sent().middleRows(span.begin, span.size());
 
   sums.frames = span.size() - warm_up;
   const Eigen::Index first = span.begin + warm_up;
@@ -133,8 +138,9 @@ std::vector<std::string> training_overlaps(const data::Dataset& dataset, const s
       }
     }
     if (seen.empty()) continue;
-    warnings.push_back(fmt::format("the training set of {} held {}, so its figures are not held-out ones; replay other runs",
-                                   named.name, join(seen)));
+    warnings.push_back(
+        fmt::format("the training set of {} held {}, so its figures are not held-out ones; replay other runs",
+                    named.name, join(seen)));
   }
   return warnings;
 }
@@ -199,7 +205,8 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   results.behaviors = behavior_names(models[0].model.behaviors());
   results.warnings = training_overlaps(dataset, models);
   std::vector<std::string> terrains;
-  const std::string too_short = fmt::format("has no {} valid frames in a row, which the models' history needs", warm_up + 1);
+  const std::string too_short =
+      fmt::format("has no {} valid frames in a row, which the models' history needs", warm_up + 1);
   for (std::size_t run = 0; run < dataset.runs.size(); ++run) {
     if (replays[0].runs[run].frames > 0) {
       add_if_new(terrains, shown_label(dataset.runs[run].terrain));

@@ -172,9 +172,13 @@ void load_traces(const std::filesystem::path& path, std::vector<Trial>& trials) 
 
 }  // namespace
 
-std::string results_json(const TrialResults& results) { return results_text("trials", KeyWriter::encode(results)); }
+std::string results_json(const TrialResults& results) {
+  return results_text("trials", KeyWriter::encode(results));
+}
 
-std::string results_json(const ReplayResults& results) { return results_text("replay", KeyWriter::encode(results)); }
+std::string results_json(const ReplayResults& results) {
+  return results_text("replay", KeyWriter::encode(results));
+}
 
 void save_results(const std::filesystem::path& folder, const TrialResults& results) {
   Json traces = Json::array();

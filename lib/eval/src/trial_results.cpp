@@ -63,7 +63,8 @@ TrialRow make_trial_row(const std::vector<Trial>& trials, const std::string& ter
   return row;
 }
 
-std::optional<double> mean_of_rows(const std::vector<const TrialRow*>& rows, std::optional<Estimate> TrialRow::*metric) {
+std::optional<double> mean_of_rows(const std::vector<const TrialRow*>& rows,
+                                   std::optional<Estimate> TrialRow::*metric) {
   double sum = 0;
   for (const TrialRow* row : rows) {
     const std::optional<Estimate>& value = row->*metric;
@@ -74,7 +75,9 @@ std::optional<double> mean_of_rows(const std::vector<const TrialRow*>& rows, std
 }
 
 std::vector<MethodSummary> summarise_methods(const TrialResults& results) {
-  const auto is_reference = [&](const std::string& method) { return std::ranges::count(results.references, method) > 0; };
+  const auto is_reference = [&](const std::string& method) {
+    return std::ranges::count(results.references, method) > 0;
+  };
   std::map<std::string, std::size_t> methods_with_success;
   for (const TrialRow& row : results.rows) {
     if (row.failures < row.trials && !is_reference(row.method)) ++methods_with_success[row.terrain];
@@ -88,7 +91,8 @@ std::vector<MethodSummary> summarise_methods(const TrialResults& results) {
       if (row.method != method) continue;
       summary.trials += row.trials;
       summary.failures += row.failures;
-      if (methods_with_success[row.terrain] + results.references.size() == results.methods.size()) common.push_back(&row);
+      if (methods_with_success[row.terrain] + results.references.size() == results.methods.size())
+        common.push_back(&row);
     }
     summary.terrains = static_cast<int>(common.size());
     summary.traversal_time = mean_of_rows(common, &TrialRow::traversal_time);

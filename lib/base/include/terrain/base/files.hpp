@@ -43,6 +43,9 @@ class ScratchFolder {
   std::filesystem::path path_;
 };
 
+/// Creates a folder and its parents, and throws an Error unless it can be written to. Call it before long work.
+void prepare_folder(const std::filesystem::path& folder);
+
 /// The bytes of a file.
 std::string read_file(const std::filesystem::path& path);
 

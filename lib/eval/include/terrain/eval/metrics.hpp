@@ -37,6 +37,9 @@ struct TrialOptions {
   std::optional<double> time_limit;
 };
 
+/// Throws a UsageError unless every option that is set is positive.
+void validate(const TrialOptions& options);
+
 inline constexpr const char* kSuccess = "success";
 
 /// The metrics of one run, up to its finish line.

@@ -32,12 +32,17 @@ struct TrialChoice {
   std::string track;
   std::string method;
   int number = 1;
+
+  /// A name for its picture that is safe in any folder.
+  std::string file_name() const;
 };
 
 /// Throws a UsageError unless `text` names a trial that simulate() would run.
-TrialChoice choose_trial(const std::string& text, const std::vector<NamedModel>& models, const SimulateOptions& options);
+TrialChoice choose_trial(const std::string& text, const std::vector<NamedModel>& models,
+                         const SimulateOptions& options);
 
 /// Drives that trial, and returns a PNG of its track, its camera's view, and its expected against its actual path.
-std::string picture_trial(const TrialChoice& choice, const std::vector<NamedModel>& models, const SimulateOptions& options);
+std::string picture_trial(const TrialChoice& choice, const std::vector<NamedModel>& models,
+                          const SimulateOptions& options);
 
 }  // namespace terrain::eval

@@ -1,0 +1,38 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: the checkout's folders, and installing what is missing.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${TERRAIN_BUILD:-$root/build}
+
+# Prints one line and exits: 2 for wrong usage, 1 otherwise.
+fail() {
+  echo "$(basename "$0"): $2" >&2
+  exit "$1"
+}
+
+# Installs those of the named Debian packages that are missing. Elsewhere, CMake says what it cannot find.
+install_packages() {
+  command -v dpkg-query > /dev/null || return 0
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2> /dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    command -v sudo > /dev/null || fail 1 "packages are missing; as root, run: apt-get install ${missing[*]}"
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get -qq update >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -y -o DPkg::Lock::Timeout=300 \
+    --no-install-recommends install "${missing[@]}" >&2
+}
+
+# Makes $build/venv: Debian's Python and its packages, with the checking tools of tests/requirements.txt from PyPI.
+prepare_python() {
+  install_packages python3-venv python3-numpy python3-scipy python3-h5py
+  cmp -s "$root/tests/requirements.txt" "$build/venv/requirements.txt" && return 0
+  /usr/bin/python3 -m venv --system-site-packages "$build/venv"
+  "$build/venv/bin/pip" install --quiet -r "$root/tests/requirements.txt" >&2
+  cp "$root/tests/requirements.txt" "$build/venv/"
+}

@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Runs clang-format, clang-tidy, ruff, mypy and shellcheck.
+# Usage: scripts/lint.sh [FOLDER...]     Folders, such as lib/sim, limit clang-tidy, which is the slow one.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+cd "$root"
+
+install_packages git clang-format clang-tidy shellcheck
+prepare_python
+
+# Runs a command on the project's files that match a pattern.
+on_files() {
+  local pattern=$1
+  shift
+  git ls-files -z --cached --others --exclude-standard "$pattern" | xargs -0 -r "$@"
+}
+
+status=0
+on_files '*.[ch]pp' clang-format --dry-run --Werror || status=1
+on_files '*.sh' shellcheck --external-sources .ci/run || status=1
+"$build/venv/bin/ruff" check --quiet . || status=1
+"$build/venv/bin/ruff" format --quiet --check . || status=1
+on_files 'bench/*.py' "$build/venv/bin/mypy" --no-error-summary || status=1
+
+# clang-tidy spends most of its time in library headers, so it reads each target as one file.
+cmake -S . -B "$build/lint" -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+  -DTERRAIN_BUILD_BENCHMARKS=ON --log-level=WARNING > /dev/null
+folders=$(IFS='|' && echo "${*%/}")
+sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build/lint/compile_commands.json" | sort -u | grep -E "/(${folders:-.*})/" |
+  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p "$build/lint" \
+    --extra-arg=-Wno-error 2> >(grep -v 'warnings\? generated' >&2) || status=1
+exit "$status"
