@@ -16,7 +16,7 @@ std::string topics_table(const Recording& recording);
 std::string topics_json(const Recording& recording);
 
 /// One line of JSON with ROS field names, without a newline. Numbers that are not finite become the strings "NaN",
-/// "Infinity" and "-Infinity".
+/// "Infinity" and "-Infinity". A PointCloud2 also gets "point_count", "finite_points" and "first_finite_xyz".
 std::string value_json(const Value& value);
 
 /// Writes a line of JSON for each of the first `limit` messages of a topic, and logs what damage cost on the way.

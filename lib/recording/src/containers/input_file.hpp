@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+
+#include "bytes.hpp"
+#include "terrain/recording/message.hpp"
+
+namespace terrain::recording {
+
+/// Memory that is not cleared first, since a read is about to fill it.
+struct Buffer {
+  explicit Buffer(std::size_t capacity) : memory(new std::uint8_t[capacity]) {}
+
+  std::uint8_t* data() const { return memory.get(); }
+  SharedBytes share(std::size_t size) const { return {memory, {data(), size}}; }
+
+  std::shared_ptr<std::uint8_t[]> memory;
+};
+
+/// A file opened for reading at any offset. Reads are cut short at its end.
+class InputFile {
+ public:
+  explicit InputFile(std::filesystem::path path);
+  ~InputFile();
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+
+  std::uint64_t size() const { return size_; }
+  /// Returns the number of bytes read.
+  std::size_t read_into(std::uint64_t offset, std::span<std::uint8_t> target) const;
+  SharedBytes read(std::uint64_t offset, std::uint64_t count) const;
+  /// For many small reads that move forward. The bytes are valid until the next call.
+  ByteSpan peek(std::uint64_t offset, std::size_t count);
+
+ private:
+  std::filesystem::path path_;
+  int descriptor_;
+  std::uint64_t size_ = 0;
+  std::uint64_t window_offset_ = 0;
+  SharedBytes window_;
+};
+
+}  // namespace terrain::recording

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "containers/bag_files.hpp"
+#include "messages/type_library.hpp"
+#include "terrain/recording/recording.hpp"
+
+namespace terrain::recording {
+
+/// Reads a CSV file, or a folder of CSV, image and point cloud files, as messages.
+void read_exports(const std::filesystem::path& path, const ReadOptions& options, const TypeLibrary& library,
+                  SourceSet& set);
+
+}  // namespace terrain::recording

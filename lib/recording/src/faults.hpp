@@ -1,0 +1,28 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+#include <string>
+
+#include "limits.hpp"
+#include "terrain/base/error.hpp"
+
+namespace terrain::recording {
+
+/// Bytes or text that break their format. Whoever catches it knows the file, and either goes on with a warning or
+/// throws an Error.
+class Malformed : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Something larger than its limit. It ends the reading, where damage would only cost a part.
+class OverLimit : public Error {
+ public:
+  OverLimit(const std::string& file, const std::string& what, std::size_t limit_bytes)
+      : Error(file, fmt::format("{} is larger than the limit of {} MiB", what, limit_bytes / kMebibyte),
+              "if the file is sound, write it again in smaller parts") {}
+};
+
+}  // namespace terrain::recording
