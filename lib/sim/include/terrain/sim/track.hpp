@@ -11,7 +11,7 @@ namespace terrain::sim {
 struct Surface {
   std::string name;
   double friction = 0.8;             ///< Coulomb coefficient of a tyre on the ground
-  double slip_stiffness = 1;         ///< traction for a slip ratio of 1, in weights on a wheel of the unladen robot
+  double slip_stiffness = 1;         ///< traction for a slip ratio of 1, over the load, for the unladen robot
   double rolling_resistance = 0.05;  ///< drag over load
   double swell = 0;                  ///< m, amplitude of waves about 2 m long
   double roughness = 0;              ///< m, amplitude of bumps about 0.3 m long

@@ -51,6 +51,7 @@ struct Trial {
   data::Run run;
   double traversal_time = 0;  ///< s to the finish line, or to the failure
   Setbacks setbacks;
+  bool tripped = false;  ///< whether a hard blow against a rock cut the drive out, which ends in a stall
 
   bool succeeded() const { return run.outcome == "success"; }
 };

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/Geometry>
+#include <cstdint>
+#include <vector>
+
+#include "terrain/sim/layout.hpp"
+
+namespace terrain::sim {
+
+/// Red, green and blue bytes, row by row from the top.
+struct Image {
+  int width = 0;
+  int height = 0;
+  std::vector<std::uint8_t> pixels;
+};
+
+/// A pinhole camera that looks along its x axis, with y to the left.
+struct Camera {
+  Eigen::Isometry3d pose;
+  int width = 0;
+  int height = 0;
+  double focal_length = 0;  ///< pixels
+  double range = 0;         ///< m: no rock is drawn beyond it
+};
+
+/// A layout in the light of one seed, for casting rays into.
+class Scene {
+ public:
+  /// The layout must outlive it.
+  Scene(const Layout& layout, std::uint64_t seed);
+
+  /// Clouds change the light with `time`, s.
+  Image render(const Camera& camera, double time) const;
+
+  /// The distance along each of a fan of rays, which are unit vectors in one plane. Infinite beyond `range`.
+  std::vector<double> measure(const Eigen::Vector3d& origin, const std::vector<Eigen::Vector3d>& rays,
+                              double range) const;
+
+ private:
+  Eigen::Array3d ground_colour(const Eigen::Vector3d& point) const;
+  Eigen::Array3d rock_colour(const Rock& rock, const Eigen::Vector3d& point) const;
+
+  const Layout& layout_;
+  Eigen::Vector3d sun_;  ///< towards it
+  Eigen::Array3d daylight_;
+  double shadow_depth_;
+};
+
+}  // namespace terrain::sim

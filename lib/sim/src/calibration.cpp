@@ -1,0 +1,120 @@
+#include "terrain/sim/calibration.hpp"
+
+#include <fmt/core.h>
+
+#include "terrain/base/json.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/base/parallel.hpp"
+#include "terrain/sim/robot.hpp"
+
+namespace terrain::sim {
+namespace {
+
+/// The mean behavior under a constant command, after the start.
+Behavior steady_behavior(const Layout& layout, const Behavior& command) {
+  constexpr int kStartFrames = 3 * kFrameRate;
+  constexpr int kMeasuredFrames = 4 * kFrameRate;
+  Robot robot(layout, Setbacks(), Route());
+  Behavior sum = Behavior::Zero();
+  for (int frame = 0; frame < kStartFrames + kMeasuredFrames; ++frame) {
+    robot.advance(command);
+    if (frame >= kStartFrames) sum += robot.state().behavior();
+  }
+  return sum / kMeasuredFrames;
+}
+
+/// Of the scripted driver, or with a `speed`, of constant throttle.
+Tally tally(const Track& track, int trials, std::uint64_t seed, std::optional<double> speed, Progress& progress) {
+  std::vector<std::pair<std::string, double>> ends(trials);
+  parallel_for(ends.size(), [&](std::size_t index) {
+    const TrialSetup setup = make_setup(track, seed, Purpose::kCalibration, index);
+    const Trial trial = speed ? run_throttle_trial(setup, *speed) : run_driver_trial(setup);
+    ends[index] = {trial.run.outcome, trial.traversal_time};
+    progress.advance();
+  });
+  Tally result;
+  double seconds = 0;
+  for (const auto& [outcome, time] : ends) {
+    if (outcome == "success") {
+      seconds += time;
+    } else {
+      ++result.failures[outcome];
+    }
+  }
+  if (result.failure_count() < trials) result.traversal_time = seconds / (trials - result.failure_count());
+  return result;
+}
+
+std::string tally_cells(const Tally& tally) {
+  return fmt::format("{:>9} {:>6}", tally.traversal_time ? fmt::format("{:.1f}", *tally.traversal_time) : "-",
+                     tally.failure_count());
+}
+
+Json tally_json(const Tally& tally) {
+  return {{"traversal_time", tally.traversal_time ? Json(*tally.traversal_time) : Json()},
+          {"failures", tally.failure_count()},
+          {"causes", Json(tally.failures)}};
+}
+
+}  // namespace
+
+int Tally::failure_count() const {
+  int sum = 0;
+  for (const auto& [cause, count] : failures) sum += count;
+  return sum;
+}
+
+SlipRatios measure_slip(const Track& track, std::uint64_t seed) {
+  constexpr int kLayouts = 8;
+  constexpr double kTurn = 0.4;  // m/s and rad/s
+  const double speed = track.sections.at(0).surface.driver_speed;
+  SlipRatios ratios;
+  for (int index = 0; index < kLayouts; ++index) {
+    const Layout layout(track, trial_seed(seed, Purpose::kCalibration, track, index));
+    ratios.forward += steady_behavior(layout, {speed, 0})[0] / speed / kLayouts;
+    ratios.yaw += steady_behavior(layout, {kTurn, kTurn})[1] / (kTurn * husky::kSkidFactor) / kLayouts;
+  }
+  return ratios;
+}
+
+std::vector<TrackCalibration> calibrate(const std::vector<Track>& tracks, int trials, std::uint64_t seed) {
+  std::vector<TrackCalibration> rows;
+  Progress progress("Driving", 3 * tracks.size() * trials);
+  for (const Track& track : tracks) {
+    TrackCalibration& row = rows.emplace_back();
+    row.track = track.name;
+    if (!track.is_complex()) row.slip = measure_slip(track, seed);
+    row.driver = tally(track, trials, seed, std::nullopt, progress);
+    row.full_throttle = tally(track, trials, seed, husky::kTopSpeed, progress);
+    row.crawling = tally(track, trials, seed, kCrawlingSpeed, progress);
+  }
+  return rows;
+}
+
+std::string calibration_table(const std::vector<TrackCalibration>& rows, int trials) {
+  std::string text = fmt::format("Simulated; {} trials of each kind on each track.\n", trials);
+  text += fmt::format("{:<20}{:>14}{:>16}{:>16}{:>16}\n", "", "slip ratio", "driver", "full throttle", "crawling");
+  text += fmt::format("{0:<20}{1:>8}{2:>6}{3:>16}{3:>16}{3:>16}\n", "track", "forward", "yaw", "time/s failed");
+  for (const TrackCalibration& row : rows) {
+    const std::string slip = row.slip ? fmt::format("{:>8.2f}{:>6.2f}", row.slip->forward, row.slip->yaw) : "";
+    text += fmt::format("{:<20}{:>14}{}{}{}\n", row.track, slip, tally_cells(row.driver),
+                        tally_cells(row.full_throttle), tally_cells(row.crawling));
+  }
+  return text;
+}
+
+std::string calibration_json(const std::vector<TrackCalibration>& rows, int trials) {
+  Json list = Json::array();
+  for (const TrackCalibration& row : rows) {
+    list.push_back({{"terrain", row.track},
+                    {"trials", trials},
+                    {"forward_ratio", row.slip ? Json(row.slip->forward) : Json()},
+                    {"yaw_ratio", row.slip ? Json(row.slip->yaw) : Json()},
+                    {"driver", tally_json(row.driver)},
+                    {"full_throttle", tally_json(row.full_throttle)},
+                    {"crawling", tally_json(row.crawling)}});
+  }
+  return json_text({{"simulated", true}, {"rows", list}}) + "\n";
+}
+
+}  // namespace terrain::sim
