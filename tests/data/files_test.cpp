@@ -29,6 +29,7 @@ TEST_F(Files, EveryPartOfARunComesBack) {
   run.pose = test::random_matrix(random, 100, 7);
   run.acceleration = test::random_matrix(random, 100, 3);
   run.time = Eigen::VectorXd::LinSpaced(100, 0, 3.3);
+  run.ages["imu"] = run.time;
   run.valid.assign(100, 1);
   run.valid[7] = 0;
   save_dataset(path, dataset);
@@ -37,8 +38,8 @@ TEST_F(Files, EveryPartOfARunComesBack) {
               std::tie(run.name, run.terrain, run.feature_settings, run.attributes));
   EXPECT_TRUE(std::tie(read.features, read.feature_remainders, read.expected, read.actual, read.command) ==
               std::tie(run.features, run.feature_remainders, run.expected, run.actual, run.command));
-  EXPECT_TRUE(std::tie(read.valid, read.time, read.pose, read.acceleration) ==
-              std::tie(run.valid, run.time, run.pose, run.acceleration));
+  EXPECT_TRUE(std::tie(read.valid, read.time, read.pose, read.acceleration, read.ages) ==
+              std::tie(run.valid, run.time, run.pose, run.acceleration, run.ages));
 }
 
 TEST_F(Files, AppendingChangesNothingUntilItCommits) {
@@ -56,6 +57,16 @@ TEST_F(Files, AppendingChangesNothingUntilItCommits) {
   ASSERT_EQ(read.runs.size(), 2U);
   EXPECT_TRUE(read.runs[1].actual == run.actual.replicate(2, 1));
   EXPECT_THAT(error_of([&] { DatasetWriter(path, 20, DatasetWriter::Mode::kAppend).commit(); }), HasSubstr("30 Hz"));
+}
+
+TEST_F(Files, AppendingRefusesOtherFeatureSettings) {
+  run.feature_settings["a"] = "fine";
+  save_dataset(path, dataset);
+  DatasetWriter writer(path, 30, DatasetWriter::Mode::kAppend);
+  writer.begin_run("two");
+  writer.append(run);
+  run.feature_settings["a"] = "coarse";
+  EXPECT_THAT(error_of([&] { writer.end_run(run); }), HasSubstr("made with the settings fine"));
 }
 
 TEST_F(Files, NanIsRefusedInValidFramesOnly) {

@@ -37,24 +37,6 @@ double bytes_to_load(const Node& runs, const LoadOptions& options) {
   return bytes;
 }
 
-void read_labels(const Node& node, RunLabels& labels) {
-  const std::map<std::string, std::string*> fixed = {{"terrain", &labels.terrain},
-                                                     {"method", &labels.method},
-                                                     {"outcome", &labels.outcome},
-                                                     {"source", &labels.source}};
-  for (const std::string& name : node.attributes()) {
-    const auto text = node.text(name);
-    if (fixed.contains(name)) {
-      if (!text) node.reject("has an attribute \"" + name + "\" that is not text");
-      *fixed.at(name) = *text;
-    } else if (text && name.starts_with(kSettingsPrefix)) {
-      labels.feature_settings[name.substr(kSettingsPrefix.size())] = *text;
-    } else if (text) {
-      labels.attributes[name] = *text;
-    }
-  }
-}
-
 void read_modality(const Node& array, const std::string& name, Frames& frames) {
   if (!array.exceeds_float()) {
     frames.features[name] = read_float_matrix(array);
@@ -68,7 +50,7 @@ void read_modality(const Node& array, const std::string& name, Frames& frames) {
 
 Run read_run(const Node& node, const LoadOptions& options) {
   Run run;
-  read_labels(node, run);
+  static_cast<RunLabels&>(run) = read_labels(node);
   for (const std::string& name : wanted_modalities(node, options)) {
     read_modality(node.child("features").child(name), name, run);
   }
@@ -78,6 +60,10 @@ Run read_run(const Node& node, const LoadOptions& options) {
   if (node.has("time")) run.time = read_vector(node.child("time"));
   if (node.has("pose")) run.pose = read_matrix(node.child("pose"));
   if (node.has("acceleration")) run.acceleration = read_matrix(node.child("acceleration"));
+  if (node.has("age")) {
+    for (const std::string& stream : node.child("age").children())
+      run.ages[stream] = read_vector(node.child("age").child(stream));
+  }
   if (node.has("valid")) {
     for (const double flag : read_vector(node.child("valid"))) run.valid.push_back(flag != 0 ? 1 : 0);
   }

@@ -35,7 +35,10 @@ Node copy_dataset_file(const StagedOutput& output, double rate_hz) {
 
 struct DatasetWriter::State {
   State(const std::filesystem::path& path, double rate_hz, bool append)
-      : output(path), root(append ? copy_dataset_file(output, rate_hz) : create_dataset_file(output, rate_hz)) {}
+      : output(path), root(append ? copy_dataset_file(output, rate_hz) : create_dataset_file(output, rate_hz)) {
+    for (const std::string& name : root.child("runs").children())
+      settings.merge(read_labels(root.child("runs").child(name)).feature_settings);
+  }
 
   const Node& open_run() const {
     if (!run) throw std::logic_error("DatasetWriter: no run was begun");
@@ -57,6 +60,19 @@ struct DatasetWriter::State {
     array->second.append_rows(rows, values.data());
   }
 
+  /// A modality means the same in every run of a file.
+  void check_settings(const RunLabels& labels) {
+    for (const auto& [modality, text] : labels.feature_settings) {
+      const std::string& earlier = settings.emplace(modality, text).first->second;
+      if (earlier == text) continue;
+      throw Error(
+          output.target(),
+          fmt::format("holds \"{}\" made with the settings {}, and {} has {}", modality, earlier, labels.name, text),
+          "ingest all runs with one config, or into separate files");
+    }
+  }
+
+  std::map<std::string, std::string> settings;
   StagedOutput output;
   Node root;
   std::optional<Node> run;
@@ -104,6 +120,8 @@ void DatasetWriter::append(const Frames& block) {
   state_->add("time", block.time, rows);
   state_->add("pose", block.pose, rows);
   state_->add("acceleration", block.acceleration, rows);
+  if (!block.ages.empty() && state_->frames == 0) state_->open_run().add_group("age");
+  for (const auto& [stream, ages] : block.ages) state_->add("age/" + stream, ages, rows);
   state_->frames += rows;
 }
 
@@ -112,6 +130,7 @@ void DatasetWriter::end_run(const RunLabels& labels) {
   if (state_->frames == 0) {
     throw Error(state_->output.target(), "the run \"" + labels.name + "\" has no frames", "leave it out");
   }
+  state_->check_settings(labels);
   std::map<std::string, std::string> texts = {
       {"terrain", labels.terrain}, {"method", labels.method}, {"outcome", labels.outcome}, {"source", labels.source}};
   texts.insert(labels.attributes.begin(), labels.attributes.end());

@@ -75,6 +75,26 @@ bool same_rate(double first_hz, double second_hz) {
   return std::abs(first_hz - second_hz) <= 1e-6 * first_hz;
 }
 
+RunLabels read_labels(const Node& node) {
+  RunLabels labels;
+  const std::map<std::string, std::string*> fixed = {{"terrain", &labels.terrain},
+                                                     {"method", &labels.method},
+                                                     {"outcome", &labels.outcome},
+                                                     {"source", &labels.source}};
+  for (const std::string& name : node.attributes()) {
+    const auto text = node.text(name);
+    if (fixed.contains(name)) {
+      if (!text) node.reject("has an attribute \"" + name + "\" that is not text");
+      *fixed.at(name) = *text;
+    } else if (text && name.starts_with(kSettingsPrefix)) {
+      labels.feature_settings[name.substr(kSettingsPrefix.size())] = *text;
+    } else if (text) {
+      labels.attributes[name] = *text;
+    }
+  }
+  return labels;
+}
+
 RowMatrix read_matrix(const Node& array, std::size_t rank) {
   return read_array<RowMatrix>(array, rank);
 }

@@ -23,6 +23,9 @@ double read_rate(const Node& root);
 /// Whether two frame rates are the same, but for rounding.
 bool same_rate(double first_hz, double second_hz);
 
+/// The labels of a run, but for its name.
+RunLabels read_labels(const Node& node);
+
 /// Reads an array of `rank` axes, the last as columns and the others as rows. Rank 2 also takes a single column.
 RowMatrix read_matrix(const Node& array, std::size_t rank = 2);
 FeatureMatrix read_float_matrix(const Node& array);

@@ -145,13 +145,6 @@ std::vector<std::string> training_overlaps(const data::Dataset& dataset, const s
   return warnings;
 }
 
-std::vector<std::string> behavior_names(Eigen::Index count) {
-  if (count == 2) return {"speed (m/s)", "yaw rate (rad/s)"};
-  std::vector<std::string> names;
-  for (Eigen::Index axis = 0; axis < count; ++axis) names.push_back(fmt::format("behavior {}", axis + 1));
-  return names;
-}
-
 /// The sums of one model on each run.
 struct ModelReplay {
   std::vector<ReplaySums> runs;
@@ -176,6 +169,13 @@ void add_terrain_rows(ReplayResults& results, const std::string& terrain, const 
 }
 
 }  // namespace
+
+std::vector<std::string> behavior_names(Eigen::Index count) {
+  if (count == 2) return {"speed (m/s)", "yaw rate (rad/s)"};
+  std::vector<std::string> names;
+  for (Eigen::Index axis = 0; axis < count; ++axis) names.push_back(fmt::format("behavior {}", axis + 1));
+  return names;
+}
 
 ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>& models) {
   if (models.empty() || dataset.runs.empty()) throw UsageError("replay", "has no model or no run", "give both");

@@ -39,6 +39,8 @@ struct Frames {
   Eigen::VectorXd time;             ///< T, optional: s
   RowMatrix pose;                   ///< T × 7, optional: x y z qx qy qz qw
   RowMatrix acceleration;           ///< T × 3, optional: m/s²
+  /// T, by stream, optional: s since its newest sample, NaN before the first.
+  std::map<std::string, Eigen::VectorXd> ages;
 
   Eigen::Index size() const { return expected.rows(); }
   bool is_valid(Eigen::Index frame) const { return valid.empty() || valid[frame] != 0; }

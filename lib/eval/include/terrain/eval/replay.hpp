@@ -30,6 +30,9 @@ struct ReplayRow {
 
 inline constexpr const char* kAllTerrains = "(all)";
 
+/// Column names with units for `count` behaviors.
+std::vector<std::string> behavior_names(Eigen::Index count);
+
 struct ReplayResults {
   Provenance provenance;
   std::vector<std::string> behaviors;  ///< column names with units: "speed (m/s)", "yaw rate (rad/s)", …
