@@ -6,6 +6,7 @@
 #include "terrain/data/model_file.hpp"
 #include "terrain/sim/calibration.hpp"
 #include "terrain/sim/picture.hpp"
+#include "terrain/sim/record.hpp"
 
 namespace terrain::app {
 namespace {
@@ -14,10 +15,37 @@ struct SimFlags {
   std::string output;
   std::uint64_t seed = 1;
   std::vector<std::string> tracks;
+  int runs = sim::RecordOptions().runs;
+  std::string model;
   int trials = 10;
   std::string track;
   bool json = false;
 };
+
+void record(const SimFlags& flags) {
+  sim::RecordOptions options{flags.output, flags.seed, flags.runs, sim::find_tracks(flags.tracks), std::nullopt};
+  if (!flags.model.empty()) sim::check_drivable(options.model.emplace(data::load_model(flags.model)), flags.model);
+  Json list = Json::array();
+  for (const sim::RecordedRun& run : sim::record(options)) {
+    list.push_back({{"recording", run.recording},
+                    {"terrain", run.terrain},
+                    {"method", run.method},
+                    {"outcome", run.outcome},
+                    {"seconds", run.seconds},
+                    {"discarded", run.discarded}});
+    if (flags.json) continue;
+    fmt::print("{:<24}{:>6.1f} s  {}{}\n", run.recording, run.seconds, run.outcome,
+               run.discarded > 0 ? fmt::format(" at attempt {}", run.discarded + 1) : "");
+  }
+  if (flags.json) {
+    fmt::print("{}\n", json_text({{"simulated", true}, {"runs", list}}));
+  } else {
+    fmt::print(
+        "{} simulated recordings in {}; give terrain-ingest its manifest.csv as --manifest and robot.json as "
+        "--config\n",
+        list.size(), flags.output);
+  }
+}
 
 void calibrate(const SimFlags& flags) {
   std::vector<sim::Track> tracks = sim::find_tracks(flags.tracks);
@@ -54,7 +82,14 @@ void define_sim(CommandLine& line, SimFlags& flags) {
   };
 
   line.app().require_subcommand(1);
-  CLI::App* command =
+  CLI::App* command = add_command("record", "Record demonstrations, or a model's trials, as rosbag2 folders", record);
+  command->add_option("-o,--output", flags.output, "A new folder for the recordings")->required();
+  command->add_option("--runs", flags.runs, "Runs on each track")->check(CLI::Range(1, 10000))->capture_default_str();
+  command->add_option("--model", flags.model,
+                      "Record this model's test trials in place of the driver's demonstrations");
+  add_tracks(command, "the five single terrains, or with --model all nine");
+
+  command =
       add_command("calibrate", "Print slip ratios, and how the driver, full throttle and crawling fare", calibrate);
   command->add_option("--trials", flags.trials, "Trials of each kind on each track")
       ->check(CLI::Range(1, 10000))

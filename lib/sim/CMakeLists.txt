@@ -5,7 +5,7 @@ find_library(ODE_LIBRARY ode REQUIRED)
 find_path(ODE_INCLUDE_DIR ode/ode.h REQUIRED)
 
 terrain_add_stage(sim PUBLIC terrain::data terrain::features
-                      PRIVATE ${ODE_LIBRARY} opencv_core opencv_imgproc PNG::PNG
+                      PRIVATE terrain::recording ${ODE_LIBRARY} opencv_core opencv_imgproc PNG::PNG
                               fmt::fmt nlohmann_json::nlohmann_json)
 target_include_directories(terrain_sim SYSTEM PRIVATE ${ODE_INCLUDE_DIR})
 

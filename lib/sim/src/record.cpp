@@ -1,0 +1,121 @@
+#include "terrain/sim/record.hpp"
+
+#include <fmt/core.h>
+
+#include "bag_recorder.hpp"
+#include "embedded.hpp"
+#include "terrain/base/files.hpp"
+#include "terrain/base/json.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/base/parallel.hpp"
+#include "terrain/base/text.hpp"
+#include "terrain/sim/driver.hpp"
+#include "terrain/sim/model_pilot.hpp"
+
+namespace terrain::sim {
+namespace {
+
+constexpr int kMostAttempts = 20;
+
+/// A demonstrator throws a failed run away, and drives another. Counts those in `discarded`.
+TrialSetup successful_demonstration(const Track& track, std::uint64_t seed, std::uint64_t index, int& discarded) {
+  TrialSetup setup = make_setup(track, seed, Purpose::kDemonstration, index);
+  for (discarded = 0; discarded < kMostAttempts; ++discarded) {
+    if (run_driver_trial(setup).succeeded()) return setup;
+    setup.seed = derive_seed(setup.seed, "another attempt");
+  }
+  throw Error(track.name, fmt::format("the scripted driver failed {} times in a row", kMostAttempts),
+              "lower the track's rocks, or change its driver_speed or time_limit");
+}
+
+/// Drives with the model, or without one with the scripted driver.
+Trial record_trial(const TrialSetup& setup, const std::optional<control::Model>& model,
+                   const std::filesystem::path& folder) {
+  const Layout layout(setup.track, setup.seed);
+  Sensors sensors(setup, layout);
+  BagRecorder recorder(folder, setup);
+  Driver driver(layout, setup.seed);
+  std::optional<ModelPilot> software;
+  if (model) software.emplace(*model, robot_limits());
+  const auto pilot = [&](int frame, const RobotState& truth) {
+    const Readings readings = sensors.read(frame, truth);
+    Choice choice = software ? software->decide(readings) : driver(frame, truth);
+    recorder.write(readings);
+    recorder.write(kCommandTopic, readings.time, choice.command);
+    if (software) recorder.write(kExpectedTopic, readings.time, choice.expected);
+    return choice;
+  };
+  Trial trial = drive(setup, layout, pilot, model ? control::method_name(model->method) : "driver");
+  recorder.close();
+  return trial;
+}
+
+RecordedRun record_run(const RecordOptions& options, const Track& track, std::size_t index,
+                       const std::filesystem::path& folder) {
+  RecordedRun run;
+  run.recording = fmt::format("{}-{:02}", track.name, index + 1);
+  const TrialSetup setup = options.model ? make_setup(track, options.seed, Purpose::kTest, index)
+                                         : successful_demonstration(track, options.seed, index, run.discarded);
+  const Trial trial = record_trial(setup, options.model, folder / run.recording);
+  run.terrain = trial.run.terrain;
+  run.method = trial.run.method;
+  run.outcome = trial.run.outcome;
+  run.seconds = trial.traversal_time;
+  return run;
+}
+
+std::string manifest_text(const std::vector<RecordedRun>& runs) {
+  std::string text = "recording,terrain,method,outcome\n";
+  for (const RecordedRun& run : runs) {
+    text += join({csv_text(run.recording), csv_text(run.terrain), run.method, run.outcome}, ",") + "\n";
+  }
+  return text;
+}
+
+std::string robot_config_text(bool with_expected_topic) {
+  if (!with_expected_topic) return std::string(embedded_config("robots/simulator"));
+  Json config = Json::parse(embedded_config("robots/simulator"));
+  config["expected"]["topic"] = kExpectedTopic;
+  config["command"]["topic"] = kCommandTopic;
+  return json_text(config) + "\n";
+}
+
+void check_record_options(const RecordOptions& options) {
+  if (options.runs < 1) throw UsageError("", "there are no runs to record", "ask for at least one");
+  std::error_code error;
+  if (std::filesystem::exists(options.folder, error) &&
+      !(std::filesystem::is_directory(options.folder, error) && std::filesystem::is_empty(options.folder, error))) {
+    throw Error(options.folder.string(), "it exists, and is not an empty folder",
+                "remove it, or record into a new folder");
+  }
+  if (options.model) check_drivable(*options.model, "the model");
+}
+
+}  // namespace
+
+std::vector<RecordedRun> record(const RecordOptions& options) {
+  check_record_options(options);
+  std::vector<Track> tracks = options.tracks;
+  if (tracks.empty()) {
+    tracks = paper_tracks();
+    if (!options.model) std::erase_if(tracks, [](const Track& track) { return track.is_complex(); });
+  }
+  StagedOutput output(options.folder);
+  std::error_code error;
+  std::filesystem::create_directory(output.path(), error);
+  if (error)
+    throw Error(options.folder.string(), "cannot be made: " + error.message(), "choose a folder that you can write to");
+
+  std::vector<RecordedRun> runs(tracks.size() * options.runs);
+  Progress progress("Recording", runs.size());
+  parallel_for(runs.size(), [&](std::size_t i) {
+    runs[i] = record_run(options, tracks[i / options.runs], i % options.runs, output.path());
+    progress.advance();
+  });
+  write_file(output.path() / "manifest.csv", manifest_text(runs));
+  write_file(output.path() / "robot.json", robot_config_text(options.model.has_value()));
+  output.commit();
+  return runs;
+}
+
+}  // namespace terrain::sim
