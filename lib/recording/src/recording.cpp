@@ -2,16 +2,9 @@
 
 #include "contents.hpp"
 #include "exports/exports.hpp"
-#include "terrain/base/error.hpp"
+#include "strings.hpp"
 
 namespace terrain::recording {
-namespace {
-
-std::string_view without_slash(std::string_view name) {
-  return name.starts_with('/') ? name.substr(1) : name;
-}
-
-}  // namespace
 
 Recording::Recording(const std::filesystem::path& path, const ReadOptions& options) {
   const TypeLibrary library(options.message_paths);
@@ -38,7 +31,7 @@ const Topic* Recording::find_topic(std::string_view name) const {
   const Topic* best = nullptr;
   const auto rank = [&](const Topic& topic) { return std::pair(topic.name == name && topic.count > 0, topic.count); };
   for (const Topic& topic : topics()) {
-    if (without_slash(topic.name) != without_slash(name)) continue;
+    if (flat_topic_name(topic.name) != flat_topic_name(name)) continue;
     if (best == nullptr || rank(topic) > rank(*best)) best = &topic;
   }
   return best;

@@ -69,6 +69,12 @@ bool natural_less(std::string_view left, std::string_view right) {
   return left.empty() && right.empty() ? tie_break : left.empty();
 }
 
+std::string flat_topic_name(std::string_view topic) {
+  std::string flat(topic.starts_with('/') ? topic.substr(1) : topic);
+  std::replace(flat.begin(), flat.end(), '/', '_');
+  return flat;
+}
+
 std::string excerpt(std::string_view text, std::size_t length) {
   std::string shown(text.substr(0, length));
   std::replace_if(

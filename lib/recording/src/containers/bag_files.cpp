@@ -34,8 +34,7 @@ fs::path without_zstd(const fs::path& file) {
 
 // A file that is named like a bag counts as one, so that the user hears of it if it is empty or ruined.
 bool is_bag_file(const fs::path& file) {
-  const fs::path ending = without_zstd(file).extension();
-  return ending == ".db3" || ending == ".mcap" || ending == ".bag" || container_of(file) != Container::kNone;
+  return has_bag_ending(file) || container_of(file) != Container::kNone;
 }
 
 // The file to read in place of a database with rows still in its write-ahead log.
@@ -173,6 +172,11 @@ void read_splits(const std::vector<fs::path>& files, SourceSet& set) {
 fs::path SourceSet::scratch_file() {
   if (!scratch) scratch = std::make_unique<ScratchFolder>();
   return *scratch / std::to_string(scratch_count_++);
+}
+
+bool has_bag_ending(const fs::path& file) {
+  const fs::path ending = without_zstd(file).extension();
+  return ending == ".db3" || ending == ".mcap" || ending == ".bag";
 }
 
 std::vector<fs::path> files_in(const fs::path& folder) {

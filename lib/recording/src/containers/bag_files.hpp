@@ -24,6 +24,9 @@ struct SourceSet {
   std::size_t scratch_count_ = 0;
 };
 
+/// Whether the name ends as that of an sqlite3, MCAP or ROS 1 file, compressed or not.
+bool has_bag_ending(const std::filesystem::path& file);
+
 /// The visible files of a folder, in natural order.
 std::vector<std::filesystem::path> files_in(const std::filesystem::path& folder);
 

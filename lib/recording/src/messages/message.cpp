@@ -36,7 +36,7 @@ Value Message::decode() const {
     throw Error(topic_->source,
                 fmt::format("a message of {} does not read as {}: {}", excerpt(topic_->name), excerpt(topic_->type),
                             fault.what()),
-                "if the robot defines the type differently, give its .msg files with --msg-path");
+                "if the recording embeds no definition, give the robot's .msg files with --msg-path");
   }
   return {topic_.get(), bytes, nullptr, start, false};
 }

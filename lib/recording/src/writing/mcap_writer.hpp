@@ -37,6 +37,7 @@ class McapWriter {
 
   const std::map<std::string, TopicEntry>& topics() const { return topics_; }
   std::uint64_t message_count() const { return message_count_; }
+  std::size_t open_chunk_bytes() const { return chunk_.bytes.size(); }
   Span span() const { return span_; }
 
  private:

@@ -16,9 +16,12 @@ namespace terrain::recording {
 /// decimal commas; any line ending; quotes; padded cells; and title, comment, empty and repeated header rows.
 class CsvReader {
  public:
-  /// The header is the first row that has one of `known_columns`. With none given, the file has no header.
+  /// The header is the row near the top that has most of `known_columns`. With none given, the file has no header.
   CsvReader(const std::filesystem::path& path, const std::vector<std::string>& known_columns);
   ~CsvReader();
+
+  /// Whether the constructor would find a header.
+  static bool has_header(const std::filesystem::path& path, const std::vector<std::string>& known_columns);
 
   const std::vector<std::string>& header() const;
   /// Case does not matter, and spaces and "-" match "_". Throws if two columns match equally well.
@@ -32,10 +35,14 @@ class CsvReader {
   std::size_t size() const;
   /// Trimmed UTF-8; empty beyond the row's end. Valid until the next row.
   std::string_view text(std::size_t column) const;
+  /// The cell with a decimal point and a plain minus sign, whichever the file writes. For cells that hold numbers.
+  std::string numeral(std::size_t column) const;
   /// NaN for an empty cell or a mark such as "NA"; true and false are 1 and 0. Throws for other text.
   double number(std::size_t column) const;
   /// Whether the file ends within this row, without a line ending.
   bool unterminated() const;
+  /// Whether the last line of the file opens a quote and ends within it, for which next_row() has thrown.
+  bool in_quotes() const;
 
   /// An error that names the file and the row's line.
   Error error(const std::string& cause, const std::string& remedy) const;
@@ -44,5 +51,8 @@ class CsvReader {
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// What CsvReader::number() makes of a numeral; nothing if it is not a number.
+std::optional<double> parse_csv_number(std::string_view numeral);
 
 }  // namespace terrain::recording

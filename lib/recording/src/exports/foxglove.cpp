@@ -1,0 +1,81 @@
+#include <algorithm>
+#include <cmath>
+
+#include "exports/csv_forms.hpp"
+#include "exports/field_paths.hpp"
+#include "exports/row_message.hpp"
+
+namespace terrain::recording {
+namespace {
+
+struct PlotPoint {
+  std::int64_t time;
+  std::optional<std::int64_t> stamp;
+  double value;
+};
+
+// Field path -> its points. The file has one whole series after another, so a topic's are held until all are read.
+using PlotSeries = std::map<std::string, std::vector<PlotPoint>>;
+
+// A label is a message path such as "/odom.twist.twist.linear.x", unless the user renamed the series.
+std::pair<std::string, std::string> split_label(std::string_view label) {
+  const std::size_t dot = std::min(label.find('.'), label.size());
+  const std::string path = dot < label.size() ? field_path_of(label.substr(dot)) : "data";
+  return {std::string(label.substr(0, dot)), path};
+}
+
+// The next point of every series at the earliest time left makes one message.
+void join_series(const std::string& topic, PlotSeries& series, const CsvReader& reader, Spool& spool) {
+  std::vector<std::string> paths;
+  bool stamped = false;
+  for (auto& [path, points] : series) {
+    paths.push_back(path);
+    stamped = stamped || points.front().stamp;
+    std::stable_sort(points.begin(), points.end(),
+                     [](const PlotPoint& a, const PlotPoint& b) { return a.time < b.time; });
+    std::reverse(points.begin(), points.end());
+  }
+  if (stamped) paths.emplace_back("header.stamp");
+  const std::shared_ptr<const MessageType> type = exported_type(spool, topic, paths);
+  while (true) {
+    const PlotPoint* first = nullptr;
+    for (const auto& [path, points] : series) {
+      if (!points.empty() && (first == nullptr || points.back().time < first->time)) first = &points.back();
+    }
+    if (first == nullptr) return;
+    const std::int64_t time = first->time;
+    RowMessage message(type, reader, first->stamp.value_or(time));
+    for (auto& [path, points] : series) {
+      if (points.empty() || points.back().time != time) {
+        message.set(path, "");
+        continue;
+      }
+      message.set_number(path, points.back().value);
+      points.pop_back();
+    }
+    spool.write(topic, time, message.builder());
+  }
+}
+
+}  // namespace
+
+void read_foxglove(CsvReader& reader, Spool& spool) {
+  const std::size_t label_column = reader.column("topic");
+  const std::size_t value_column = reader.column("value");
+  const std::optional<std::size_t> stamp_column = reader.find_column("header.stamp");
+  TimeColumn times(reader.column("receive time"), TimeUnit::kSeconds);
+  TimeColumn stamps(stamp_column.value_or(0), TimeUnit::kSeconds);
+
+  std::map<std::string, PlotSeries> topics;
+  std::size_t points = 0;
+  spool.read_rows(reader, [&] {
+    PlotPoint point{times.read(reader), std::nullopt, reader.number(value_column)};
+    if (stamp_column && !reader.text(*stamp_column).empty()) point.stamp = stamps.read(reader);
+    const auto [topic, path] = split_label(reader.text(label_column));
+    if (!topic.empty() && !path.empty()) topics[topic][path].push_back(point);
+    if (++points > kMaxChunkBytes / sizeof(PlotPoint)) throw OverLimit(spool.file(), "the plot", kMaxChunkBytes);
+  });
+  for (auto& [topic, series] : topics) join_series(topic, series, reader, spool);
+}
+
+}  // namespace terrain::recording

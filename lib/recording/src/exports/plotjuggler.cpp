@@ -1,0 +1,71 @@
+#include <algorithm>
+
+#include "exports/csv_forms.hpp"
+#include "exports/plotjuggler_columns.hpp"
+#include "exports/row_message.hpp"
+
+namespace terrain::recording {
+namespace {
+
+using SeriesKey = std::vector<std::string>;
+
+struct SparseTopic {
+  std::string name;
+  std::shared_ptr<const MessageType> type;
+  std::vector<SeriesColumn> columns;
+};
+
+// Names the joints or transforms that this row has, and returns the index of each.
+std::map<SeriesKey, std::size_t> name_items(const SparseTopic& topic, const CsvReader& reader, RowMessage& message) {
+  std::map<SeriesKey, std::size_t> indexes;
+  for (const SeriesColumn& series : topic.columns) {
+    if (series.key.empty() || reader.text(series.column).empty()) continue;
+    const std::size_t index = indexes.size();
+    if (!indexes.emplace(series.key, index).second) continue;
+    if (series.key.size() == 1) {
+      message.set(fmt::format("name[{}]", index), series.key[0]);
+    } else {
+      message.set(fmt::format("transforms[{}].header.frame_id", index), series.key[0]);
+      message.set(fmt::format("transforms[{}].child_frame_id", index), series.key[1]);
+    }
+  }
+  return indexes;
+}
+
+void take_sparse_row(const SparseTopic& topic, const CsvReader& reader, std::int64_t time, Spool& spool) {
+  const auto empty = [&](const SeriesColumn& series) { return reader.text(series.column).empty(); };
+  if (std::all_of(topic.columns.begin(), topic.columns.end(), empty)) return;
+  RowMessage message(topic.type, reader, time);
+  const std::map<SeriesKey, std::size_t> indexes = name_items(topic, reader, message);
+  for (const SeriesColumn& series : topic.columns) {
+    if (series.key.empty()) {
+      if (empty(series) && series.path.ends_with(']')) continue;  // beyond the end of this message's array
+      message.set_cell(series.path, series.column);
+      if (!series.mirror.empty()) message.set_cell(series.mirror, series.column);
+    } else if (const auto item = indexes.find(series.key); item != indexes.end()) {
+      std::string path = series.path;
+      message.set_cell(path.replace(path.find('[') + 1, 1, std::to_string(item->second)), series.column);
+    }
+  }
+  spool.write(topic.name, time, message.builder());
+}
+
+}  // namespace
+
+void read_plotjuggler(CsvReader& reader, std::size_t time_column, Spool& spool) {
+  std::vector<std::string> named_topics;
+  for (const auto& [name, type] : spool.options().topic_types) named_topics.push_back(name);
+  std::vector<SparseTopic> topics;
+  for (auto& [name, columns] : group_series(reader.header(), named_topics)) {
+    std::vector<std::string> paths;
+    for (const SeriesColumn& series : columns) paths.push_back(series.path);
+    topics.push_back({name, exported_type(spool, name, paths), std::move(columns)});
+  }
+  TimeColumn times(time_column, TimeUnit::kSeconds);
+  spool.read_rows(reader, [&] {
+    const std::int64_t time = times.read(reader);
+    for (const SparseTopic& topic : topics) take_sparse_row(topic, reader, time, spool);
+  });
+}
+
+}  // namespace terrain::recording

@@ -1,0 +1,89 @@
+#include "exports/row_message.hpp"
+
+#include <cmath>
+
+#include "exports/field_paths.hpp"
+#include "strings.hpp"
+#include "terrain/base/text.hpp"
+
+namespace terrain::recording {
+
+std::shared_ptr<const MessageType> exported_type(Spool& spool, const std::string& topic,
+                                                 const std::vector<std::string>& paths) {
+  std::shared_ptr<const MessageType> type = spool.given_type(topic);
+  if (!type) type = standard_type_with(paths);
+  if (!type) {
+    try {
+      return made_up_type(topic, paths);
+    } catch (const Malformed& fault) {
+      throw Error(spool.file(), "the columns of " + excerpt(topic) + " make no message, as " + fault.what(),
+                  "rename them");
+    }
+  }
+  if (const auto missing = fields_left_out(*type, paths); !missing.empty()) {
+    spool.warn(fmt::format("{} is read as {}, with zeros for what has no column: {}", excerpt(topic), type->name,
+                           join(missing)));
+  }
+  return type;
+}
+
+RowMessage::RowMessage(const std::shared_ptr<const MessageType>& type, const CsvReader& reader,
+                       std::optional<std::int64_t> time, TimeUnit stamp_unit)
+    : reader_(reader), stamp_unit_(stamp_unit), builder_(type) {
+  if (time && field_at(*type, "header.stamp.nanosec") != nullptr) builder_.set_time("header.stamp", *time);
+}
+
+// A made-up type has only the fields of its first row, and only numbers: the rest of a row is passed over.
+const Field* RowMessage::find(const std::string& path) const {
+  const MessageType& type = *builder_.definition();
+  const Field* field = field_at(type, path);
+  if (field == nullptr && !is_made_up(type)) {
+    throw reader_.error(type.name + " has no field " + excerpt(path), "name the topic's type with --topic-type");
+  }
+  return field;
+}
+
+void RowMessage::set_cell(const std::string& path, std::size_t column) {
+  const Field* field = find(path);
+  if (field == nullptr) return;
+  store(path, *field, field->kind == Kind::kString ? std::string(reader_.text(column)) : reader_.numeral(column));
+}
+
+void RowMessage::set(const std::string& path, std::string_view text) {
+  if (const Field* field = find(path)) store(path, *field, text);
+}
+
+void RowMessage::set_number(const std::string& path, double number) {
+  try {
+    builder_.set(path, number);
+  } catch (const Error&) {
+    throw reader_.error(fmt::format("{} of {} cannot be {}", excerpt(path), builder_.definition()->name, number),
+                        "correct the cell");
+  }
+}
+
+void RowMessage::store(const std::string& path, const Field& field, std::string_view text) {
+  const bool floating = field.kind == Kind::kFloat32 || field.kind == Kind::kFloat64;
+  if (text.empty() && !floating) return;
+  try {
+    if (field.kind == Kind::kString) {
+      builder_.set_text(path, text);
+    } else if (field.message) {
+      builder_.set_time(path, parse_time(text, stamp_unit_).value());
+    } else if (const auto integer = floating ? std::nullopt : parse_whole<std::int64_t>(text)) {
+      builder_.set_integer(path, *integer);
+    } else if (is_made_up(*builder_.definition())) {
+      builder_.set(path, parse_csv_number(text).value_or(std::nan("")));
+    } else {
+      builder_.set(path, parse_csv_number(text).value());
+    }
+    return;
+  } catch (const std::bad_optional_access&) {  // reported below
+  } catch (const Error&) {
+  }
+  throw reader_.error(
+      fmt::format("{} of {} cannot be \"{}\"", excerpt(path), builder_.definition()->name, excerpt(text)),
+      "write plain numbers, without units or thousands separators");
+}
+
+}  // namespace terrain::recording

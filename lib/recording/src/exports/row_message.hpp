@@ -1,0 +1,37 @@
+#pragma once
+
+#include "csv/times.hpp"
+#include "exports/spool.hpp"
+
+namespace terrain::recording {
+
+/// The type of an exported topic with values at `paths`: the one that the user gave, a standard one that has them all,
+/// or a made-up one. Warns of fields that the export leaves out.
+std::shared_ptr<const MessageType> exported_type(Spool& spool, const std::string& topic,
+                                                 const std::vector<std::string>& paths);
+
+/// A message that is filled from the cells of a row, each read as its field's type asks.
+class RowMessage {
+ public:
+  /// `time` becomes the header's stamp, until a cell sets that. Cells that hold a whole stamp are in `stamp_unit`.
+  RowMessage(const std::shared_ptr<const MessageType>& type, const CsvReader& reader, std::optional<std::int64_t> time,
+             TimeUnit stamp_unit = TimeUnit::kSeconds);
+
+  /// An empty cell is NaN in a floating-point field, and leaves any other as it is.
+  void set_cell(const std::string& path, std::size_t column);
+  /// The same for text that is not a whole cell.
+  void set(const std::string& path, std::string_view text);
+  void set_number(const std::string& path, double number);
+
+  const MessageBuilder& builder() const { return builder_; }
+
+ private:
+  const Field* find(const std::string& path) const;
+  void store(const std::string& path, const Field& field, std::string_view text);
+
+  const CsvReader& reader_;
+  TimeUnit stamp_unit_;
+  MessageBuilder builder_;
+};
+
+}  // namespace terrain::recording

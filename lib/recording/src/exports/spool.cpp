@@ -1,0 +1,125 @@
+#include "exports/spool.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "containers/readers.hpp"
+#include "strings.hpp"
+
+namespace terrain::recording {
+namespace {
+
+std::optional<std::int64_t> own_stamp(const Message& message) {
+  const Value value = message.decode();
+  for (const char* path : {"header.stamp", "transforms[0].header.stamp", "stamp"}) {
+    if (const auto stamp = value.find(path); stamp && stamp->find("nanosec")) return stamp->nanoseconds();
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Spool::Spool(const std::filesystem::path& recording, const ReadOptions& options, const TypeLibrary& library,
+             SourceSet& set)
+    : options_(options),
+      library_(library),
+      set_(set),
+      recording_(recording),
+      scratch_(set.scratch_file()),
+      writer_(scratch_, "the scratch copy of " + recording.string(), Compression::kLz4) {}
+
+std::string Spool::topic_name(const std::string& name) const {
+  for (const auto& [given, type] : options_.topic_types) {
+    if (flat_topic_name(given) == flat_topic_name(name)) return given.starts_with('/') ? given : "/" + given;
+  }
+  return name;
+}
+
+std::shared_ptr<const MessageType> Spool::given_type(const std::string& topic) const {
+  for (const auto& [given, type] : options_.topic_types) {
+    if (flat_topic_name(given) != flat_topic_name(topic)) continue;
+    try {
+      return library_.resolve(normal_type_name(type));
+    } catch (const Malformed& fault) {
+      throw Error(file_, "topic " + given + " cannot be read, as " + fault.what(),
+                  "give the type's .msg files with --msg-path");
+    }
+  }
+  return nullptr;
+}
+
+void Spool::read_rows(CsvReader& reader, const std::function<void()>& take) {
+  std::size_t rows = 0;
+  bool cut = false;
+  try {
+    while (reader.next_row()) {
+      cut = reader.unterminated() && rows > 0;
+      if (reader.size() < reader.header().size()) {
+        throw reader.error(fmt::format("has {} cells under a header of {}", reader.size(), reader.header().size()),
+                           "give every row all its cells, empty ones too");
+      }
+      take();
+      cut = false;
+      ++rows;
+    }
+  } catch (const Error&) {
+    const bool cut_in_quotes = reader.unterminated() && rows > 0 && reader.in_quotes();
+    if (!cut && !cut_in_quotes) throw;
+    warn(fmt::format("is cut off; kept {} complete rows, and lost the last", rows));
+  }
+}
+
+void Spool::write(const std::string& topic, std::optional<std::int64_t> time, const MessageBuilder& message) {
+  const Message built = message.message(topic, 0);
+  if (!time && topic.ends_with("tf_static")) {
+    static_transforms_.push_back(built);
+    return;
+  }
+  if (!time) time = own_stamp(built);
+  if (!time) {
+    throw Error(
+        file_,
+        "has lost its times: " + message.definition()->name + " has no stamp, and this export keeps no receive time",
+        "ingest the bag itself, or export with PlotJuggler or `ros2 topic echo --csv --include-message-info`");
+  }
+  TimeTally& tally = tallies_[topic];
+  if (tally.rows++ == 0) tally.first = tally.last = *time;
+  if (std::exchange(tally.last, *time) != *time) ++tally.steps;
+  writer_.write(topic, *message.definition(), *time, built.payload().view);
+}
+
+void Spool::warn(const std::string& text) {
+  set_.warnings.push_back(file_.string() + ": " + text);
+}
+
+void Spool::begin_file(const std::filesystem::path& file) {
+  file_ = file;
+}
+
+void Spool::end_file(const std::string& format) {
+  for (const auto& [topic, tally] : std::exchange(tallies_, {})) {
+    const double seconds = std::abs(static_cast<double>(tally.last) - static_cast<double>(tally.first)) * 1e-9;
+    const bool coarse =
+        tally.rows >= 8 && 3 * (tally.steps + 1) < tally.rows && seconds >= 0.5 * static_cast<double>(tally.steps);
+    if (coarse && !topic.ends_with("tf_static")) {
+      throw Error(
+          file_,
+          fmt::format("has lost its times: the {} rows of {} have only {} different ones", tally.rows, excerpt(topic),
+                      tally.steps + 1),
+          "export it again with all digits of the time, which a spreadsheet rounds away, or ingest the bag itself");
+    }
+  }
+  if (writer_.open_chunk_bytes() > kBlockBytes / 16) writer_.end_chunk();  // so that a chunk spans little time
+  set_.format = set_.format.empty() || set_.format == format ? format : "folder of exports";
+}
+
+void Spool::finish() {
+  const std::int64_t start = writer_.span().start;
+  for (const Message& message : static_transforms_) {
+    writer_.write(message.topic().name, *message.topic().definition, start, message.payload().view);
+  }
+  writer_.close();
+  if (writer_.message_count() > 0) set_.sources.push_back(read_mcap(scratch_, recording_));
+}
+
+}  // namespace terrain::recording

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "containers/bag_files.hpp"
+#include "messages/type_library.hpp"
+#include "terrain/recording/csv_reader.hpp"
+#include "terrain/recording/recording.hpp"
+#include "writing/mcap_writer.hpp"
+
+namespace terrain::recording {
+
+/// Collects the messages that CSV files give in a scratch MCAP file, which is then read like any other. So rows may
+/// come in any order, memory stays bounded, and every fault of a file shows when the recording is opened.
+class Spool {
+ public:
+  Spool(const std::filesystem::path& recording, const ReadOptions& options, const TypeLibrary& library, SourceSet& set);
+
+  /// The topic's name as the user gave it with a type, where `name` is that with "_" for "/"; otherwise `name`.
+  std::string topic_name(const std::string& name) const;
+  /// The type that the user gave for a topic, or null.
+  std::shared_ptr<const MessageType> given_type(const std::string& topic) const;
+  const ReadOptions& options() const { return options_; }
+
+  /// Calls `take` for each row. A last row that the file's end cuts short is dropped with a warning.
+  void read_rows(CsvReader& reader, const std::function<void()>& take);
+  /// Without a receive time the message's own stamp stands in, and one that has none is refused.
+  void write(const std::string& topic, std::optional<std::int64_t> time, const MessageBuilder& message);
+  void warn(const std::string& text);
+
+  /// Brackets the work on each file. The end refuses times that have lost their fractions of a second.
+  void begin_file(const std::filesystem::path& file);
+  void end_file(const std::string& format);
+  const std::filesystem::path& file() const { return file_; }
+  /// Adds the messages, if there are any, to the set as a source.
+  void finish();
+
+ private:
+  struct TimeTally {
+    std::int64_t first = 0;
+    std::int64_t last = 0;
+    std::size_t rows = 0;
+    std::size_t steps = 0;  ///< rows whose time differs from the one before
+  };
+
+  const ReadOptions& options_;
+  const TypeLibrary& library_;
+  SourceSet& set_;
+  std::filesystem::path recording_;
+  std::filesystem::path scratch_;
+  McapWriter writer_;
+  std::filesystem::path file_;
+  std::map<std::string, TimeTally> tallies_;
+  std::vector<Message> static_transforms_;  ///< whose stamps are stale, so they go to the start of the recording
+};
+
+}  // namespace terrain::recording

@@ -1,0 +1,162 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "exports/csv_forms.hpp"
+#include "exports/field_paths.hpp"
+#include "exports/row_message.hpp"
+#include "strings.hpp"
+
+namespace terrain::recording {
+namespace {
+
+constexpr const char* kMendColumnMap = "correct the column map in the config";
+
+std::optional<TimeUnit> log_time_unit(const CsvLog& log, const std::filesystem::path& file) {
+  const std::map<std::string, TimeUnit> units = {{"s", TimeUnit::kSeconds},
+                                                 {"ms", TimeUnit::kMilliseconds},
+                                                 {"us", TimeUnit::kMicroseconds},
+                                                 {"ns", TimeUnit::kNanoseconds}};
+  if (log.time_unit.empty()) return std::nullopt;
+  if (!units.contains(log.time_unit)) {
+    throw Error(file, "the time unit \"" + excerpt(log.time_unit) + "\" is none of s, ms, us and ns", kMendColumnMap);
+  }
+  return units.at(log.time_unit);
+}
+
+class RowFilters {
+ public:
+  RowFilters(const std::vector<RowFilter>& filters, const CsvReader& reader) : filters_(filters), reader_(reader) {
+    for (const RowFilter& filter : filters) columns_.push_back(reader.column(filter.column));
+  }
+
+  bool pass() const {
+    for (std::size_t index = 0; index < filters_.size(); ++index) {
+      if (!passes(filters_[index], columns_[index])) return false;
+    }
+    return true;
+  }
+
+ private:
+  // Cells are equal as text in any case, or as numbers: "1.0" is "1", and "TRUE" is both "true" and "1".
+  bool passes(const RowFilter& filter, std::size_t column) const {
+    if (filter.equals.empty()) {
+      const double number = reader_.number(column);
+      return number >= filter.minimum && number <= filter.maximum;
+    }
+    const std::string text = lower_case(reader_.text(column));
+    const auto number = parse_csv_number(reader_.numeral(column));
+    return std::any_of(filter.equals.begin(), filter.equals.end(), [&](const std::string& wanted) {
+      return text == lower_case(wanted) || (number && number == parse_csv_number(wanted));
+    });
+  }
+
+  const std::vector<RowFilter>& filters_;
+  const CsvReader& reader_;
+  std::vector<std::size_t> columns_;
+};
+
+std::shared_ptr<const MessageType> mapped_type(const CsvTopic& topic, const std::filesystem::path& file) {
+  std::vector<std::string> paths;
+  for (const auto& [path, column] : topic.columns) paths.push_back(path);
+  for (const auto& [path, text] : topic.constants) paths.push_back(path);
+  try {
+    auto type = topic.type.empty() ? made_up_type(topic.name, paths) : builtin_type(topic.type);
+    for (const std::string& path : paths) {
+      if (field_at(*type, path) == nullptr) throw Malformed(type->name + " has no field " + excerpt(path));
+    }
+    for (const auto& [path, scale] : topic.scales) {
+      if (!topic.columns.contains(path)) throw Malformed(excerpt(path) + " has a scale but no column");
+    }
+    return type;
+  } catch (const Malformed& fault) {
+    throw Error(file, "topic " + topic.name + " cannot be made, as " + fault.what(), kMendColumnMap);
+  }
+}
+
+class MappedTopic {
+ public:
+  MappedTopic(const CsvTopic& topic, const CsvReader& reader, const std::filesystem::path& file)
+      : topic_(topic), reader_(reader), type_(mapped_type(topic, file)), filters_(topic.filters, reader) {
+    for (const auto& [path, name] : topic.columns) {
+      const auto scale = topic.scales.find(path);
+      cells_.push_back({path, reader.column(name), scale != topic.scales.end() ? scale->second : 1,
+                        field_at(*type_, path)->is_number()});
+    }
+    for (const std::string& name : topic.on_change) watched_.push_back(reader.column(name));
+  }
+
+  // Sees every row, also those that the log's filters drop: a sample is new in the row where it first appears.
+  void take_row(std::int64_t time, bool kept, TimeUnit stamp_unit, Spool& spool) {
+    const auto empty = [&](const Cell& cell) { return reader_.text(cell.column).empty(); };
+    if (std::all_of(cells_.begin(), cells_.end(), empty) || !changed() || !kept || !filters_.pass()) return;
+    RowMessage message(type_, reader_, time, stamp_unit);
+    for (const auto& [path, text] : topic_.constants) message.set(path, text);
+    for (const Cell& cell : cells_) {
+      if (cell.is_number) {
+        message.set_number(cell.path, cell.scale * reader_.number(cell.column));
+      } else {
+        message.set_cell(cell.path, cell.column);
+      }
+    }
+    spool.write(topic_.name, time, message.builder());
+  }
+
+ private:
+  struct Cell {
+    std::string path;
+    std::size_t column;
+    double scale;
+    bool is_number;
+  };
+
+  bool changed() {
+    std::string now;
+    for (const std::size_t column : watched_) now.append(reader_.text(column)).append("\n");
+    return watched_.empty() || std::exchange(last_seen_, now) != now;
+  }
+
+  const CsvTopic& topic_;
+  const CsvReader& reader_;
+  std::shared_ptr<const MessageType> type_;
+  RowFilters filters_;
+  std::vector<Cell> cells_;
+  std::vector<std::size_t> watched_;
+  std::string last_seen_;
+};
+
+}  // namespace
+
+std::vector<std::string> wide_log_columns(const CsvLog& log) {
+  std::vector<std::string> names = {log.time_column};
+  for (const CsvTopic& topic : log.topics) {
+    for (const auto& [path, column] : topic.columns) names.push_back(column);
+  }
+  return names;
+}
+
+void read_wide_log(const CsvLog& log, Spool& spool) {
+  CsvReader reader(spool.file(), wide_log_columns(log));
+  const std::optional<TimeUnit> unit = log_time_unit(log, spool.file());
+  TimeColumn times(reader.column(log.time_column), unit);
+  const RowFilters filters(log.filters, reader);
+  std::vector<MappedTopic> topics;
+  topics.reserve(log.topics.size());
+  for (const CsvTopic& topic : log.topics) topics.emplace_back(topic, reader, spool.file());
+
+  std::size_t rows = 0;
+  std::size_t kept_rows = 0;
+  spool.read_rows(reader, [&] {
+    const std::int64_t time = times.read(reader);
+    const bool kept = filters.pass();
+    for (MappedTopic& topic : topics) topic.take_row(time, kept, times.unit().value_or(TimeUnit::kSeconds), spool);
+    ++rows;
+    kept_rows += kept ? 1 : 0;
+  });
+  if (rows > 0 && kept_rows == 0) {
+    throw Error(spool.file(), fmt::format("none of its {} rows passes the row filter", rows),
+                "loosen it in the config");
+  }
+}
+
+}  // namespace terrain::recording
