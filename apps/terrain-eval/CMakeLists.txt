@@ -1,0 +1,1 @@
+terrain_add_app(terrain-eval terrain::eval terrain::report)

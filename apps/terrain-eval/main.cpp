@@ -1,0 +1,171 @@
+#include <iostream>
+
+#include "common/command_line.hpp"
+#include "terrain/base/files.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/base/text.hpp"
+#include "terrain/data/dataset_file.hpp"
+#include "terrain/eval/results_file.hpp"
+#include "terrain/eval/simulate.hpp"
+#include "terrain/report/page.hpp"
+#include "terrain/report/result_tables.hpp"
+
+namespace terrain::app {
+namespace {
+
+struct Arguments {
+  std::vector<std::string> datasets;
+  std::vector<std::string> models;
+  std::vector<std::string> offset_laws = {"model"};
+  std::vector<std::string> pictures;
+  std::string folder;
+  bool json = false;
+  eval::TrialOptions trial;
+  eval::SimulateOptions simulation;
+};
+
+std::vector<std::filesystem::path> as_paths(const std::vector<std::string>& names) {
+  return {names.begin(), names.end()};
+}
+
+std::vector<eval::NamedModel> chosen_models(const Arguments& arguments) {
+  return eval::with_offset_laws(eval::load_models(as_paths(arguments.models)), arguments.offset_laws);
+}
+
+/// Prints the results and writes the output folder, with the settings that made them.
+template <typename Results>
+void publish(Results results, const Arguments& arguments, const CLI::App& command) {
+  for (const CLI::Option* option : command.get_options()) {
+    if (option->get_group() == "Common" || option->get_group() == "Output") continue;
+    const std::string value = option->count() > 0 ? join(option->results()) : option->get_default_str();
+    if (!value.empty()) results.provenance.settings[option->get_single_name()] = value;
+  }
+  std::cout << (arguments.json ? eval::results_json(results) : report::terminal_text(results));
+  if (arguments.folder.empty()) return;
+  report::write_tables(arguments.folder, results);
+  eval::save_results(arguments.folder, results);
+  log_info("wrote the tables and results.json to " + arguments.folder);
+}
+
+void add_output_flags(CLI::App& command, Arguments& arguments) {
+  command.add_option("-o,--output", arguments.folder, "Folder for the tables as Markdown, CSV, LaTeX and JSON")
+      ->type_name("DIR")
+      ->group("Output");
+  command.add_flag("--json", arguments.json, "Print JSON in place of the tables")->group("Output");
+}
+
+void add_model_flags(CLI::App& command, Arguments& arguments) {
+  command.add_option("--model", arguments.models, "Models from terrain-train")->type_name("FILE")->required();
+  command
+      .add_option("--offset-law", arguments.offset_laws,
+                  "model (default), none, or printed (the paper's Eqs. 6 and 7); a list gives a column for each")
+      ->type_name("LAW")
+      ->delimiter(',');
+}
+
+void add_replay(CommandLine& line, Arguments& arguments) {
+  CLI::App& command = *line.app().add_subcommand("replay", "Score models on held-out recordings");
+  command.add_option("data", arguments.datasets, "Datasets from terrain-ingest")->type_name("FILE")->required();
+  add_model_flags(command, arguments);
+  add_output_flags(command, arguments);
+  line.on(command, [&] {
+    const auto models = chosen_models(arguments);
+    const eval::ReplayResults results = eval::replay(data::load_dataset(as_paths(arguments.datasets)), models);
+    for (const std::string& warning : results.warnings) log_warning(warning);
+    publish(results, arguments, command);
+  });
+}
+
+void add_trials(CommandLine& line, Arguments& arguments) {
+  CLI::App& command =
+      *line.app().add_subcommand("trials", "The four metrics of recorded trials, by terrain and method");
+  eval::TrialOptions& options = arguments.trial;
+  command.add_option("data", arguments.datasets, "Datasets with a run for each trial")->type_name("FILE")->required();
+  command
+      .add_option("--track-length", options.track_length,
+                  "Metres to the finish line along the initial heading (default: score whole runs)")
+      ->type_name("M");
+  command
+      .add_option("--track-half-width", options.track_half_width,
+                  "A trial fails further than this from the line of its initial heading")
+      ->type_name("M");
+  command.add_option("--time-limit", options.time_limit, "A trial fails if it takes more seconds")->type_name("S");
+  add_output_flags(command, arguments);
+  line.on(command, [&] {
+    eval::validate(options);
+    const data::Dataset dataset = data::load_dataset(as_paths(arguments.datasets), {std::vector<std::string>()});
+    publish(eval::evaluate_trials(dataset, options), arguments, command);
+  });
+}
+
+void run_simulation(const Arguments& arguments, const CLI::App& command) {
+  const auto models = chosen_models(arguments);
+  std::vector<eval::TrialChoice> choices;
+  choices.reserve(arguments.pictures.size());
+  for (const std::string& text : arguments.pictures)
+    choices.push_back(eval::choose_trial(text, models, arguments.simulation));
+  if (!arguments.folder.empty()) prepare_folder(arguments.folder);
+  publish(eval::simulate(models, arguments.simulation), arguments, command);
+  for (const eval::TrialChoice& choice : choices) {
+    const auto path = std::filesystem::path(arguments.folder) / "pictures" / choice.file_name();
+    write_file(path, eval::picture_trial(choice, models, arguments.simulation));
+    log_info("wrote " + path.string());
+  }
+}
+
+void add_simulate(CommandLine& line, Arguments& arguments) {
+  CLI::App& command =
+      *line.app().add_subcommand("simulate", "The four metrics of models that drive the simulated robot");
+  eval::SimulateOptions& options = arguments.simulation;
+  add_model_flags(command, arguments);
+  command.add_option("--trials", options.trials, "Trials for each track and model")
+      ->type_name("N")
+      ->capture_default_str();
+  command.add_option("--seed", options.seed, "Picks the trials; none is used in training or tuning")
+      ->type_name("S")
+      ->check(CLI::Validator(CLI::NonNegativeNumber).description(""))
+      ->capture_default_str();
+  command.add_option("--tracks", options.tracks, "Track names or JSON files (default: the paper's nine)")
+      ->type_name("TRACK")
+      ->delimiter(',');
+  command.add_flag("--validation", options.validation, "Drive the validation trials, and leave the test trials unseen");
+  command.add_flag("!--no-driver", options.driver, "Leave out the scripted driver's column");
+  command.add_option("--payload", options.payload, "Fix the payload")->type_name("KG");
+  command.add_option("--tyre-pressure", options.tyre_pressure, "Fix the tyre pressure, as a share of the nominal one")
+      ->type_name("X");
+  command.add_option("--pose-delay", options.pose_delay, "Seconds until a pose arrives (default: 0.1)")->type_name("S");
+  command.add_option("--pose-dropout", options.pose_dropout, "Share of poses that are lost (default: 0)")
+      ->type_name("X");
+  add_output_flags(command, arguments);
+  command
+      .add_option("--picture", arguments.pictures, "Draw this trial into DIR/pictures, as in large-rock/consistent/3")
+      ->type_name("TRIAL")
+      ->needs("--output")
+      ->group("Output");
+  line.on(command, [&] { run_simulation(arguments, command); });
+}
+
+void add_report(CommandLine& line, Arguments& arguments) {
+  CLI::App& command = *line.app().add_subcommand("report", "Write one self-contained HTML page from a results folder");
+  command.add_option("folder", arguments.folder, "The -o folder of terrain-eval, terrain-sweep or reproduce.sh")
+      ->type_name("DIR")
+      ->required();
+  line.on(command, [&] { std::cout << report::write_report(arguments.folder).string() << '\n'; });
+}
+
+}  // namespace
+}  // namespace terrain::app
+
+int main(int argc, char** argv) {
+  using namespace terrain::app;
+  return run_main("terrain-eval", "Compare driving methods: on recordings, on recorded trials or in simulation",
+                  [&](CommandLine& line) {
+                    Arguments arguments;
+                    line.app().require_subcommand(1);
+                    add_replay(line, arguments);
+                    add_trials(line, arguments);
+                    add_simulate(line, arguments);
+                    add_report(line, arguments);
+                    line.run(argc, argv);
+                  });
+}

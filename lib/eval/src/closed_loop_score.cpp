@@ -1,0 +1,38 @@
+#include "terrain/eval/closed_loop_score.hpp"
+
+#include <numeric>
+
+#include "terrain/base/parallel.hpp"
+#include "terrain/eval/metrics.hpp"
+#include "terrain/sim/trial.hpp"
+
+namespace terrain::eval {
+namespace {
+
+/// Time has a price so that crawling does not pay, and a failure costs more than a poor success.
+double trial_cost(const sim::Trial& trial) {
+  constexpr double kPerSecond = 0.05;
+  constexpr double kFailure = 15;
+  if (!trial.succeeded()) return kFailure;
+  return std::min(kFailure,
+                  measure_trial(trial.run, sim::kFrameRate).inconsistency.total() + kPerSecond * trial.traversal_time);
+}
+
+}  // namespace
+
+double closed_loop_score(const control::Model& model, const ClosedLoopOptions& options) {
+  sim::check_drivable(model, "the model");
+  std::vector<sim::Track> tracks = sim::find_tracks(options.tracks);
+  if (tracks.empty()) {
+    tracks = sim::paper_tracks();
+    std::erase_if(tracks, [](const sim::Track& track) { return track.is_complex(); });
+  }
+  std::vector<double> costs(tracks.size());
+  parallel_for(tracks.size(), [&](std::size_t index) {
+    const sim::TrialSetup setup = sim::make_setup(tracks[index], options.seed, sim::Purpose::kValidation, options.fold);
+    costs[index] = trial_cost(sim::run_trial(setup, model));
+  });
+  return std::accumulate(costs.begin(), costs.end(), 0.0) / static_cast<double>(costs.size());
+}
+
+}  // namespace terrain::eval
