@@ -53,6 +53,7 @@ Trial score_simulated(const sim::Trial& driven, const sim::TrialSetup& setup, in
   trial.name = std::to_string(number);
   trial.seed = setup.seed;
   trial.metrics.traversal_time = driven.traversal_time;
+  if (driven.tripped && !driven.succeeded()) trial.metrics.outcome = "stall (drive tripped)";
   trial.setbacks = {{"payload", driven.setbacks.payload},
                     {"tyre_pressure", driven.setbacks.tyre_pressure},
                     {"motor_strength", driven.setbacks.motor_strength}};
