@@ -1,5 +1,6 @@
 #include "exports/row_message.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "exports/field_paths.hpp"
@@ -11,7 +12,14 @@ namespace terrain::recording {
 std::shared_ptr<const MessageType> exported_type(Spool& spool, const std::string& topic,
                                                  const std::vector<std::string>& paths) {
   std::shared_ptr<const MessageType> type = spool.given_type(topic);
-  if (!type) type = standard_type_with(paths);
+  // One plain word, such as "current" or "speed", is too little to tell a type by.
+  const auto in_body = [](const std::string& path) { return !path.starts_with("header."); };
+  const auto nested = [&](const std::string& path) {
+    return in_body(path) && path.find_first_of(".[") != std::string::npos;
+  };
+  const bool telling =
+      std::count_if(paths.begin(), paths.end(), in_body) > 1 || std::any_of(paths.begin(), paths.end(), nested);
+  if (!type && telling) type = standard_type_with(paths);
   if (!type) {
     try {
       return made_up_type(topic, paths);
