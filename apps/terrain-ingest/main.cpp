@@ -1,0 +1,172 @@
+#include <iostream>
+#include <limits>
+
+#include "common/command_line.hpp"
+#include "terrain/base/error.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/ingest/ingest.hpp"
+#include "terrain/ingest/summary_text.hpp"
+#include "terrain/recording/describe.hpp"
+
+namespace terrain {
+namespace {
+
+struct Flags {
+  ingest::IngestOptions options;
+  bool list = false;
+  std::string dump;
+  std::size_t limit = std::numeric_limits<std::size_t>::max();
+  bool check = false;
+  std::filesystem::path preview;
+  bool json = false;
+};
+
+/// A flag that stands for one key of the config.
+struct SettingFlag {
+  const char* group;
+  const char* flag;
+  const char* key;
+  const char* value;
+  const char* help;
+};
+
+constexpr const char* kTopics = "Topics (found automatically where there is no doubt; \"none\" leaves a sensor out)";
+constexpr SettingFlag kSettingFlags[] = {
+    {kTopics, "--expected", "expected.topic", "TOPIC", "What the driver or policy wanted: Twist or AckermannDrive"},
+    {kTopics, "--command", "command.topic", "TOPIC", "What was sent to the base, if that differs from --expected"},
+    {kTopics, "--actual", "actual.topic", "TOPIC", "Measured motion: Odometry, PoseStamped, TwistStamped or /tf"},
+    {kTopics, "--camera", "camera.topic", "TOPIC", "Image or CompressedImage, for hog and lbp"},
+    {kTopics, "--cloud", "cloud.topic", "TOPIC", "PointCloud2, for elevation"},
+    {kTopics, "--depth", "depth.topic", "TOPIC", "Depth images, for elevation without a cloud"},
+    {kTopics, "--scan", "scan.topic", "TOPIC", "LaserScan; searched for only without elevation"},
+    {kTopics, "--imu", "imu.topic", "TOPIC", "Imu"},
+    {kTopics, "--wheels", "wheels.topic", "TOPIC", "JointState, for wheel speeds"},
+    {kTopics, "--motor", "motor.topic", "TOPIC", "JointState efforts, or Clearpath's Feedback"},
+    {kTopics, "--battery", "battery.topic", "TOPIC", "BatteryState"},
+    {kTopics, "--route", "route.topic", "TOPIC", "Vector3Stamped: x is the offset from the route, y the heading"},
+    {kTopics, "--stop", "stop.topic", "TOPIC", "Bool: frames are invalid while it is true"},
+    {"Meaning", "--rate", "rate_hz", "HZ", "Frames a second (default: 30)"},
+    {"Meaning", "--resample", "resample", "hold|linear",
+     "hold uses only the past; linear is the paper's (default: hold)"},
+    {"Meaning", "--clock", "clock", "auto|stamp|receive", "What times a message (default: auto, topic by topic)"},
+    {"Meaning", "--velocity", "actual.from", "auto|twist|pose", "The twist of --actual, or its poses differentiated"},
+    {"Meaning", "--axes", "actual.axes", "AXES", "Of --actual: auto, ros, lego-loam or optical"},
+    {"Meaning", "--base-frame", "base_frame", "FRAME", "The robot's frame in TF (default: base_link)"},
+    {"Meaning", "--command-timeout", "command_timeout", "S", "A command holds this long, then is zero (default: 0.5)"},
+    {"Meaning", "--wheelbase", "wheelbase", "M", "Turns Ackermann steering angles into yaw rates"},
+};
+
+/// A repeatable flag whose values are KEY=VALUE.
+void add_pairs(CLI::App& app, const std::string& flag, const std::string& form, const std::string& help,
+               const std::string& group, std::map<std::string, std::string>& target) {
+  const auto take = [&target, flag, form](const std::vector<std::string>& pairs) {
+    for (const std::string& pair : pairs) {
+      const std::size_t equals = pair.find('=');
+      if (equals == std::string::npos) throw UsageError(flag, "\"" + pair + "\" has no \"=\"", "write " + form);
+      target[pair.substr(0, equals)] = pair.substr(equals + 1);
+    }
+  };
+  app.add_option_function<std::vector<std::string>>(flag, take, help)
+      ->type_name(form)
+      ->allow_extra_args(false)
+      ->group(group);
+}
+
+void add_actions(CLI::App& app, Flags& flags) {
+  ingest::IngestOptions& options = flags.options;
+  app.add_option("recordings", options.recordings, "Bags, MCAP files, CSV logs or export folders: a run each")
+      ->type_name("RECORDING");
+  auto* output = app.add_option("-o,--output", options.output, "The dataset to write")->type_name("DATA.h5");
+  app.add_flag("--append", options.append, "Add the runs to the dataset, if it exists")->needs(output);
+  auto* check = app.add_flag("--check", flags.check, "Report what would spoil training; needs no -o");
+  auto* preview =
+      app.add_option("--preview", flags.preview, "Draw features as PNG files in this folder")->type_name("DIR");
+  auto* list = app.add_flag("--list", flags.list, "List a recording's topics")->excludes(output, check, preview);
+  auto* dump = app.add_option("--dump", flags.dump, "Print a topic's messages as JSON lines")
+                   ->type_name("TOPIC")
+                   ->excludes(output, check, preview, list);
+  app.add_option("--limit", flags.limit, "Dump only this many")
+      ->type_name("N")
+      ->check(CLI::NonNegativeNumber.description(""))
+      ->needs(dump);
+  app.add_flag("--json", flags.json, "Print the result as JSON");
+}
+
+void add_settings(CLI::App& app, ingest::IngestOptions& options) {
+  const auto add_label = [&](const char* flag, std::string& label, const char* help) {
+    app.add_option(flag, label, help)->type_name("NAME")->group("Labels");
+  };
+  add_label("--terrain", options.labels.terrain, "The terrain of the runs");
+  add_label("--method", options.labels.method, "The method that drove them");
+  add_label("--outcome", options.labels.outcome, "\"success\", or the cause of failure");
+  add_label("--name", options.labels.name, "The run's name (default: the recording's)");
+  app.add_option("--manifest", options.manifest, "CSV with the columns recording, terrain, method, outcome, name")
+      ->type_name("FILE")
+      ->group("Labels");
+  for (const SettingFlag& setting : kSettingFlags) {
+    const auto take = [&options, &setting](const std::string& value) { options.settings[setting.key] = value; };
+    app.add_option_function<std::string>(setting.flag, take, setting.help)
+        ->type_name(setting.value)
+        ->group(setting.group);
+  }
+  add_pairs(app, "--set", "KEY=VALUE", "Any key of the config, such as features.elevation.x_max=8", "Meaning",
+            options.settings);
+  app.add_option("--msg-path", options.read.message_paths, ".msg or .idl files, or folders of them, for custom types")
+      ->type_name("PATH")
+      ->allow_extra_args(false)
+      ->group("Reading");
+  add_pairs(app, "--topic-type", "TOPIC=TYPE", "The type of an export that does not name it", "Reading",
+            options.read.topic_types);
+}
+
+void describe(const Flags& flags) {
+  if (flags.options.recordings.size() != 1) {
+    throw UsageError(flags.list ? "--list" : "--dump", "it takes one recording", "name exactly one");
+  }
+  const recording::Recording recording = ingest::open_recording(flags.options.recordings.front(), flags.options);
+  for (const std::string& warning : recording.warnings()) log_warning(warning);
+  if (flags.list) {
+    std::cout << (flags.json ? topics_json(recording) : topics_table(recording));
+  } else {
+    dump_topic(recording, flags.dump, std::cout, flags.limit);
+  }
+}
+
+void run(const Flags& flags) {
+  if (flags.list || !flags.dump.empty()) return describe(flags);
+  const bool ingests = flags.check || !flags.options.output.empty();
+  if (!ingests && flags.preview.empty()) {
+    throw UsageError("", "there is nothing to do", "give -o DATA.h5, --check, --preview DIR, --list or --dump TOPIC");
+  }
+  if (!flags.preview.empty()) {
+    const ingest::PreviewSummary drawn = ingest::preview(flags.options, flags.preview);
+    for (const std::string& warning : drawn.warnings) log_warning(warning);
+    for (const std::filesystem::path& file : drawn.files) log_info("Drew " + file.string());
+  }
+  if (!ingests) return;
+  const ingest::IngestSummary summary = ingest::ingest(flags.options);
+  std::cout << (flags.json ? summary_json(summary) : summary_text(summary, flags.check)) << std::flush;
+  for (const ingest::RunSummary& ingested : flags.check ? std::vector<ingest::RunSummary>() : summary.runs) {
+    for (const std::string& warning : ingested.warnings) log_warning(ingested.labels.name + ": " + warning);
+  }
+  if (!flags.options.output.empty()) log_info("Wrote " + flags.options.output.string());
+}
+
+}  // namespace
+}  // namespace terrain
+
+int main(int argc, char** argv) {
+  using namespace terrain;
+  const char* description = "Turns recordings into a dataset of terrain features and of expected and actual behavior.";
+  return app::run_main("terrain-ingest", description, [&](app::CommandLine& command_line) {
+    Flags flags;
+    add_actions(command_line.app(), flags);
+    add_settings(command_line.app(), flags.options);
+    const auto action = [&] {
+      flags.options.config = command_line.config_path();
+      run(flags);
+    };
+    command_line.on(command_line.app(), action, app::ConfigKind::kOwn);
+    command_line.run(argc, argv);
+  });
+}

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrain/recording/recording.hpp"
+
+namespace terrain::ingest {
+
+/// What the user knows about a run. Any of it may be empty.
+struct Labels {
+  std::string name;  ///< by default that of the recording
+  std::string terrain;
+  std::string method;
+  std::string outcome;  ///< "success", or the cause of failure
+};
+
+struct IngestOptions {
+  /// A run each. If empty, those that the manifest lists.
+  std::vector<std::filesystem::path> recordings;
+  /// The dataset. If empty, the recordings are only checked.
+  std::filesystem::path output;
+  bool append = false;
+
+  std::filesystem::path config;  ///< a robot's JSON file, or empty
+  /// Wins over the config: keys such as "actual.topic", and their values as JSON or plain text.
+  std::map<std::string, std::string> settings;
+  recording::ReadOptions read;  ///< its column map is replaced by the config's, if that has one
+
+  std::filesystem::path manifest;  ///< CSV with the column `recording`, and any of the fields of Labels
+  Labels labels;                   ///< wins over the manifest
+};
+
+/// One topic in one role.
+struct StreamSummary {
+  std::string role;  ///< "expected", "command", "actual", "camera", ..., or the name of a modality of plain numbers
+  std::string topic;
+  std::string type;
+  std::size_t samples = 0;
+  std::size_t unreadable = 0;  ///< messages that were skipped
+  double rate_hz = 0;
+  double longest_gap = 0;                  ///< s
+  std::string clock;                       ///< where its times come from, in words
+  std::optional<double> stamp_to_receipt;  ///< s, the median
+  std::size_t stale_frames = 0;            ///< frames that it made invalid by a gap
+  std::size_t impossible_frames = 0;       ///< and by an impossible value, a pose jump or an emergency stop
+};
+
+/// How one behavior follows the command: actual(t) ≈ gain · command(t − delay).
+struct Response {
+  double delay = 0;  ///< s
+  double gain = 0;
+  double correlation = 0;
+};
+
+struct RunSummary {
+  Labels labels;
+  std::string source;
+  std::size_t frames = 0;
+  std::size_t valid_frames = 0;
+  double seconds = 0;
+  std::map<std::string, int> modalities;  ///< values a frame
+  std::vector<StreamSummary> streams;
+  std::optional<Response> forward;  ///< unset where the command hardly varies
+  std::optional<Response> yaw;
+  std::vector<std::string> notes;     ///< choices that were made
+  std::vector<std::string> warnings;  ///< what would spoil training, each with its remedy
+};
+
+struct IngestSummary {
+  double rate_hz = 0;
+  std::vector<RunSummary> runs;
+};
+
+struct PreviewSummary {
+  std::vector<std::filesystem::path> files;
+  std::vector<std::string> warnings;
+};
+
+/// Turns recordings into the runs of a dataset, which is written whole or not at all.
+IngestSummary ingest(const IngestOptions& options);
+
+/// Draws the features of a few images and clouds of each recording as PNG files in `folder`.
+/// A lone PNG or JPEG file, or a .bin file of float32 x y z and one more value a point, may stand for a recording.
+PreviewSummary preview(const IngestOptions& options, const std::filesystem::path& folder);
+
+/// Opens a recording as ingest() would, with the config's column map.
+recording::Recording open_recording(const std::filesystem::path& path, const IngestOptions& options);
+
+}  // namespace terrain::ingest
