@@ -1,5 +1,7 @@
 #include "odometry_survey.hpp"
 
+#include <utility>
+
 #include "terrain/features/geometry.hpp"
 
 namespace terrain::ingest {
