@@ -37,6 +37,10 @@ void add_train_flags(CLI::App& app, TrainArguments& arguments) {
                  fmt::format("Penalty of the slip forecast (default: {} of its largest)", learn::kForecastLambdaShare));
   as_list(add("--kp", options.proportional_gains, "Proportional gains of tral-pi, one for each behavior"));
   as_list(add("--ki", options.integral_gains, "Integral gains of tral-pi, 1/s"));
+  for (const control::DriveSetting& setting : control::drive_settings()) {
+    add(std::string("--") + setting.name, options.drive_tuning.*setting.value, setting.help)
+        ->group("consistent-plus (terrain-sweep tunes these; 0 switches a part off)");
+  }
   add("--solver", arguments.solver, "The fast solver, or the paper's Algorithm 1")
       ->check(CLI::IsMember({"auto", "paper"}));
   add("--tol", options.tolerance, "Relative duality gap to stop at");

@@ -44,6 +44,7 @@ std::unique_ptr<Law> make_law(const Model& model, OffsetLaw choice, Eigen::Index
     return make_printed_law(model);
   }
   if (model.method == Method::kConsistent) return make_consistent_law(model);
+  if (model.method == Method::kConsistentPlus) return make_plus_law(model, memory);
   if (model.method == Method::kTralPi) return make_pi_law(model, memory);
   return nullptr;
 }

@@ -39,5 +39,7 @@ std::unique_ptr<Law> make_consistent_law(const Model& model);
 std::unique_ptr<Law> make_printed_law(const Model& model);
 /// A velocity loop. `memory` is the largest measured_lag.
 std::unique_ptr<Law> make_pi_law(const Model& model, Eigen::Index memory);
+/// A drive model with an observer.
+std::unique_ptr<Law> make_plus_law(const Model& model, Eigen::Index memory);
 
 }  // namespace terrain::control

@@ -32,6 +32,19 @@ void validate_map(const LaggedMap& map, Eigen::Index outputs, const std::string&
   }
 }
 
+void validate_drive(const DriveModel& drive, Eigen::Index behaviors) {
+  for (const auto* part : {&drive.gain, &drive.lag, &drive.observer_time, &drive.noise, &drive.reach}) {
+    validate_vector(*part, behaviors, "a part of the drive model");
+    require(part->minCoeff() > 0, "a part of the drive model is not positive");
+  }
+  validate_vector(drive.dead_time, behaviors, "the dead time");
+  require(drive.dead_time.minCoeff() >= 0 && drive.dead_time.maxCoeff() <= 10, "the dead time is not between 0 and 10 s");
+  for (const DriveSetting& setting : drive_settings()) {
+    const double value = drive.tuning.*setting.value;
+    require(value >= 0 && value <= setting.largest, std::string("the setting ") + setting.name + " is out of range");
+  }
+}
+
 }  // namespace
 
 const std::vector<std::string>& method_names() {
@@ -66,6 +79,7 @@ void validate(const Model& model) {
   validate_vector(model.lowest_behavior, r, "the lowest behavior");
   validate_vector(model.highest_behavior, r, "the highest behavior");
   require((model.lowest_behavior.array() <= model.highest_behavior.array()).all(), "the range of behaviors is empty");
+  if (model.method == Method::kConsistentPlus) validate_drive(model.drive, r);
   if (model.method == Method::kTralPi) {
     validate_vector(model.pi.proportional, r, "the proportional gain");
     validate_vector(model.pi.integral, r, "the integral gain");

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <stdexcept>
 
 #include "format.hpp"
@@ -48,6 +49,23 @@ control::LaggedMap read_map(const Node& group) {
   }
   map.intercept = read_vector(group.child("intercept"));
   return map;
+}
+
+using DrivePart = std::pair<const char*, Eigen::VectorXd control::DriveModel::*>;
+constexpr std::array<DrivePart, 6> kDriveParts = {{{"gain", &control::DriveModel::gain},
+ {"lag", &control::DriveModel::lag}, {"dead_time", &control::DriveModel::dead_time},
+ {"observer_time", &control::DriveModel::observer_time}, {"noise", &control::DriveModel::noise}, {"reach", &control::DriveModel::reach}}};
+
+void write_drive(const Node& group, const control::DriveModel& drive) {
+  for (const auto& [name, part] : kDriveParts) write_vector(group, name, drive.*part);
+  for (const auto& setting : control::drive_settings()) group.set_number(setting.name, drive.tuning.*setting.value);
+}
+
+control::DriveModel read_drive(const Node& group) {
+  control::DriveModel drive;
+  for (const auto& [name, part] : kDriveParts) drive.*part = read_vector(group.child(name));
+  for (const auto& setting : control::drive_settings()) drive.tuning.*setting.value = group.number(setting.name);
+  return drive;
 }
 
 void write_record(const Node& group, const control::TrainingRecord& record) {
@@ -98,6 +116,7 @@ void write_model(const Node& root, const control::Model& model) {
     write_vector(gains, "proportional", model.pi.proportional);
     write_vector(gains, "integral", model.pi.integral);
   }
+  if (model.drive.gain.size() > 0) write_drive(root.add_group("drive"), model.drive);
   const Node settings = root.add_group("feature_settings");
   for (const auto& [modality, text] : model.feature_settings) settings.set_text(modality, text);
   write_record(root.add_group("training"), model.training);
@@ -119,6 +138,7 @@ control::Model read_model(const Node& root) {
   if (root.has("pi")) {
     model.pi = {read_vector(root.child("pi").child("proportional")), read_vector(root.child("pi").child("integral"))};
   }
+  if (root.has("drive")) model.drive = read_drive(root.child("drive"));
   const Node settings = root.child("feature_settings");
   for (const std::string& modality : settings.attributes()) {
     model.feature_settings[modality] = settings.text(modality).value_or("");

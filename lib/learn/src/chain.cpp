@@ -6,6 +6,7 @@
 #include <set>
 #include <tuple>
 
+#include "drive_identification.hpp"
 #include "modalities.hpp"
 #include "objectives.hpp"
 #include "terrain/base/error.hpp"
@@ -146,7 +147,8 @@ void Chain::describe_runs() {
 }
 
 void Chain::fit_forecast() {
-  solver::Solver forecaster(forecast_problem(set_, shared_.history), solver_);
+  if (shared_.method == Method::kConsistentPlus) shared_.drive = identify_drive(set_);
+  solver::Solver forecaster(forecast_problem(set_, shared_.history, shared_.drive), solver_);
   solver::Options options;
   // Where no feature varies with the differences λ_max is 0, and any positive λ gives the zero weights.
   const double share = kForecastLambdaShare * forecaster.largest_penalties().lagged;
@@ -170,6 +172,7 @@ TrainResult Chain::fit(const TrainOptions& options) {
   control::Model& model = result.model;
   model.lambda1 = options.lambda1;
   model.lambda2 = options.lambda2;
+  model.drive.tuning = options.drive_tuning;
   model.policy = set_.lagged_map(solution, r);
   model.difference_weights = data::RowMatrix::Zero(model.history * r, r);
   if (uses_lambda2(options.method)) model.difference_weights = solution.plain_weights;

@@ -15,6 +15,7 @@ Window policy_window(const TrainOptions& options);
 solver::Problem policy_problem(const TrainingSet& set, const TrainOptions& options, std::vector<std::string>& warnings);
 
 /// Eq. 1 for the mean of actual − command over the next forecast_frames(), cut short at the end of a valid stretch.
-solver::Problem forecast_problem(const TrainingSet& set, int history);
+/// With a drive model, it is for the mean of what that leaves unexplained.
+solver::Problem forecast_problem(const TrainingSet& set, int history, const control::DriveModel& drive);
 
 }  // namespace terrain::learn

@@ -25,6 +25,11 @@ void validate(const TrainOptions& options) {
   if (options.forecast_lambda) require_nonnegative("--forecast-lambda", *options.forecast_lambda);
   for (const double gain : options.proportional_gains) require_nonnegative("--kp", gain);
   for (const double gain : options.integral_gains) require_nonnegative("--ki", gain);
+  for (const control::DriveSetting& setting : control::drive_settings()) {
+    const double value = options.drive_tuning.*setting.value;
+    require_option(value >= 0 && value <= setting.largest, fmt::format("--{}", setting.name).c_str(), value,
+                   fmt::format("give a number from 0 to {}", setting.largest).c_str());
+  }
   require_option(options.history >= 1, "--history", options.history, "give a number of frames, 1 or more");
   require_option(options.delay >= 0, "--delay", options.delay, "give a number of frames, 0 or more");
   require_option(options.tolerance > 0 && options.tolerance < 1, "--tol", options.tolerance,

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "terrain/control/drive_model.hpp"
+
 namespace terrain::control {
 
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
@@ -67,6 +69,8 @@ struct Model {
   RowMatrix difference_weights;  ///< U of Eq. 5, c·r × r: row lag·r + input. Zero for methods without it.
   LaggedMap forecast;            ///< ṽ: the mean difference (actual − command) over the next kForecastSeconds
   PiGains pi;
+  /// Of `consistent-plus`, whose forecast is of what this model leaves unexplained rather than of the difference.
+  DriveModel drive;
 
   Eigen::VectorXd lowest_behavior;   ///< r: the range of the commands in the training runs
   Eigen::VectorXd highest_behavior;  ///< r
