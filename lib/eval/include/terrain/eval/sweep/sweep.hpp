@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrain/data/dataset.hpp"
+#include "terrain/learn/options.hpp"
+
+// A sweep scores each point of a grid on each fold. A point on one fold is a cell, the unit that is saved.
+namespace terrain::eval::sweep {
+
+enum class Score {
+  kReplay,      ///< replay inconsistency per second on the held-out frames
+  kClosedLoop,  ///< closed_loop_score() of a fit on all runs; a fold is a validation seed
+};
+
+/// How replay folds are made.
+enum class Split {
+  kAuto,     ///< kRuns, or kTime where there are too few runs
+  kRuns,     ///< whole runs, balanced over terrains
+  kTerrain,  ///< one terrain left out
+  kTime,     ///< blocks of time in each run, with a gap
+};
+
+struct Options {
+  learn::TrainOptions train;  ///< what is not swept: method, modalities, tolerance
+  /// Values by axis: "lambda1", "lambda2", "history", "delay", "kp_speed", … An axis left out gets defaults.
+  std::map<std::string, std::vector<double>> grid;
+  std::size_t sample = 0;  ///< score only this many points, drawn by the seed; 0: all
+  Score score = Score::kReplay;
+  Split split = Split::kAuto;
+  std::optional<int> folds;
+  std::vector<std::string> tracks;  ///< for kClosedLoop; empty: its default
+  std::uint64_t seed = 0;
+};
+
+/// Part `index` of `count`, from 1.
+struct Shard {
+  std::size_t index = 1;
+  std::size_t count = 1;
+};
+
+struct RunSummary {
+  std::size_t cells = 0;   ///< of this shard
+  std::size_t scored = 0;  ///< by this call; the rest were already there
+  std::vector<std::string> warnings;
+};
+
+/// Scores the shard's cells that `folder` lacks, and saves each at once. Several processes may share the folder.
+/// Throws an Error if it holds a sweep of other data or options.
+RunSummary run(const data::Dataset& dataset, const Options& options, const std::filesystem::path& folder,
+               Shard shard = {});
+
+/// A point of the grid over all folds. Lower scores are better.
+struct ScoredPoint {
+  std::vector<double> values;  ///< one for each of Results::axes
+  double score = 0;            ///< the mean; infinite if a fold has no finite score
+  double standard_error = 0;   ///< 0 with one fold
+};
+
+struct Results {
+  Options options;
+  std::vector<std::string> axes;  ///< lambda1, lambda2, history and delay, then those that need no refit
+  std::string folds;              ///< in words
+  std::vector<ScoredPoint> points;
+  std::size_t best = 0;
+  std::size_t one_standard_error = 0;   ///< the simplest point within a standard error of the best
+  control::TrainingRecord convergence;  ///< of a fit from zero on all runs, at the best point
+  std::vector<std::string> warnings;
+};
+
+/// Gathers all cells, and writes results.csv, summary.csv, best.json and one_se.json into `folder`.
+/// Throws an Error if a cell is missing.
+Results merge(const data::Dataset& dataset, const Options& options, const std::filesystem::path& folder);
+
+}  // namespace terrain::eval::sweep

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "terrain/eval/sweep/axes.hpp"
+#include "terrain/eval/sweep/sweep.hpp"
+#include "terrain/learn/train.hpp"
+
+namespace terrain::eval::sweep {
+
+/// One value for each axis of a grid.
+using Point = std::vector<double>;
+
+struct Grid {
+  /// The four that need a refit, then the others that apply. One that the method lacks has a single neutral value.
+  std::vector<const Axis*> axes;
+  std::vector<std::vector<double>> values;  ///< of each axis, ascending; empty for a penalty until add_penalties()
+  std::vector<std::string> warnings;
+};
+
+/// Checks the options' values, and fills in the defaults that do not depend on the data.
+Grid make_grid(const Options& options);
+
+/// Gives each penalty without values a falling series from its λ_max.
+void add_penalties(Grid& grid, control::Method method, const learn::LambdaMax& lambda_max);
+
+/// All points, or a seeded sample of them, in ascending order.
+std::vector<Point> points_of(const Grid& grid, std::size_t sample, std::uint64_t seed);
+
+/// The indices of the points that share a history and a delay, each list in the order that suits warm starts:
+/// λ1 falling, and λ2 back and forth. Points with the same fit are adjacent.
+std::vector<std::vector<std::size_t>> chains_of(const std::vector<Point>& points);
+
+bool same_fit(const Point& left, const Point& right);
+
+/// `train` with the point's λ1, λ2, history and delay, as far as its method has them.
+learn::TrainOptions train_options_at(const Point& point, learn::TrainOptions train);
+
+}  // namespace terrain::eval::sweep

@@ -1,0 +1,57 @@
+#include "terrain/eval/sweep/axes.hpp"
+
+#include <algorithm>
+
+#include "terrain/learn/options.hpp"
+
+namespace terrain::eval::sweep {
+namespace {
+
+using control::Method;
+using control::Model;
+
+bool any_method(Method /*method*/) {
+  return true;
+}
+
+bool is_tral_pi(Method method) {
+  return method == Method::kTralPi;
+}
+
+/// Behaviors after the yaw rate share its gain.
+void set_yaw_gain(Eigen::VectorXd& gains, double value) {
+  gains.tail(gains.size() - 1).setConstant(value);
+}
+
+}  // namespace
+
+const std::vector<Axis>& axes() {
+  // clang-format off
+  static const std::vector<Axis> table = {
+      {"lambda1", "Weights of the modality norm (default: 6, from λ_max down)", any_method, {}, +1, nullptr, "lambda1"},
+      {"lambda2", "Weights of the temporal norm (default: 4, from λ_max down)", learn::uses_lambda2, {}, +1, nullptr,
+       "lambda2"},
+      {"history", "Frames of history c (default: 15; with no grid flag at all, 5,15,30)", learn::uses_history, {15}, -1,
+       nullptr, "history"},
+      {"delay", "Frames D by which U's differences lag (default: 0)", learn::uses_delay, {0}, 0, nullptr, "delay"},
+
+      {"kp_speed", "Proportional gains of tral-pi on speed", is_tral_pi, {0, 0.3, 0.8}, -1,
+       [](Model& model, double value) { model.pi.proportional[0] = value; }, "kp"},
+      {"ki_speed", "Integral gains of tral-pi on speed, 1/s", is_tral_pi, {0.5, 1.5, 3}, -1,
+       [](Model& model, double value) { model.pi.integral[0] = value; }, "ki"},
+      {"kp_yaw", "Proportional gains of tral-pi on yaw rate", is_tral_pi, {0, 0.3, 0.8}, -1,
+       [](Model& model, double value) { set_yaw_gain(model.pi.proportional, value); }, "kp"},
+      {"ki_yaw", "Integral gains of tral-pi on yaw rate, 1/s", is_tral_pi, {0.5, 1.5, 3}, -1,
+       [](Model& model, double value) { set_yaw_gain(model.pi.integral, value); }, "ki"},
+  };
+  // clang-format on
+  return table;
+}
+
+std::string flag_of(const Axis& axis) {
+  std::string flag = "--" + axis.name;
+  std::replace(flag.begin(), flag.end(), '_', '-');
+  return flag;
+}
+
+}  // namespace terrain::eval::sweep

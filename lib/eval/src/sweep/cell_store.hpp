@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+namespace terrain::eval::sweep {
+
+struct CellIndex {
+  std::size_t point = 0;
+  std::size_t fold = 0;
+};
+
+struct CellResult {
+  double score = 0;  ///< infinite where the score was not a number
+  bool converged = false;
+  double duality_gap = 0;
+  double objective = 0;
+  int iterations = 0;
+};
+
+/// The finished cells of a sweep, one file each. A file appears whole or not at all, so neither a kill nor another
+/// process in the same folder can spoil it, and no lock is needed.
+class CellStore {
+ public:
+  CellStore(const std::filesystem::path& sweep_folder, std::string plan_id);
+
+  /// Unset if the cell is not finished. Throws an Error if it belongs to another plan.
+  std::optional<CellResult> load(CellIndex cell) const;
+  void save(CellIndex cell, const CellResult& result) const;
+
+  /// Removes the half-written files of killed processes. Call it only once all cells are finished.
+  void tidy() const;
+
+ private:
+  std::filesystem::path path_of(CellIndex cell) const;
+
+  std::filesystem::path folder_;
+  std::string plan_id_;
+};
+
+}  // namespace terrain::eval::sweep

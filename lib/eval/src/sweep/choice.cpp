@@ -1,0 +1,33 @@
+#include "terrain/eval/sweep/choice.hpp"
+
+#include <cmath>
+#include <numeric>
+
+namespace terrain::eval::sweep {
+
+ScoredPoint over_folds(const Point& point, const std::vector<double>& scores) {
+  const auto count = static_cast<double>(scores.size());
+  const double mean = std::accumulate(scores.begin(), scores.end(), 0.0) / count;
+  if (scores.size() < 2 || !std::isfinite(mean)) return {point, mean, 0};
+  double squares = 0;
+  for (const double score : scores) squares += (score - mean) * (score - mean);
+  return {point, mean, std::sqrt(squares / (count - 1) / count)};
+}
+
+std::size_t simplest_within(const std::vector<ScoredPoint>& points, const Grid& grid, double bound) {
+  std::size_t chosen = 0;
+  std::vector<double> lowest;
+  for (std::size_t index = 0; index < points.size(); ++index) {
+    if (points[index].score > bound) continue;
+    std::vector<double> complexity = points[index].values;
+    for (std::size_t axis = 0; axis < complexity.size(); ++axis) complexity[axis] *= -grid.axes[axis]->simpler;
+    complexity.push_back(points[index].score);
+    if (lowest.empty() || complexity < lowest) {
+      lowest = complexity;
+      chosen = index;
+    }
+  }
+  return chosen;
+}
+
+}  // namespace terrain::eval::sweep

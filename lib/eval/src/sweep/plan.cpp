@@ -1,0 +1,126 @@
+#include "sweep/plan.hpp"
+
+#include <fmt/core.h>
+
+#include "terrain/base/files.hpp"
+#include "terrain/base/json.hpp"
+#include "terrain/base/random.hpp"
+#include "terrain/base/version.hpp"
+
+namespace terrain::eval::sweep {
+namespace {
+
+template <typename Array>
+std::uint64_t hash_array(const Array& array, std::uint64_t state) {
+  const std::string_view bytes(reinterpret_cast<const char*>(array.data()), array.size() * sizeof(*array.data()));
+  return mix_bits(hash_bytes(bytes, state) + bytes.size());
+}
+
+/// Covers all that a fit or a score reads, and no file name, so that the files may move.
+std::string hash_dataset(const data::Dataset& dataset) {
+  std::uint64_t state = hash_bytes(fmt::format("{}", dataset.rate_hz));
+  for (const data::Run& run : dataset.runs) {
+    state = hash_array(run.valid, hash_array(run.terrain, state));
+    for (const data::RowMatrix* series : {&run.expected, &run.actual, &run.sent()}) state = hash_array(*series, state);
+    for (const auto* features : {&run.features, &run.feature_remainders}) {
+      for (const auto& [name, values] : *features) state = hash_array(values, hash_array(name, state));
+    }
+    for (const auto& setting : run.feature_settings) state = hash_array(setting.second, state);
+  }
+  return fmt::format("{:016x}", state);
+}
+
+/// A track that is a file counts by its contents too.
+std::vector<std::string> track_identities(std::vector<std::string> tracks) {
+  for (std::string& track : tracks) {
+    if (std::filesystem::is_regular_file(track)) track += fmt::format(" ({:016x})", hash_bytes(read_file(track)));
+  }
+  return tracks;
+}
+
+/// What must be equal for two processes to share a folder. A penalty left to its defaults is an empty list.
+Json settings_of(const data::Dataset& dataset, const Options& options, const Plan& plan) {
+  Json settings = {{"version", version()},
+                   {"data", hash_dataset(dataset)},
+                   {"method", method_name(options.train.method)},
+                   {"modalities", options.train.modalities},
+                   {"solver", options.train.solver == learn::Solver::kPaper ? "paper" : "auto"},
+                   {"tol", options.train.tolerance},
+                   {"max_iterations", options.train.max_iterations},
+                   {"forecast_lambda", options.train.forecast_lambda ? Json(*options.train.forecast_lambda) : Json()},
+                   {"score", options.score == Score::kReplay ? "replay" : "closed-loop"},
+                   {"tracks", track_identities(options.tracks)},
+                   {"seed", options.seed},
+                   {"sample", options.sample}};
+  for (std::size_t axis = 0; axis < plan.grid.axes.size(); ++axis) {
+    settings[plan.grid.axes[axis]->name] = plan.grid.values[axis];
+  }
+  settings["folds"] = plan.folds.description;
+  return Json::parse(json_text(settings));  // as it will read back
+}
+
+void refuse_other_settings(const Json& recorded, const Json& settings, const std::filesystem::path& folder) {
+  const char* remedy = "repeat the first command line on the same data, or choose another folder with -o";
+  for (const auto& [key, value] : settings.items()) {
+    const Json before = recorded.contains(key) ? recorded[key] : Json();
+    if (before == value) continue;
+    if (key == "data") throw Error(folder, "holds a sweep of other data", remedy);
+    const auto shown = [](const Json& item) { return item == Json::array() ? "the default" : json_text(item, -1); };
+    throw Error(folder, fmt::format("holds a sweep whose {} is {}, not {}", key, shown(before), shown(value)), remedy);
+  }
+}
+
+Json held_out_frames(const data::Dataset& dataset, const Folds& folds) {
+  Json all = Json::array();
+  for (const Fold& fold : folds.folds) {
+    Json spans = Json::array();
+    for (const data::Span& span : fold.held_out) {
+      spans.push_back({{"run", dataset.runs[span.run].name}, {"begin", span.begin}, {"end", span.end}});
+    }
+    all.push_back(spans);
+  }
+  return all;
+}
+
+/// A corner of the grid at which options can be checked and λ_max found: the longest history and delay.
+learn::TrainOptions longest_window(const Grid& grid, const learn::TrainOptions& train) {
+  return train_options_at({1, 1, grid.values[kHistory].back(), grid.values[kDelay].back()}, train);
+}
+
+}  // namespace
+
+Plan open_plan(const data::Dataset& dataset, const Options& options, const std::filesystem::path& folder,
+               learn::Trainer& trainer) {
+  Plan plan;
+  plan.grid = make_grid(options);
+  const learn::TrainOptions longest = longest_window(plan.grid, options.train);
+  learn::validate(longest);
+  plan.window = static_cast<int>(plan.grid.values[kHistory].back() + plan.grid.values[kDelay].back());
+  plan.folds = make_folds(dataset, options, plan.window);
+  const Json settings = settings_of(dataset, options, plan);
+
+  const std::filesystem::path path = folder / kPlanFile;
+  const bool recorded = std::filesystem::exists(path);
+  learn::LambdaMax lambda_max;
+  if (recorded) {
+    const Json record = read_json_object(path);
+    refuse_other_settings(record.value("settings", Json()), settings, folder);
+    read_json_value(record, "lambda1_max", lambda_max.lambda1, path);
+    read_json_value(record, "lambda2_max", lambda_max.lambda2, path);
+  } else {
+    lambda_max = trainer.lambda_max(data::whole_runs(dataset), longest);  // also finds data that cannot be fitted
+  }
+  add_penalties(plan.grid, options.train.method, lambda_max);
+  plan.points = points_of(plan.grid, options.sample, options.seed);
+  plan.id = fmt::format("{:016x}", hash_bytes(json_text(settings) + json_text(plan.grid.values)));
+  if (!recorded) {
+    write_file(path, json_text({{"settings", settings},
+                                {"lambda1_max", lambda_max.lambda1},
+                                {"lambda2_max", lambda_max.lambda2},
+                                {"held_out", held_out_frames(dataset, plan.folds)}}) +
+                         '\n');
+  }
+  return plan;
+}
+
+}  // namespace terrain::eval::sweep
