@@ -24,7 +24,7 @@ struct Extent {
 
   void add(const std::vector<double>& values, const Axis& axis) {
     for (const double value : values) {
-      if (!std::isfinite(value) || (axis.logarithmic && value <= 0)) continue;
+      if (!Scale::can_show(value, axis.logarithmic)) continue;
       const bool with_zero = axis.from_zero && !axis.logarithmic;
       low = std::min({low, value, with_zero ? 0 : value});
       high = std::max({high, value, with_zero ? 0 : value});

@@ -84,9 +84,14 @@ double Scale::step() const {
   return logarithmic_ ? std::max(rounded, 1.0) : rounded;
 }
 
+bool Scale::can_show(double value, bool logarithmic) {
+  constexpr double kLargest = 1e100;  // leaves room to round the range outward
+  return std::abs(value) <= kLargest && (!logarithmic || value > 0);
+}
+
 double Scale::operator()(double value) const {
-  const double found = place(logarithmic_ ? std::log10(value) : value);
-  return std::isfinite(found) ? found : std::numeric_limits<double>::quiet_NaN();
+  if (!can_show(value, logarithmic_)) return std::numeric_limits<double>::quiet_NaN();
+  return place(logarithmic_ ? std::log10(value) : value);
 }
 
 double Scale::resolution() const {

@@ -38,6 +38,8 @@ class Scale {
   /// Widens low … high to round numbers. `from` is the place of the lower end and `to` that of the upper.
   Scale(double low, double high, bool logarithmic, double from, double to);
 
+  static bool can_show(double value, bool logarithmic);
+
   /// NaN for a value that cannot be shown.
   double operator()(double value) const;
 

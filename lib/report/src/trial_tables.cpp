@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <cmath>
 #include <functional>
 
 #include "table_sets.hpp"
@@ -132,10 +133,10 @@ Table cause_table(const TrialResults& results) {
 }
 
 void add_estimate(std::vector<Cell>& cells, const std::optional<eval::Estimate>& estimate, int decimals) {
-  const std::optional<eval::Interval> interval = estimate ? estimate->interval : std::nullopt;
-  cells.push_back(number_cell(estimate ? std::optional(estimate->mean) : std::nullopt, decimals));
-  cells.push_back(number_cell(interval ? std::optional(interval->low) : std::nullopt, decimals));
-  cells.push_back(number_cell(interval ? std::optional(interval->high) : std::nullopt, decimals));
+  constexpr eval::Interval kNone{NAN, NAN};
+  const eval::Estimate shown = estimate.value_or(eval::Estimate{NAN, kNone});
+  const eval::Interval interval = shown.interval.value_or(kNone);
+  for (const double value : {shown.mean, interval.low, interval.high}) cells.push_back(number_cell(value, decimals));
 }
 
 Table interval_table(const TrialResults& results) {

@@ -1,0 +1,192 @@
+#include "terrain/report/page.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "file_facts.hpp"
+#include "json_tables.hpp"
+#include "model_figures.hpp"
+#include "page_assets.hpp"
+#include "table_sets.hpp"
+#include "terrain/base/files.hpp"
+#include "terrain/base/version.hpp"
+#include "terrain/data/file_kind.hpp"
+#include "terrain/data/model_file.hpp"
+#include "terrain/eval/results_file.hpp"
+#include "terrain/report/escape.hpp"
+#include "trial_viewer.hpp"
+
+namespace terrain::report {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The page's sections in their order; an empty one is left out.
+struct Page {
+  std::string notices;
+  std::string results;
+  std::string trials;
+  std::string figures;
+  std::string models;
+  std::string sweeps;
+  std::string settings;
+  std::vector<Figure> drawn;  ///< those that have no file yet
+};
+
+/// The visible entries of a folder, by name; with an extension, only those that have it.
+std::vector<fs::path> entries_of(const fs::path& folder, const std::string& extension = "") {
+  std::vector<fs::path> paths;
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(folder, ignored)) {
+    const bool wanted = extension.empty() || entry.path().extension() == extension;
+    if (wanted && !entry.path().filename().string().starts_with('.')) paths.push_back(entry.path());
+  }
+  std::sort(paths.begin(), paths.end());
+  return paths;
+}
+
+/// As an image, an SVG file can neither run a script nor fetch anything.
+std::string figure_html(const Figure& figure) {
+  std::string address;
+  for (const char letter : figure.svg) {
+    const bool plain = letter >= ' ' && letter <= '~' && std::string_view("%#\"&<>").find(letter) == std::string::npos;
+    address += plain ? std::string(1, letter) : fmt::format("%{:02X}", static_cast<unsigned char>(letter));
+  }
+  return fmt::format("<figure><img alt=\"{}\" src=\"data:image/svg+xml,{}\"></figure>\n", html_text(figure.name),
+                     address);
+}
+
+std::string gallery_html(const std::vector<Figure>& figures) {
+  std::string html;
+  for (const Figure& figure : figures) html += figure_html(figure);
+  return html.empty() ? "" : "<div class=\"figures\">\n" + html + "</div>\n";
+}
+
+std::vector<Figure> figures_in(const fs::path& folder, const std::string& prefix) {
+  std::vector<Figure> figures;
+  for (const fs::path& path : entries_of(folder, ".svg"))
+    figures.push_back({prefix + path.stem().string(), read_file(path)});
+  return figures;
+}
+
+std::string tables_html(const std::vector<Table>& tables) {
+  std::string html;
+  for (const Table& table : tables) html += to_html(table);
+  return html;
+}
+
+std::string folded(const std::string& summary, const std::string& html) {
+  return "<details><summary>" + html_text(summary) + "</summary>\n" + html + "</details>\n";
+}
+
+std::string notice(const std::string& text) {
+  return "<p class=\"notice\">" + html_text(text) + "</p>\n";
+}
+
+void add_tables(Page& page, const TableSet& tables, const eval::Provenance& provenance) {
+  page.results = tables_html(tables.main);
+  for (const Table& table : tables.details) page.results += folded(table.title, to_html(table));
+  Json settings = {{"version", provenance.version}};
+  settings.update(provenance.settings);
+  page.settings = tables_html(tables_from_json(settings, "What made the results"));
+}
+
+void add_results(Page& page, const eval::TrialResults& results) {
+  if (results.simulated) {
+    page.notices = notice("Simulated: these trials were driven in a physics simulator, not by a real robot.");
+  }
+  add_tables(page, tables_of(results), results.provenance);
+  page.trials = trial_viewer_html(results);
+}
+
+void add_results(Page& page, const eval::ReplayResults& results) {
+  for (const std::string& warning : results.warnings) page.notices += notice("Warning: " + warning);
+  add_tables(page, tables_of(results), results.provenance);
+}
+
+void add_model(Page& page, const fs::path& path) {
+  if (data::file_format(path).kind != data::FileKind::kModel) return;
+  const control::Model model = data::load_model(path);
+  const std::string name = path.stem();
+  std::vector<Figure> figures = model_figures(model, name);
+  for (Figure& figure : figures) figure.name = file_stem(name) + '-' + figure.name;
+  page.models +=
+      "<h3>" + html_text(name) + "</h3>\n" + gallery_html(figures) +
+      folded("What " + path.filename().string() + " holds", tables_html(tables_from_json(facts_of(model), "Model")));
+  page.drawn.insert(page.drawn.end(), figures.begin(), figures.end());
+}
+
+void add_sweep(Page& page, const fs::path& folder) {
+  if (!fs::exists(folder / "sweep.json")) return;
+  const Json plan = read_json_object(folder / "sweep.json");
+  const std::string name = fs::canonical(folder).filename();
+  page.sweeps += "<h3>" + html_text(name) + "</h3>\n";
+  if (!fs::exists(folder / "best.json")) {
+    page.sweeps += notice("This sweep is unfinished: run it again, or merge its shards.");
+    return;
+  }
+  Json choices = Json::array();
+  for (const char* file : {"best.json", "one_se.json"}) {
+    if (!fs::exists(folder / file)) continue;
+    Json choice = read_json_object(folder / file);
+    if (choice["about"].is_object()) choice.update(Json(choice["about"]));
+    choices.push_back(choice);
+  }
+  page.sweeps +=
+      gallery_html(figures_in(folder, file_stem(name) + '-')) +
+      to_html(tables_from_json({{"choices", choices}}, "").back()) +
+      folded("Settings of the sweep", tables_html(tables_from_json(plan.value("settings", Json::object()), "Sweep")));
+}
+
+std::pair<std::string, std::string> links_and_sections(const Page& page) {
+  const std::vector<std::pair<const char*, const std::string*>> sections = {
+      {"Results", &page.results}, {"Trials", &page.trials}, {"Figures", &page.figures},
+      {"Models", &page.models},   {"Sweeps", &page.sweeps}, {"Settings", &page.settings}};
+  std::string links;
+  std::string html;
+  for (const auto& [title, content] : sections) {
+    if (content->empty()) continue;
+    links += fmt::format("<a href=\"#{0}\">{0}</a>\n", title);
+    html += fmt::format("<section id=\"{0}\"><h2>{0}</h2>\n{1}</section>\n", title, *content);
+  }
+  return {links, html};
+}
+
+void write_drawn_figures(const fs::path& folder, const std::vector<Figure>& figures) {
+  std::set<std::string> taken;
+  for (const Figure& figure : figures) {
+    std::string name = figure.name;
+    while (!taken.insert(name).second) name += '_';  // two models' names can differ only in what file_stem() drops
+    write_file(folder / (name + ".svg"), figure.svg);
+  }
+}
+
+}  // namespace
+
+fs::path write_report(const fs::path& folder) {
+  const char* remedy = "give the -o folder of terrain-eval, terrain-sweep or scripts/reproduce.sh";
+  if (!fs::is_directory(folder)) throw Error(folder, "is not a folder", remedy);
+  Page page;
+  if (fs::exists(folder / "results.json")) {
+    std::visit([&](const auto& results) { add_results(page, results); }, eval::load_results(folder));
+  }
+  page.figures = gallery_html(figures_in(folder / "figures", ""));
+  for (const fs::path& model : entries_of(folder / "models", ".h5")) add_model(page, model);
+  add_sweep(page, folder);
+  for (const fs::path& sweep : entries_of(folder / "sweeps")) add_sweep(page, sweep);
+
+  const auto [links, sections] = links_and_sections(page);
+  if (sections.empty()) throw Error(folder, "holds no results.json, sweep or models", remedy);
+  write_drawn_figures(folder / "report-figures", page.drawn);
+  fs::path path = folder / "report.html";
+  write_file(
+      path,
+      fmt::format(fmt::runtime(kPageTemplate), fmt::arg("style", kPageStyle), fmt::arg("script", kPageScript),
+                  fmt::arg("name", html_text(fs::canonical(folder).filename().string())), fmt::arg("links", links),
+                  fmt::arg("notices", page.notices), fmt::arg("sections", sections), fmt::arg("version", version())));
+  return path;
+}
+
+}  // namespace terrain::report

@@ -1,0 +1,117 @@
+#include "trial_viewer.hpp"
+
+#include <fmt/core.h>
+
+#include <sstream>
+#include <unordered_map>
+
+#include "terrain/base/json.hpp"
+#include "terrain/eval/replay.hpp"
+#include "terrain/report/charts.hpp"
+#include "terrain/report/escape.hpp"
+#include "terrain/report/line_chart.hpp"
+
+namespace terrain::report {
+namespace {
+
+/// Stores each distinct line once. The figures of hundreds of trials share most of theirs: all but the curves.
+class LinePool {
+ public:
+  std::vector<std::size_t> add(const std::string& text) {
+    std::vector<std::size_t> numbers;
+    std::istringstream stream(text);
+    for (std::string line; std::getline(stream, line);) {
+      const auto [entry, is_new] = numbers_.emplace(line, lines_.size());
+      if (is_new) lines_.push_back(line);
+      numbers.push_back(entry->second);
+    }
+    return numbers;
+  }
+
+  const std::vector<std::string>& lines() const { return lines_; }
+
+ private:
+  std::vector<std::string> lines_;
+  std::unordered_map<std::string, std::size_t> numbers_;
+};
+
+/// From the start of the actual path, since map coordinates can have more digits than an axis has room for.
+Series path_series(const char* name, const std::vector<std::array<double, 2>>& path, std::array<double, 2> origin) {
+  Series series{name, {}, {}};
+  for (const auto& [x, y] : path) {
+    series.x.push_back(x - origin[0]);
+    series.y.push_back(y - origin[1]);
+  }
+  return series;
+}
+
+std::vector<Figure> trial_figures(const eval::Trace& trace, const std::string& title) {
+  const auto origin = trace.actual_path.front();
+  std::vector<Figure> figures = {
+      {"path", to_svg(LineChart{.title = title,
+                                .x = {"x from the start (m)"},
+                                .y = {"y from the start (m)"},
+                                .series = {path_series("expected", trace.expected_path, origin),
+                                           path_series("actual", trace.actual_path, origin)},
+                                .equal_scales = true})}};
+  for (std::size_t behavior = 0; behavior < trace.expected.size(); ++behavior) {
+    LineChart chart{.title = title,
+                    .x = {"Time (s)"},
+                    .y = {.label = eval::behavior_names(trace.expected.size())[behavior], .from_zero = true},
+                    .series = {{"expected", trace.time, trace.expected[behavior]},
+                               {"actual", trace.time, trace.actual.at(behavior)}}};
+    if (behavior < trace.command.size() && trace.command[behavior] != trace.expected[behavior]) {
+      chart.series.push_back({.name = "command", .x = trace.time, .y = trace.command[behavior], .dashed = true});
+    }
+    figures.push_back({fmt::format("behavior{}", behavior + 1), to_svg(chart)});
+  }
+  return figures;
+}
+
+std::string trial_facts(const eval::Trial& trial) {
+  std::string facts = fmt::format("{} after {:.1f} s, with inconsistency {:.2f}.", trial.metrics.outcome,
+                                  trial.metrics.traversal_time, trial.metrics.inconsistency.total());
+  if (trial.seed) facts += fmt::format(" Seed {}.", *trial.seed);
+  for (const auto& [name, value] : trial.setbacks) facts += fmt::format(" {} {:.2f}.", name, value);
+  return "Outcome: " + facts;
+}
+
+/// JSON that nothing in it can take out of its script element.
+std::string script_json(const Json& value) {
+  std::string text;
+  for (const char letter : json_text(value, -1)) text += letter == '<' ? "\\u003c" : std::string_view(&letter, 1);
+  return text;
+}
+
+}  // namespace
+
+std::string trial_viewer_html(const eval::TrialResults& results) {
+  LinePool pool;
+  Json trials = Json::array();
+  for (const eval::Trial& trial : results.trials) {
+    if (trial.trace.actual_path.empty()) continue;
+    const std::string name = fmt::format("{}, {}, trial {}", trial.terrain, trial.method, trial.name);
+    Json figures = Json::object();
+    for (const Figure& figure : trial_figures(trial.trace, results.simulated ? "Simulated: " + name : name)) {
+      figures[file_stem(trial.terrain + '-' + trial.method + '-' + trial.name) + '-' + figure.name] =
+          pool.add(figure.svg);
+    }
+    trials.push_back({{"terrain", trial.terrain},
+                      {"method", trial.method},
+                      {"name", trial.name},
+                      {"outcome", trial.metrics.outcome},
+                      {"facts", trial_facts(trial)},
+                      {"figures", figures}});
+  }
+  if (trials.empty()) return "";
+  return R"(<p class="choosers"><label>Terrain <select id="choose-terrain"></select></label>
+<label>Method <select id="choose-method"></select></label>
+<label>Trial <select id="choose-trial"></select></label></p>
+<noscript><p>Choosing a trial needs JavaScript.</p></noscript>
+<p id="trial-facts"></p><div id="trial-figures" class="figures"></div>
+<p class="note">The expected path is the expected behavior integrated from the first pose, and never reset.</p>
+<script id="trial-data" type="application/json">)" +
+         script_json({{"lines", pool.lines()}, {"trials", trials}}) + "</script>\n";
+}
+
+}  // namespace terrain::report

@@ -1,0 +1,74 @@
+#include "terrain/report/result_tables.hpp"
+
+#include "support/testing.hpp"
+#include "terrain/base/files.hpp"
+
+namespace terrain::report {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+eval::Trial trial_of(const char* terrain, const char* method, double seconds, const char* outcome = eval::kSuccess) {
+  eval::Trial trial;
+  trial.terrain = terrain;
+  trial.method = method;
+  trial.name = "run";
+  trial.metrics = {outcome, seconds, {seconds / 10, 0}, 5, 1};
+  return trial;
+}
+
+template <typename Results>
+std::string table_file(const Results& results, const char* name) {
+  const ScratchFolder folder;
+  write_tables(folder.path(), results);
+  return read_file(folder / name);
+}
+
+TEST(ResultTables, FollowThePapersLayout) {
+  const auto results = eval::summarise({trial_of("sand", "a", 10), trial_of("sand", "a", 12),
+                                        trial_of("sand", "b", 3, "flip"), trial_of("sand", "b", 4, "stall")});
+  EXPECT_EQ(table_file(results, "table1.csv"),
+            "Terrain,Failure rate (/2): a,Failure rate (/2): b,Traversal time (s): a,Traversal time (s): b,"
+            "Inconsistency: a,Inconsistency: b,Jerkiness (m/s³): a,Jerkiness (m/s³): b\n"
+            "sand,0,2,11,,1.1,,5,\n");
+  EXPECT_THAT(table_file(results, "table1.md"), HasSubstr("11.0 ±12.7"));  // Student's t with one degree is 12.706
+  EXPECT_EQ(table_file(results, "causes.csv"), "Method,success,flip,stall\na,2,0,0\nb,0,1,1\n");
+  EXPECT_THAT(table_file(results, "trials.csv"), HasSubstr("sand,b,run,flip,3,"));
+}
+
+TEST(ResultTables, UnequalNumbersOfTrialsGivePercentages) {
+  const auto results =
+      eval::summarise({trial_of("sand", "a", 10), trial_of("sand", "a", 9, "flip"), trial_of("ice", "b", 3)});
+  const std::string csv = table_file(results, "table1.csv");
+  EXPECT_THAT(csv, HasSubstr("Failure rate (%): a"));
+  EXPECT_THAT(csv, HasSubstr("\nsand,50,,10,,"));
+}
+
+TEST(ResultTables, AReferenceIsNeverBestAndSimulationIsSaid) {
+  auto results =
+      eval::summarise({trial_of("sand", "a", 20), trial_of("sand", "b", 30), trial_of("sand", "driver", 10)});
+  results.references = {"driver"};
+  EXPECT_THAT(terminal_text(results), Not(HasSubstr("simulated")));
+  results.simulated = true;
+  for (const char* name : {"table1.md", "summary.md"}) {
+    EXPECT_THAT(table_file(results, name), testing::AllOf(HasSubstr("**20.0**"), Not(HasSubstr("**10.0**"))));
+  }
+  for (const char* name : {"table1.tex", "summary.tex", "causes.tex", "intervals.tex", "trials.tex"}) {
+    EXPECT_THAT(table_file(results, name), HasSubstr("(simulated)"));
+  }
+}
+
+TEST(ResultTables, ForecastsStandBesideTheirBaselines) {
+  eval::ReplayResults results;
+  results.behaviors = {"speed"};
+  results.rows = {{"sand", "tral", 1, 90, {0.5}, 3, 2, 1, {}, {0.25}, {0.125}},
+                  {"sand", "ours", 1, 90, {0.75}, 2, 1, 1, {0.0625}, {0.25}, {0.125}}};
+  EXPECT_EQ(table_file(results, "forecast.csv"),
+            "Terrain,speed: no offset,speed: last difference,speed: ours\nsand,0.25,0.125,0.0625\n");
+  EXPECT_EQ(table_file(results, "imitation.csv"), "Terrain,speed: tral,speed: ours\nsand,0.5,0.75\n");
+  EXPECT_THAT(table_file(results, "inconsistency.csv"), HasSubstr("\nsand,3,2,2,1,1,1\n"));
+}
+
+}  // namespace
+}  // namespace terrain::report
