@@ -14,28 +14,33 @@ constexpr double kHorizon = 1e3;  // m
 struct Target {
   Eigen::Vector3d offset;  ///< to its centre
   double clearance;        ///< |offset|² − radius²
+  double radius;
   const Rock* rock;
 };
 
-/// The rocks within `range` that lie ahead.
-std::vector<Target> targets_ahead(const Layout& layout, const Eigen::Vector3d& origin, const Eigen::Vector3d& ahead,
-                                  double range) {
+/// The rocks within `range`.
+std::vector<Target> targets_near(const Layout& layout, const Eigen::Vector3d& origin, double range) {
   std::vector<Target> targets;
   for (const Rock& rock : layout.rocks()) {
     const Eigen::Vector3d offset = rock.centre - origin;
-    if (offset.squaredNorm() > range * range || offset.dot(ahead) < -rock.radius) continue;
-    targets.push_back({offset, offset.squaredNorm() - rock.radius * rock.radius, &rock});
+    if (offset.squaredNorm() > range * range) continue;
+    targets.push_back({offset, offset.squaredNorm() - rock.radius * rock.radius, rock.radius, &rock});
   }
   return targets;
 }
 
-/// Keeps those that the plane of two rays cuts: only a few, so that each ray in between is cheap.
-void cut_by_plane(const std::vector<Target>& targets, const Eigen::Vector3d& first, const Eigen::Vector3d& last,
+/// Keeps those that the wedge between two rays cuts: only a few, so that each ray in it is cheap.
+void cut_by_wedge(const std::vector<Target>& targets, const Eigen::Vector3d& first, const Eigen::Vector3d& last,
                   std::vector<Target>& cut) {
   const Eigen::Vector3d normal = first.cross(last).normalized();
+  const Eigen::Vector3d past_first = normal.cross(first).normalized();
+  const Eigen::Vector3d before_last = last.cross(normal).normalized();
   cut.clear();
   for (const Target& target : targets) {
-    if (std::abs(normal.dot(target.offset)) < target.rock->radius) cut.push_back(target);
+    if (std::abs(normal.dot(target.offset)) < target.radius && past_first.dot(target.offset) > -target.radius &&
+        before_last.dot(target.offset) > -target.radius) {
+      cut.push_back(target);
+    }
   }
 }
 
@@ -61,6 +66,16 @@ double distance_to_level(const Eigen::Vector3d& origin, const Eigen::Vector3d& r
   const double distance = (level - origin.z()) / ray.z();
   if (distance > 0 && distance < kHorizon) return distance;
   return kMiss;
+}
+
+/// The ground is much flatter than the rays are steep, so two corrections find it.
+double distance_to_ground(const Layout& layout, const Eigen::Vector3d& origin, const Eigen::Vector3d& ray) {
+  double distance = distance_to_level(origin, ray, 0);
+  for (int correction = 0; correction < 2 && distance != kMiss; ++correction) {
+    const Eigen::Vector3d point = origin + distance * ray;
+    distance = distance_to_level(origin, ray, layout.height(point.x(), point.y()));
+  }
+  return distance;
 }
 
 }  // namespace
@@ -95,16 +110,17 @@ Image Scene::render(const Camera& camera, double time) const {
   const Eigen::Matrix3d axes = camera.pose.linear();
   const Eigen::Vector3d rightward = -axes.col(1) / camera.focal_length;
   const Eigen::Array3d light = 255 * daylight_ * (1 + 0.15 * layout_.noise()(0.2 * time, 77.5));
-  const std::vector<Target> targets = targets_ahead(layout_, origin, axes.col(0), camera.range);
+  const std::vector<Target> targets = targets_near(layout_, origin, camera.range);
   std::vector<Target> in_row;
   std::uint8_t* out = image.pixels.data();
   for (int row = 0; row < camera.height; ++row) {
     const Eigen::Vector3d first = axes.col(0) +
                                   axes.col(2) * (((camera.height - 1) / 2.0 - row) / camera.focal_length) -
                                   rightward * ((camera.width - 1) / 2.0);
-    cut_by_plane(targets, first, first + camera.width * rightward, in_row);
-    // The swell changes little from pixel to pixel, so each ray is cast at the height that the last one found.
+    cut_by_wedge(targets, first, first + camera.width * rightward, in_row);
+    // Swell and cloud shadows change little from pixel to pixel, so the next rays use what every fourth one finds.
     double level = 0;
+    double sunlight = 1;
     for (int column = 0; column < camera.width; ++column) {
       const Eigen::Vector3d ray = first + column * rightward;
       double distance = distance_to_level(origin, ray, level);
@@ -112,9 +128,12 @@ Image Scene::render(const Camera& camera, double time) const {
       Eigen::Array3d colour(0.62, 0.76, 0.95);  // the sky
       if (distance != kMiss) {
         const Eigen::Vector3d point = origin + distance * ray;
-        if (column % 4 == 0) level = layout_.swell(point.x(), point.y());
+        if (column % 4 == 0) {
+          level = layout_.swell(point.x(), point.y());
+          sunlight = 1 + shadow_depth_ * layout_.noise()(0.8 * point.x() + 0.1 * time, 0.8 * point.y() + 60);
+        }
         colour = rock != nullptr ? rock_colour(*rock, point) : ground_colour(point);
-        colour *= 1 + shadow_depth_ * layout_.noise()(0.8 * point.x() + 0.1 * time, 0.8 * point.y() + 60);
+        colour *= sunlight;
       }
       for (int channel = 0; channel < 3; ++channel) {
         *out++ = static_cast<std::uint8_t>(std::clamp(colour[channel] * light[channel], 0.0, 255.0));
@@ -124,22 +143,20 @@ Image Scene::render(const Camera& camera, double time) const {
   return image;
 }
 
-std::vector<double> Scene::measure(const Eigen::Vector3d& origin, const std::vector<Eigen::Vector3d>& rays,
-                                   double range) const {
+std::vector<double> Scene::measure(const Eigen::Isometry3d& pose, const std::vector<Fan>& fans, double range) const {
+  const Eigen::Vector3d origin = pose.translation();
+  const Eigen::Matrix3d axes = pose.linear();
+  const std::vector<Target> targets = targets_near(layout_, origin, range);
   std::vector<Target> in_fan;
-  cut_by_plane(targets_ahead(layout_, origin, (rays.front() + rays.back()).normalized(), range), rays.front(),
-               rays.back(), in_fan);
   std::vector<double> distances;
-  distances.reserve(rays.size());
-  for (const Eigen::Vector3d& ray : rays) {
-    // The ground is much flatter than the rays are steep, so two corrections find it.
-    double distance = distance_to_level(origin, ray, 0);
-    for (int correction = 0; correction < 2 && distance != kMiss; ++correction) {
-      const Eigen::Vector3d point = origin + distance * ray;
-      distance = distance_to_level(origin, ray, layout_.height(point.x(), point.y()));
+  for (const Fan& fan : fans) {
+    cut_by_wedge(targets, axes * fan.front(), axes * fan.back(), in_fan);
+    for (const Eigen::Vector3d& direction : fan) {
+      const Eigen::Vector3d ray = axes * direction;
+      double distance = distance_to_ground(layout_, origin, ray);
+      nearest_rock(in_fan, ray, distance);
+      distances.push_back(distance <= range ? distance : kMiss);
     }
-    nearest_rock(in_fan, ray, distance);
-    distances.push_back(distance <= range ? distance : kMiss);
   }
   return distances;
 }

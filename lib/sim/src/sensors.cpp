@@ -30,8 +30,8 @@ constexpr double kTorqueNoise = 0.2;          // N m
 constexpr double kPosesPerGap = 5;  // on average
 
 /// The rings meet level ground at even steps from 0.45 m to 2.55 m.
-std::vector<std::vector<Eigen::Vector3d>> make_lidar_fans() {
-  std::vector<std::vector<Eigen::Vector3d>> fans(kLidarFans);
+std::vector<Fan> make_lidar_fans() {
+  std::vector<Fan> fans(kLidarFans);
   const double drop = kLidarMount.position[2] + husky::kClearance;
   for (int fan = 0; fan < kLidarFans; ++fan) {
     const double azimuth = kLidarHalfAngle * (2.0 * fan / (kLidarFans - 1) - 1);
@@ -110,18 +110,14 @@ Image Sensors::photograph(int frame, const Eigen::Isometry3d& base) const {
 
 std::vector<float> Sensors::scan(int frame, const Eigen::Isometry3d& base) const {
   Random random(derive_seed(seed_, "lidar", frame));
-  const Eigen::Vector3d origin = base * Eigen::Vector3d(kLidarMount.position.data());
-  std::vector<float> cloud;
-  cloud.reserve(std::size_t{3} * kLidarFans * kLidarRings);
-  std::vector<Eigen::Vector3d> rays(kLidarRings);
-  for (const std::vector<Eigen::Vector3d>& fan : lidar_fans_) {
-    for (int ring = 0; ring < kLidarRings; ++ring) rays[ring] = base.linear() * fan[ring];
-    const std::vector<double> distances = scene_.measure(origin, rays, kLidarRange);
-    for (int ring = 0; ring < kLidarRings; ++ring) {
-      const double distance = distances[ring] + std::sqrt(3) * kRangeNoise * random.uniform(-1, 1);
-      for (const double value : fan[ring])
-        cloud.push_back(std::isfinite(distance) ? static_cast<float>(distance * value) : 0);
-    }
+  const Eigen::Translation3d mount{Eigen::Vector3d(kLidarMount.position.data())};
+  const std::vector<double> distances = scene_.measure(base * mount, lidar_fans_, kLidarRange);
+  std::vector<float> cloud(3 * distances.size());
+  for (std::size_t ray = 0; ray < distances.size(); ++ray) {
+    const double distance = distances[ray] + std::sqrt(3) * kRangeNoise * random.uniform(-1, 1);
+    if (!std::isfinite(distance)) continue;
+    Eigen::Vector3f::Map(&cloud[3 * ray]) =
+        (distance * lidar_fans_[ray / kLidarRings][ray % kLidarRings]).cast<float>();
   }
   return cloud;
 }

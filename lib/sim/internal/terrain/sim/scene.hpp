@@ -25,6 +25,9 @@ struct Camera {
   double range = 0;         ///< m: no rock is drawn beyond it
 };
 
+/// Unit vectors in one plane, in order, that span less than half a turn.
+using Fan = std::vector<Eigen::Vector3d>;
+
 /// A layout in the light of one seed, for casting rays into.
 class Scene {
  public:
@@ -34,9 +37,8 @@ class Scene {
   /// Clouds change the light with `time`, s.
   Image render(const Camera& camera, double time) const;
 
-  /// The distance along each of a fan of rays, which are unit vectors in one plane. Infinite beyond `range`.
-  std::vector<double> measure(const Eigen::Vector3d& origin, const std::vector<Eigen::Vector3d>& rays,
-                              double range) const;
+  /// The distance along each ray of each fan, from a sensor at `pose`. Infinite beyond `range`.
+  std::vector<double> measure(const Eigen::Isometry3d& pose, const std::vector<Fan>& fans, double range) const;
 
  private:
   Eigen::Array3d ground_colour(const Eigen::Vector3d& point) const;

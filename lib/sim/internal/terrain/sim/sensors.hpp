@@ -72,7 +72,7 @@ class Sensors {
   std::uint64_t seed_;
   Nanoseconds pose_delay_;
   double pose_dropout_;
-  std::vector<std::vector<Eigen::Vector3d>> lidar_fans_;  ///< rays in the lidar's frame, by azimuth
+  std::vector<Fan> lidar_fans_;  ///< rays in the lidar's frame, by azimuth
   std::array<double, 6> imu_bias_{};
   bool pose_lost_ = false;
   std::deque<StampedPose> poses_under_way_;
