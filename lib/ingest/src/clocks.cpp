@@ -16,10 +16,14 @@ constexpr Nanoseconds kLeastLatency = -kSecond / 50;
 constexpr Nanoseconds kMostLatency = kSecond;
 /// And by no more than this for long, as when SLAM falls behind.
 constexpr Nanoseconds kMostBacklog = 10 * kSecond;
-/// IMUs and wheels are never this late: their computer's clock is behind.
+/// Commands, IMUs and wheels are never this late: their computer's clock is behind.
 constexpr Nanoseconds kPromptLatency = kSecond * 15 / 100;
 /// Two clocks that keep their offset this well run at one rate.
 constexpr Nanoseconds kSteadyOffset = kSecond / 4;
+
+bool is_prompt(const std::string& role) {
+  return role == "expected" || role == "command" || role == "imu" || role == "wheels";
+}
 
 Samples stamped_of(const Samples& samples) {
   Samples stamped = samples;
@@ -49,9 +53,12 @@ std::optional<std::string> stamp_fault(const Samples& samples, const Samples& st
 /// Receipt minus stamp.
 struct Lags {
   Nanoseconds median = 0;
-  Nanoseconds low = 0;     ///< what the quickest messages have
-  Nanoseconds lowest = 0;  ///< of the best lags of successive stretches of time
+  Nanoseconds low = 0;  ///< what the quickest messages have
+  // Of the low lags of successive stretches of time:
+  Nanoseconds lowest = 0;
+  Nanoseconds usual = 0;  ///< most are below this, whatever the recorder's stalls
   Nanoseconds highest = 0;
+  Nanoseconds growth = 0;  ///< from the first to the last
 
   explicit Lags(const Samples& stamped) {
     std::vector<Nanoseconds> all;
@@ -65,7 +72,9 @@ struct Lags {
     median = quantile(all, 0.5);
     low = quantile(std::move(all), 0.05);
     lowest = *std::min_element(best.begin(), best.end());
+    usual = quantile(best, 0.7);
     highest = *std::max_element(best.begin(), best.end());
+    growth = best.back() - best.front();
   }
 
   bool on_one_clock() const { return lowest >= kLeastLatency && lowest <= kMostLatency && highest <= kMostBacklog; }
@@ -99,9 +108,11 @@ class ReceiptMap {
   explicit ReceiptMap(const Samples& stamped) {
     const Nanoseconds waited = stamped.back().time - stamped.front().time;
     const Lags lags(stamped);
-    const bool same_rate = lags.highest - lags.lowest <= std::min(kSteadyOffset, waited / 200) || waited <= 0;
+    const bool same_rate =
+        std::max(lags.usual - lags.lowest, std::abs(lags.growth)) <= std::min(kSteadyOffset, waited / 200) ||
+        waited <= 0;
     if (!same_rate) rate_ = to_seconds(stamped.back().stamp - stamped.front().stamp) / to_seconds(waited);
-    const Nanoseconds window = same_rate ? 10 * kSecond : kSecond / 2;
+    const Nanoseconds window = same_rate ? 10 * kSecond : kSecond / 5;
     for (auto first = stamped.begin(); first != stamped.end();) {
       const auto last = std::find_if(first, stamped.end(),
                                      [&](const Sample& sample) { return sample.stamp - first->stamp >= window; });
@@ -138,13 +149,9 @@ class ReceiptMap {
   double rate_ = 1;
 };
 
-/// The stamped samples, if the stamps may serve as the run's clock.
-std::optional<Samples> clock_samples(const Stream& stream, ClockChoice choice) {
-  if (stream.source.clock.value_or(choice) == ClockChoice::kReceive) return std::nullopt;
-  Samples stamped = stamped_of(stream.series.samples);
-  if (stamp_fault(stream.series.samples, stamped)) return std::nullopt;
+/// The samples if their stamps run smoothly, if need be without the lone wild ones that lie outside their neighbours.
+std::optional<Samples> smooth_samples(const Samples& stamped) {
   if (runs_smoothly(stamped)) return stamped;
-  // One wild stamp does not spoil a clock: try without those that lie outside their neighbours.
   Samples kept;
   for (std::size_t index = 0; index < stamped.size(); ++index) {
     const std::size_t before = index == 0 ? 0 : index - 1;
@@ -156,14 +163,29 @@ std::optional<Samples> clock_samples(const Stream& stream, ClockChoice choice) {
   return runs_smoothly(kept) ? std::optional(kept) : std::nullopt;
 }
 
+/// The stamped samples, if the stamps may serve as the run's clock.
+std::optional<Samples> clock_samples(const Stream& stream, ClockChoice choice) {
+  if (stream.source.clock.value_or(choice) == ClockChoice::kReceive) return std::nullopt;
+  const Samples stamped = stamped_of(stream.series.samples);
+  return stamp_fault(stream.series.samples, stamped) ? std::nullopt : smooth_samples(stamped);
+}
+
+/// Whether the stamps of some sensor keep pace with the recorder.
+bool any_keeps_pace(const Streams& streams) {
+  return std::any_of(streams.begin(), streams.end(), [](const auto& entry) {
+    const Samples stamped = stamped_of(entry.second.series.samples);
+    return entry.first != "expected" && entry.first != "command" && stamped.size() > 20 && Lags(stamped).steady();
+  });
+}
+
 ReceiptMap find_receipt_map(const Streams& streams, ClockChoice choice, RunSummary& summary) {
   const Stream& actual = streams.at("actual");
   const auto anchor = clock_samples(actual, choice);
   if (!anchor) return {};
   const Lags lags(*anchor);
   const double span = to_seconds(anchor->back().time - anchor->front().time);
-  // Simulated time may start level with the wall clock and then fall behind, as no backlog does for long.
-  const bool falls_behind = to_seconds(lags.highest - lags.lowest) > std::max(1.0, 0.1 * span);
+  // Simulated time may start level with the wall clock and then fall behind. So may SLAM, but not the sensors with it.
+  const bool falls_behind = to_seconds(lags.growth) > std::max(1.0, 0.05 * span) && !any_keeps_pace(streams);
   bool foreign = !lags.on_one_clock() || falls_behind;
 
   // The quickest topic of the same computer shows its clock best, and leaves the others their latency.
@@ -175,7 +197,7 @@ ReceiptMap find_receipt_map(const Streams& streams, ClockChoice choice, RunSumma
     if (!stamped || &stream == &actual) continue;
     const Lags own(*stamped);
     const Lags relative(map.applied_to(*stamped));
-    const bool late = (role == "imu" || role == "wheels") && own.low > kPromptLatency;
+    const bool late = is_prompt(role) && own.low > kPromptLatency;
     if ((own.on_one_clock() && !late && !falls_behind) || !relative.steady()) continue;
     if (relative.low < -kMostLatency || relative.low > kSecond / 20) continue;
     foreign = foreign || late;
@@ -213,34 +235,45 @@ std::size_t time_by_stamps(Samples& samples, const Lags& lags, Nanoseconds shift
   return mended;
 }
 
+/// Whether a topic is stamped by the recorder's computer while the run is on another's clock. Where the two are less
+/// than a second apart both would fit, and the one that leaves less latency is taken.
+bool stamped_by_recorder(const Samples& stamped, const ReceiptMap& map) {
+  const Lags own(stamped);
+  const Lags mapped(map.applied_to(stamped));
+  return own.on_one_clock() && (!mapped.on_one_clock() || !mapped.steady() || std::abs(own.low) < std::abs(mapped.low));
+}
+
 void align_stream(Stream& stream, ClockChoice choice, const ReceiptMap& map, RunSummary& summary) {
   Samples& samples = stream.series.samples;
+  const std::string& role = stream.summary.role;
   std::string& clock = stream.summary.clock;
-  if (const Samples stamped = stamped_of(samples); !stamped.empty()) {
-    stream.summary.stamp_to_receipt = to_seconds(Lags(stamped).median);
-  }
+  const Samples recorded = stamped_of(samples);
+  if (!recorded.empty()) stream.summary.stamp_to_receipt = to_seconds(Lags(recorded).median);
+  const auto fault = stamp_fault(samples, recorded);
   samples = map.applied_to(std::move(samples));
-  const Samples stamped = stamped_of(samples);
-  const auto fault = stamp_fault(samples, stamped);
-  if (choice == ClockChoice::kReceive || stamped.empty() || (fault && choice == ClockChoice::kAuto)) {
+  if (choice == ClockChoice::kReceive || recorded.empty() || (fault && choice == ClockChoice::kAuto)) {
     clock = fault ? "receipt (" + *fault + ")" : "receipt";
     return;
   }
-  const Lags lags(stamped);
+  const bool mapped =
+      choice == ClockChoice::kAuto && !map.is_identity() && role != "actual" && stamped_by_recorder(recorded, map);
+  for (Sample& sample : samples) sample.stamp = mapped && sample.stamp > 0 ? map(sample.stamp) : sample.stamp;
+  const Lags lags(mapped ? stamped_of(samples) : map.applied_to(recorded));
+  const bool late = is_prompt(role) && lags.low > kPromptLatency && !mapped;
+  const bool in_step = lags.on_one_clock() && !late && (lags.steady() || smooth_samples(recorded));
   // Messages that all arrive at once, as in a converted file, say nothing about clocks.
-  const bool shared = choice == ClockChoice::kStamp || lags.on_one_clock() ||
-                      (stream.summary.role == "actual" && !map.is_identity()) ||
-                      (stamped.size() > 1 && stamped.front().time == stamped.back().time);
+  const bool shared = choice == ClockChoice::kStamp || mapped || in_step || (role == "actual" && !map.is_identity()) ||
+                      (recorded.size() > 1 && recorded.front().time == recorded.back().time);
   if (!shared && !lags.steady()) {
     clock = "receipt (stamps drift or jump)";
-    summary.warnings.push_back(fmt::format(
-        "the stamps of {} drift or jump by {:.3g} s against the run's clock, so its receive times are used; "
-        "synchronise that computer before recording",
-        stream.topic->name, to_seconds(lags.highest - lags.lowest)));
+    summary.warnings.push_back(
+        fmt::format("the stamps of {} drift or jump by {:.3g} s against the run's clock, so its receive times are "
+                    "used; synchronise that computer before recording",
+                    stream.topic->name, to_seconds(lags.highest - lags.lowest)));
     return;
   }
-  clock = shared ? "stamp" : fmt::format("stamp {:+.3f} s", to_seconds(lags.low));
-  stream.on_recorder_clock = map.is_identity() && lags.on_one_clock();
+  clock = mapped ? "stamp, mapped" : shared ? "stamp" : fmt::format("stamp {:+.3f} s", to_seconds(lags.low));
+  stream.on_recorder_clock = map.is_identity() && in_step;
   const std::size_t mended = time_by_stamps(samples, lags, shared ? 0 : lags.low);
   if (mended > 0) clock += fmt::format(", {} by receipt", mended);
 }

@@ -57,10 +57,10 @@ void report_response(const std::string& name, const Response& response, RunSumma
   } else if (response.delay < -0.1) {
     fault =
         fmt::format("comes {:.2f} s before its command, so the clocks disagree; try --clock receive", -response.delay);
-  } else if (response.delay > 1) {
+  } else if (response.delay > 1.5 && response.correlation > 0.8) {
     fault = fmt::format("follows its command only after {:.2f} s; check the clocks, or try --clock receive",
                         response.delay);
-  } else if (response.gain < 0.2 || response.gain > 1.5) {
+  } else if (response.gain < 0.1 || response.gain > 1.5) {
     fault = fmt::format("is {:.3g} times the command; check the units of both", response.gain);
   }
   if (!fault.empty()) summary.warnings.push_back("the " + name + " " + fault);
@@ -90,10 +90,16 @@ void report_streams(RunSummary& summary) {
 void Diagnosis::add(const Observation& frame) {
   if ((frame.valid || !frames_.empty()) && frames_.size() < kMaxFramesKept) frames_.push_back(frame);
   if (!frame.valid || frame.wheels.empty()) return;
-  Eigen::VectorXd both(frame.wheels.size() + 2);
-  std::copy_n(frame.actual.data(), 2, std::copy(frame.wheels.begin(), frame.wheels.end(), both.data()));
-  if (wheel_products_.size() == 0) wheel_products_.setZero(both.size(), both.size());
-  wheel_products_.noalias() += both * both.transpose();
+  const Eigen::Index wheels = std::ssize(frame.wheels);
+  if (wheel_sums_.size() == 0) {
+    wheel_sums_.setZero(wheels + 1);
+    wheel_products_.setZero(wheels + 1, wheels + 1);
+  }
+  wheel_sums_.head(wheels) += Eigen::VectorXf::Map(frame.wheels.data(), wheels).cast<double>();
+  wheel_sums_[wheels] += frame.actual[0];
+  if (++wheel_frames_ % std::max(1L, std::lround(rate_hz_)) != 0) return;
+  wheel_products_.noalias() += wheel_sums_ * wheel_sums_.transpose();
+  wheel_sums_.setZero();
 }
 
 std::optional<Response> Diagnosis::response(int axis) const {
@@ -134,15 +140,15 @@ bool Diagnosis::copies_command() const {
   return moving > 10 && 10 * copied > 8 * moving;
 }
 
-std::optional<bool> Diagnosis::follows_wheels() const {
-  const Eigen::Index wheels = wheel_products_.rows() - 2;
-  if (wheels < 1) return std::nullopt;
+std::optional<double> Diagnosis::share_beyond_wheels() const {
+  const Eigen::Index wheels = wheel_products_.rows() - 1;
+  if (wheels < 1 || static_cast<double>(wheel_frames_) < 2 * rate_hz_ * (wheels + 1)) return std::nullopt;
+  const double total = wheel_products_(wheels, wheels);
+  if (total == 0) return std::nullopt;
   Eigen::MatrixXd gram = wheel_products_.topLeftCorner(wheels, wheels);
   gram.diagonal().array() += 1e-9 * gram.trace() + 1e-12;
-  const Eigen::MatrixXd cross = wheel_products_.topRightCorner(wheels, 2);
-  const double total = wheel_products_.bottomRightCorner(2, 2).trace();
-  const double explained = cross.cwiseProduct(gram.llt().solve(cross)).sum();
-  return total > 0 && total - explained < 0.02 * 0.02 * total;
+  const Eigen::VectorXd cross = wheel_products_.col(wheels).head(wheels);
+  return std::sqrt(std::max(0.0, 1 - cross.dot(gram.llt().solve(cross)) / total));
 }
 
 void Diagnosis::report_commands(RunSummary& summary) const {
@@ -199,15 +205,18 @@ void Diagnosis::report(bool never_sideways, RunSummary& summary) const {
 
   const std::string& topic = stream_of(summary, "actual").topic;
   const std::string remedy = ", so it cannot show slip; use odometry from lidar, cameras or GNSS with --actual";
-  const bool like_wheels = never_sideways && ends_with_name(topic, "odom");
+  const std::optional<double> beyond_wheels = share_beyond_wheels();
+  // Wheels know of no sideways motion, and without slip they give the commanded speed.
+  const bool unit_gain = !summary.forward || std::abs(summary.forward->gain - 1) < 0.1;
+  const bool like_wheels = never_sideways && (beyond_wheels ? *beyond_wheels < 0.03 : unit_gain);
   if (copies_command()) {
     summary.warnings.push_back("the speed on " + topic + " merely copies the command" + remedy);
-  } else if (is_wheel_odometry(topic) || follows_wheels().value_or(false)) {
-    summary.warnings.push_back(topic + " comes from the wheels" + remedy);
-  } else if (ends_with_name(topic, "platform/odom/filtered")) {
-    summary.warnings.push_back("the speed on " + topic + " comes from the wheels, through a filter" + remedy);
+  } else if (is_wheel_odometry(topic) || ends_with_name(topic, "platform/odom/filtered") ||
+             beyond_wheels.value_or(1) < 0.005) {
+    summary.warnings.push_back("the speed on " + topic + " comes from the wheels" + remedy);
   } else if (like_wheels) {
-    summary.notes.push_back("actual: " + topic + " never has a sideways speed, which suggests wheel odometry");
+    summary.warnings.push_back("the speed on " + topic + " probably comes from the wheels (it is never sideways)" +
+                               remedy);
   }
 }
 

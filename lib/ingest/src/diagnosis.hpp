@@ -34,13 +34,16 @@ class Diagnosis {
  private:
   std::optional<Response> response(int axis) const;
   bool copies_command() const;
-  std::optional<bool> follows_wheels() const;
+  /// The share of the forward speed, second by second, that no linear function of the wheels' speeds explains.
+  std::optional<double> share_beyond_wheels() const;
   void report_commands(RunSummary& summary) const;
   void report_gyro(RunSummary& summary) const;
 
   double rate_hz_;
   std::vector<Observation> frames_;
-  Eigen::MatrixXd wheel_products_;  ///< Σ z zᵀ for z = (wheels, actual)
+  long wheel_frames_ = 0;
+  Eigen::VectorXd wheel_sums_;      ///< z: the wheels and the forward speed, summed over the present second
+  Eigen::MatrixXd wheel_products_;  ///< Σ z zᵀ over the seconds
 };
 
 }  // namespace terrain::ingest

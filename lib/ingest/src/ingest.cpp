@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "clocks.hpp"
+#include "folder_lock.hpp"
 #include "manifest.hpp"
 #include "resample.hpp"
 #include "terrain/base/files.hpp"
@@ -176,6 +177,10 @@ void protect_inputs(const IngestOptions& options, const std::vector<RunRequest>&
     }
   }
   refuse_overwriting_input(options.output, inputs);
+  const std::string extension = options.output.extension();
+  if (extension == ".mcap" || extension == ".db3" || extension == ".bag" || extension == ".csv") {
+    throw UsageError(options.output, "the output is named like a recording", "give -o a name that ends in .h5");
+  }
 }
 
 }  // namespace
@@ -187,9 +192,11 @@ recording::Recording open_recording(const std::filesystem::path& path, const Ing
 IngestSummary ingest(const IngestOptions& options) {
   const RobotConfig config = load_config(options);
   const std::vector<RunRequest> runs = list_runs(options, config);
+  std::optional<FolderLock> lock;
   std::optional<data::DatasetWriter> writer;
   if (!options.output.empty()) {
     protect_inputs(options, runs);
+    if (options.append) lock.emplace(options.output);
     using Mode = data::DatasetWriter::Mode;
     writer.emplace(options.output, config.rate_hz, options.append ? Mode::kAppend : Mode::kReplace);
     for (const RunRequest& run : runs) {

@@ -21,7 +21,15 @@ std::string_view last_part(std::string_view name) {
 
 bool ends_with_name(std::string_view name, std::string_view tail) {
   tail = plain_name(tail);
-  return name.ends_with(tail) && (name.size() == tail.size() || name[name.size() - tail.size() - 1] == '/');
+  if (name.size() < tail.size()) return false;
+  // Exported files have "_" for each "/" of a topic, so "platform/odom" is also the end of "/a200_platform_odom".
+  const std::size_t start = name.size() - tail.size();
+  const bool flattened = name.rfind('/') == 0 && tail.find('/') != std::string_view::npos;
+  const auto matches = [flattened](char got, char wanted) {
+    return got == wanted || (flattened && got == '_' && wanted == '/');
+  };
+  return (start == 0 || matches(name[start - 1], '/')) &&
+         std::equal(name.begin() + start, name.end(), tail.begin(), matches);
 }
 
 bool ends_with_any(std::string_view name, std::initializer_list<std::string_view> tails) {

@@ -39,6 +39,19 @@ bool fits_role(const std::string& role, const Topic& topic) {
   return role == "stop" && has_type(topic, {"Bool"});
 }
 
+bool is_lidar_image(const std::string& name) {
+  return mentions(name,
+                  {"range_image", "signal_image", "reflec_image", "nearir_image", "noise_image", "intensity_image"});
+}
+
+bool holds_depth(const Topic& topic, const recording::Recording& recording) {
+  const auto says_depth = [](const Value& image) {
+    const auto encoding = image.find("encoding");
+    return mentions((encoding ? *encoding : image["format"]).text(), {"16uc1", "32fc1", "compresseddepth"});
+  };
+  return mentions(topic.name, {"/depth/", "aligned_depth"}) || peek(recording, topic, says_depth, 1);
+}
+
 /// Whether a topic of the right type plausibly holds what the role needs.
 bool is_candidate(const std::string& role, const Topic& topic, const recording::Recording& recording) {
   const std::string& name = topic.name;
@@ -50,20 +63,8 @@ bool is_candidate(const std::string& role, const Topic& topic, const recording::
     return topic.count > 1 && has_type(topic, {"Odometry", "PoseStamped", "PoseWithCovarianceStamped"}) &&
            !mentions(name, {"goal", "initial", "target", "setpoint", "waypoint", "lookahead"});
   }
-  if (role == "camera") {
-    return !mentions(last_part(name), {"range_image", "signal_image", "reflec_image", "nearir_image", "noise_image",
-                                       "intensity_image"}) &&
-           !mentions(name, {"/depth/", "_depth/", "/depth_", "compresseddepth", "aligned_depth", "disparity"}) &&
-           last_part(name) != "depth" &&
-           !peek(
-               recording, topic,
-               [](const Value& image) {
-                 const auto encoding = image.find("encoding");
-                 return encoding && (encoding->text() == "16UC1" || encoding->text() == "32FC1");
-               },
-               1);
-  }
-  if (role == "depth") return mentions(name, {"depth"}) && !is_candidate("camera", topic, recording);
+  if (role == "camera") return !is_lidar_image(name) && !holds_depth(topic, recording);
+  if (role == "depth") return mentions(name, {"depth"}) && holds_depth(topic, recording);
   if (role == "cloud") return !mentions(name, {"map", "registered", "projected", "surround", "keypoints", "kiss/"});
   if (role == "imu") return !ends_with_any(name, {"gyro/sample", "accel/sample"});
   if (role == "wheels" || role == "motor") {
@@ -94,7 +95,7 @@ void narrow_commands(Topics& topics) {
   // A multiplexer's output holds the joystick's commands as well as the planner's.
   prefer(topics, [](const std::string& name) {
     return ends_with_any(name, {"platform/cmd_vel", "platform/cmd_vel_unstamped"}) ||
-           name.ends_with("_controller/cmd_vel") || name.ends_with("_controller/cmd_vel_unstamped");
+           (mentions(name, {"_controller/cmd_vel", "_controller_cmd_vel"}) && !name.ends_with("_out"));
   });
   const auto of_nav2 = [](const std::string& name) {
     return name == "/cmd_vel" || name == "/cmd_vel_nav" || name == "/cmd_vel_smoothed";
@@ -103,6 +104,7 @@ void narrow_commands(Topics& topics) {
 }
 
 void narrow_odometry(Topics& topics) {
+  prefer(topics, [](const std::string& name) { return !ends_with_name(name, "amcl_pose"); });  // too seldom sent
   // Lidar odometry sees the slip that wheels cannot. Of each package, the output that is smooth comes first.
   prefer(topics, [](const std::string& name) {
     return is_loam_odometry(name) || ends_with_any(name, {"lio_sam/mapping/odometry", "kiss/odometry", "Odometry",
@@ -164,7 +166,8 @@ class TopicChooser {
   void choose(const std::string& role, const SourceConfig& source) {
     const bool required = role == "expected" || role == "actual";
     const Topic* topic = nullptr;
-    if (!source.disabled) topic = source.topics.empty() ? search(role, required) : named(role, source, required);
+    if (!source.disabled)
+      topic = source.topics.empty() ? search(role, source, required) : named(role, source, required);
     if (topic == nullptr && role == "expected" && chosen.contains("command")) {
       chosen[role] = chosen.extract("command").mapped();
     } else if (topic != nullptr) {
@@ -175,6 +178,14 @@ class TopicChooser {
       throw fault(role == "expected" ? "no topic with messages holds commands (Twist, TwistStamped, AckermannDrive)"
                                      : "no topic with messages holds the robot's motion (Odometry, PoseStamped, TF)",
                   fmt::format("see --list, and name one with --{} TOPIC", role));
+    }
+  }
+
+  void note_unnamed_wheels() {
+    for (const Topic* topic : those([](const Topic& any) { return fits_role("wheels", any); })) {
+      summary_.notes.push_back(fmt::format(
+          R"(wheels: no joint of {} is named like a wheel; give "wheels": {{"topic": ..., "joints": [...]}})",
+          topic->name));
     }
   }
 
@@ -213,8 +224,8 @@ class TopicChooser {
 
   const Topic* named(const std::string& role, const SourceConfig& source, bool required) {
     for (const std::string& name : source.topics) {
-      if (name == "auto") return search(role, required);
-      Topics found = those([&](const Topic& topic) { return plain_name(topic.name) == plain_name(name); });
+      if (name == "auto") return search(role, source, required);
+      Topics found = those([&](const Topic& topic) { return &topic == recording_.find_topic(name); });
       if (found.empty() && !name.starts_with('/')) {
         found = those([&](const Topic& topic) { return ends_with_name(topic.name, name); });
       }
@@ -237,13 +248,13 @@ class TopicChooser {
                            : fmt::format("set --{} to one of {}", role, name_list(fitting));
   }
 
-  const Topic* search(const std::string& role, bool required) {
+  const Topic* search(const std::string& role, const SourceConfig& source, bool required) {
     const bool has_elevation = chosen.contains("cloud") || chosen.contains("depth");
     if ((role == "depth" || role == "scan") && has_elevation) return nullptr;
     const Topic* sent = chosen.contains("command") ? chosen.at("command") : nullptr;
     Topics found = those([&](const Topic& topic) {
       if (!fits_role(role, topic) || &topic == sent) return false;
-      if (topic.undecodable.empty() || required) return is_candidate(role, topic, recording_);
+      if (topic.undecodable.empty() || required) return !source.joints.empty() || is_candidate(role, topic, recording_);
       summary_.warnings.push_back(fmt::format("{} is left out: {}", topic.name, topic.undecodable));
       return false;
     });
@@ -278,8 +289,8 @@ class TopicChooser {
 }  // namespace
 
 bool is_wheel_odometry(const std::string& topic) {
-  return ends_with_name(topic, "platform/odom") || topic.ends_with("_controller/odom") ||
-         mentions(topic, {"wheel_odom", "wheel/odom", "odometry/wheel"});
+  return ends_with_name(topic, "platform/odom") ||
+         mentions(topic, {"_controller/odom", "_controller_odom", "wheel_odom", "wheel/odom", "odometry/wheel"});
 }
 
 bool is_loam_odometry(const std::string& topic) {
@@ -320,6 +331,7 @@ std::map<std::string, const Topic*> choose_topics(const recording::Recording& re
   for (const auto& [role, source] : config.sources) {
     if (with_behavior && std::count(kRoles.begin(), kRoles.end(), role) == 0) chooser.choose(role, source);
   }
+  if (!chooser.chosen.contains("wheels") && !config.sources.at("wheels").disabled) chooser.note_unnamed_wheels();
   if (!chooser.chosen.contains("cloud")) chooser.warn_of_packets();
   return chooser.chosen;
 }
