@@ -13,13 +13,26 @@ constexpr int kPatience = 50;  // iterations without progress
 }  // namespace
 
 Point zero_point(const Design& design) {
-  return {Matrix::Zero(design.size(), design.outputs()), design.targets(), design.target_correlation()};
+  const Matrix zero = Matrix::Zero(design.size(), design.outputs());
+  return point_from_gram(design, zero, zero);
 }
 
 Point point_at(const Design& design, Matrix weights) {
-  Matrix residual = design.targets() - design.apply(weights);
-  Matrix correlation = design.correlate(residual);
-  return {std::move(weights), std::move(residual), std::move(correlation)};
+  const Matrix fit = design.apply(weights);
+  return point_from_fit(design, std::move(weights), fit);
+}
+
+Point point_from_fit(const Design& design, Matrix weights, const Matrix& fit) {
+  Matrix residual = design.targets() - fit;
+  centre_columns(residual);
+  return {std::move(weights), design.correlate(residual), residual.squaredNorm(), dot(residual, design.targets())};
+}
+
+Point point_from_gram(const Design& design, Matrix weights, const Matrix& image) {
+  Matrix correlation = design.target_correlation() - image;
+  const double alignment = design.targets().squaredNorm() - dot(weights, design.target_correlation());
+  const double loss = alignment - dot(weights, correlation);
+  return {std::move(weights), std::move(correlation), loss, alignment};
 }
 
 Vector group_penalties(const Design& design, const Penalties& penalties) {
@@ -57,14 +70,13 @@ double relative_gradient(const Design& design, const Matrix& descent) {
 }
 
 Certificate certify(const Design& design, const Vector& penalties, const Point& point) {
-  const double loss = point.residual.squaredNorm();
-  const double objective = loss + penalties.dot(group_norms(design, point.weights));
+  const double objective = point.loss + penalties.dot(group_norms(design, point.weights));
   if (penalties.minCoeff() == 0) {
     return {objective, relative_gradient(design, steepest_descent(design, penalties, point))};
   }
   // The residual, shrunk until 2‖A_gᵀθ‖ ≤ λ_g for every group, is a feasible point θ of the dual problem.
   const double excess = std::max(1.0, 2 * group_norms(design, point.correlation).cwiseQuotient(penalties).maxCoeff());
-  const double dual = 2 * dot(point.residual, design.targets()) / excess - loss / (excess * excess);
+  const double dual = 2 * point.alignment / excess - point.loss / (excess * excess);
   return {objective, objective > 0 ? std::max(0.0, 1 - dual / objective) : 0};
 }
 

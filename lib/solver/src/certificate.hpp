@@ -10,13 +10,18 @@ namespace terrain::solver {
 /// Weights, with what follows from them.
 struct Point {
   Matrix weights;
-  Matrix residual;     ///< R = Y − A·weights
-  Matrix correlation;  ///< AᵀR: minus half the loss's gradient
+  Matrix correlation;    ///< AᵀR for the residual R = Y − A·weights: minus half the loss's gradient
+  double loss = 0;       ///< ‖R‖²
+  double alignment = 0;  ///< ⟨R, Y⟩
 };
 
-/// The point of zero weights, and that of any weights, which takes two passes over the frames.
 Point zero_point(const Design& design);
+/// Takes two passes over the frames.
 Point point_at(const Design& design, Matrix weights);
+/// The same in one pass, given A·weights.
+Point point_from_fit(const Design& design, Matrix weights, const Matrix& fit);
+/// The same in none, given AᵀA·weights.
+Point point_from_gram(const Design& design, Matrix weights, const Matrix& image);
 
 /// λ for each group.
 Vector group_penalties(const Design& design, const Penalties& penalties);

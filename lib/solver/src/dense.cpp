@@ -9,22 +9,11 @@
 namespace terrain::solver {
 namespace {
 
-constexpr Index kPivotBlock = 24;     // rows factorised by scalar code
-constexpr Index kStrip = 192;         // rows or columns in one task; a multiple of kPivotBlock
-constexpr Index kDiagonalStep = 96;   // the staircase along the diagonal of add_gram()
-constexpr double kLostPivot = 1e-15;  // of the diagonal entry
-
-/// Calls work(begin, size) for consecutive strips of 0 … count − 1, on threads if there is enough to do.
-template <typename Work>
-void for_each_strip(Index count, double operations, const Work& work) {
-  const auto strips = static_cast<std::size_t>((count + kStrip - 1) / kStrip);
-  const auto run = [&](std::size_t strip) {
-    const Index begin = static_cast<Index>(strip) * kStrip;
-    work(begin, std::min(kStrip, count - begin));
-  };
-  if (operations > 2e7) return parallel_for(strips, run);
-  for (std::size_t strip = 0; strip < strips; ++strip) run(strip);
-}
+constexpr Index kPivotBlock = 24;         // rows factorised by scalar code
+constexpr Index kStrip = 192;             // rows or columns in one task; a multiple of kPivotBlock
+constexpr Index kDiagonalStep = 96;       // the staircase along the diagonal of add_gram()
+constexpr Index kWorthThreads = 4000000;  // operations
+constexpr double kLostPivot = 1e-15;      // of the diagonal entry
 
 /// Replaces a small block by the inverse of its upper Cholesky factor.
 void invert_factor(Block block, const double* diagonal) {
@@ -46,6 +35,16 @@ void invert_factor(Block block, const double* diagonal) {
 }
 
 }  // namespace
+
+void for_each_strip(Index count, Index strip, Index operations, const std::function<void(Index, Index)>& work) {
+  const auto strips = static_cast<std::size_t>((count + strip - 1) / strip);
+  const auto run = [&](std::size_t index) {
+    const Index begin = static_cast<Index>(index) * strip;
+    work(begin, std::min(strip, count - begin));
+  };
+  if (operations > kWorthThreads) return parallel_for(strips, run);
+  for (std::size_t index = 0; index < strips; ++index) run(index);
+}
 
 void add_product(Block c, const ConstBlock& a, const ConstBlock& b, double factor) {
   supported_kernels().front().multiply_add({c.rows(), c.cols(), b.rows(), factor, a.data(), a.outerStride(), 1,
@@ -69,9 +68,29 @@ Matrix transposed_product(const ConstBlock& a, const ConstBlock& b) {
   return c;
 }
 
+Matrix tall_product(const ConstBlock& a, const ConstBlock& b) {
+  Matrix c = Matrix::Zero(a.rows(), b.cols());
+  for_each_strip(a.rows(), kTallStrip, 8 * a.size(),
+                 [&](Index row, Index rows) { add_product(c.middleRows(row, rows), a.middleRows(row, rows), b); });
+  return c;
+}
+
+Matrix tall_transposed_product(const ConstBlock& a, const ConstBlock& b) {
+  constexpr Index kStreams = 24;  // rows read at a time: few enough for the processor's prefetcher
+  std::vector<Matrix> terms(a.rows() / kTallStrip + 1, Matrix::Zero(a.cols(), b.cols()));
+  for_each_strip(a.rows(), kTallStrip, 8 * a.size(), [&](Index first, Index count) {
+    for (Index row = first; row < first + count; row += kStreams) {
+      const Index rows = std::min(kStreams, first + count - row);
+      add_transposed_product(terms[first / kTallStrip], a.middleRows(row, rows), b.middleRows(row, rows));
+    }
+  });
+  for (std::size_t strip = 1; strip < terms.size(); ++strip) terms[0] += terms[strip];
+  return std::move(terms[0]);
+}
+
 void add_gram(Block c, const ConstBlock& a, double factor) {
   const Index size = a.cols();
-  for_each_strip(size, static_cast<double>(a.size() * size), [&](Index begin, Index count) {
+  for_each_strip(size, kStrip, a.size() * size / 2, [&](Index begin, Index count) {
     for (Index first = 0; first < a.rows(); first += kStrip) {
       const Index depth = std::min(kStrip, a.rows() - first);
       const Matrix left = a.block(first, begin, depth, count);  // contiguous, so that it stays in the cache
@@ -86,7 +105,9 @@ void add_gram(Block c, const ConstBlock& a, double factor) {
 
 Matrix take_rows(const ConstBlock& matrix, const Indices& rows) {
   Matrix part(rows.size(), matrix.cols());
-  for (Index i = 0; i < part.rows(); ++i) part.row(i) = matrix.row(rows[i]);
+  for (Index i = 0; i < part.rows(); ++i) {
+    for (Index j = 0; j < part.cols(); ++j) part(i, j) = matrix(rows[i], j);
+  }
   return part;
 }
 
@@ -99,20 +120,23 @@ Matrix take(const ConstBlock& matrix, const Indices& rows, const Indices& column
 }
 
 void put_rows(Block matrix, const Indices& rows, const ConstBlock& values) {
-  for (Index i = 0; i < values.rows(); ++i) matrix.row(rows[i]) = values.row(i);
+  for (Index i = 0; i < values.rows(); ++i) {
+    for (Index j = 0; j < values.cols(); ++j) matrix(rows[i], j) = values(i, j);
+  }
 }
 
 double dot(const ConstBlock& a, const ConstBlock& b) {
   return a.cwiseProduct(b).sum();
 }
 
-void centre_columns(Block matrix) {
-  if (matrix.size() == 0) return;
+Vector centre_columns(Block matrix) {
+  if (matrix.cols() == 0) return {};
   const Eigen::RowVectorXd first = matrix.row(0);  // taken off first, so that a constant column becomes exactly zero
   Eigen::RowVectorXd mean = Eigen::RowVectorXd::Zero(matrix.cols());
   for (Index row = 0; row < matrix.rows(); ++row) mean += matrix.row(row) - first;
   mean = first + mean / static_cast<double>(matrix.rows());
   for (Index row = 0; row < matrix.rows(); ++row) matrix.row(row) -= mean;
+  return mean.transpose();
 }
 
 Cholesky::Cholesky(Matrix matrix) : factor_(std::move(matrix)) {
@@ -122,7 +146,7 @@ Cholesky::Cholesky(Matrix matrix) : factor_(std::move(matrix)) {
     const Index end = begin + rows;
     const Index rest = factor_.rows() - end;
     factorise_panel(begin, end, diagonal);
-    for_each_strip(rest, static_cast<double>(rows * rows * rest), [&](Index first, Index count) {
+    for_each_strip(rest, kStrip, rows * rows * rest, [&](Index first, Index count) {
       substitute_forward(begin, end, factor_.block(begin, end + first, rows, count));
     });
     add_gram(factor_.bottomRightCorner(rest, rest), factor_.block(begin, end, rows, rest), -1);

@@ -30,31 +30,30 @@ void check_shapes(const Problem& problem) {
   if (!sound) throw std::invalid_argument("the shapes of the solver's problem disagree");
 }
 
-/// From c·q × k (row lag·q + column) to q × c·k, so that one product with the frames serves all lags.
-Matrix lags_side_by_side(const Matrix& weights, Index history) {
-  const Index width = weights.rows() / history;
-  const Index k = weights.cols();
-  Matrix arranged(width, history * k);
-  for (Index lag = 0; lag < history; ++lag) arranged.middleCols(lag * k, k) = weights.middleRows(lag * width, width);
-  return arranged;
-}
-
 }  // namespace
 
 Design::Design(Problem problem) : problem_(std::move(problem)) {
   check_shapes(problem_);
-  problem_.plain.conservativeResize(problem_.targets.rows(), Eigen::NoChange);
-  targets_ = problem_.targets;
-  plain_ = problem_.plain;
-  centre_columns(targets_);
-  centre_columns(plain_);
+  problem_.plain.conservativeResize(instances(), Eigen::NoChange);
   for (const Scaling& source : problem_.sources) {
     offsets_.push_back(offsets_.back() + source.mean.size());
     gains_.emplace_back(source.scale.cwiseInverse());
   }
   make_groups();
   make_chunks();
-  target_correlation_ = correlate(targets_);
+  centre();
+}
+
+void Design::centre() {
+  target_means_ = centre_columns(problem_.targets);
+  const Vector plain_means = centre_columns(problem_.plain);
+  Matrix columns(instances(), outputs() + 1);
+  columns.leftCols(outputs()) = targets();
+  columns.rightCols(1).setConstant(1 / static_cast<double>(instances()));
+  const Matrix correlation = correlate(columns);
+  target_correlation_ = correlation.leftCols(outputs());
+  means_ = correlation.rightCols(1);
+  means_.bottomRows(plain_means.size()) = plain_means;
 }
 
 void Design::make_groups() {
@@ -64,7 +63,7 @@ void Design::make_groups() {
       for (Index j = offset(source); j < offset(source + 1); ++j) groups_[source].rows.push_back(lag * width() + j);
     }
   }
-  for (Index column = 0; column < plain_.cols(); ++column) {
+  for (Index column = 0; column < problem_.plain.cols(); ++column) {
     if (column % problem_.plain_group_width == 0) groups_.push_back({{}, true});
     groups_.back().rows.push_back(lagged_size() + column);
   }
@@ -78,39 +77,37 @@ void Design::make_chunks() {
     const Index total = stretches()[stretch].frames - history() + 1;
     const Index pieces = (total + kChunkInstances - 1) / kChunkInstances;
     for (Index piece = 0; piece < pieces; ++piece) {
-      if (part_starts_.empty() || done - part_starts_.back() >= part_size) part_starts_.push_back(done);
+      if (part_starts_.empty() || done - chunks_[part_starts_.back()].first_instance >= part_size) {
+        part_starts_.push_back(chunks_.size());
+      }
       const Index first = total * piece / pieces;
       chunks_.push_back({stretch, first, done, total * (piece + 1) / pieces - first});
       done += chunks_.back().instances;
     }
   }
-  part_starts_.push_back(done);
+  part_starts_.push_back(chunks_.size());
 }
 
-void Design::for_each_part(const std::function<void(Index, Index)>& work) const {
-  parallel_for(part_starts_.size() - 1,
-               [&](std::size_t part) { work(part_starts_[part], part_starts_[part + 1] - part_starts_[part]); });
+std::span<const Chunk> Design::chunks_of(std::size_t part) const {
+  return {&chunks_[part_starts_[part]], part_starts_[part + 1] - part_starts_[part]};
 }
 
-Matrix Design::sum_over_parts(const std::function<Matrix(Index, Index)>& work) const {
-  std::vector<Matrix> terms(part_starts_.size() - 1);
-  parallel_for(terms.size(), [&](std::size_t part) {
-    terms[part] = work(part_starts_[part], part_starts_[part + 1] - part_starts_[part]);
-  });
-  for (std::size_t part = 1; part < terms.size(); ++part) terms[0] += terms[part];
-  return std::move(terms[0]);
-}
-
-void Design::for_each_chunk(Index first_instance, Index count, const std::function<void(const Chunk&)>& work) const {
-  auto chunk = std::partition_point(chunks_.begin(), chunks_.end(),
-                                    [&](const Chunk& other) { return other.first_instance < first_instance; });
-  for (; chunk != chunks_.end() && chunk->first_instance < first_instance + count; ++chunk) work(*chunk);
+std::vector<Matrix> Design::lags_side_by_side(const std::vector<Matrix>& weights) const {
+  std::vector<Matrix> arranged(sources());
+  for (std::size_t source = 0; source < sources(); ++source) {
+    const Index k = weights[source].cols();
+    arranged[source].resize(width(source), history() * k);
+    for (Index lag = 0; lag < history(); ++lag) {
+      arranged[source].middleCols(lag * k, k) = weights[source].middleRows(lag * width(source), width(source));
+    }
+  }
+  return arranged;
 }
 
 void Design::read_tile(std::size_t stretch, std::size_t source, Index first_frame, Index first_column,
                        Block out) const {
   const FrameView& view = stretches()[stretch].sources[source];
-  const Index stride = gains_[source].size();
+  const Index stride = width(source);
   const Index start = first_frame * stride + first_column;
   supported_kernels().front().standardise({out.rows(), out.cols(), view.values + start,
                                            view.remainders == nullptr ? nullptr : view.remainders + start, stride,
@@ -121,15 +118,15 @@ void Design::read_tile(std::size_t stretch, std::size_t source, Index first_fram
 Matrix Design::read_frames(std::size_t stretch, Index first, Index count) const {
   Matrix values(count, width());
   for (std::size_t source = 0; source < sources(); ++source) {
-    read_tile(stretch, source, first, 0, values.middleCols(offset(source), gains_[source].size()));
+    read_tile(stretch, source, first, 0, values.middleCols(offset(source), width(source)));
   }
   return values;
 }
 
 void Design::for_each_tile(const Chunk& chunk, std::size_t source,
                            const std::function<void(const Block&, Index, Index)>& use) const {
-  const Index columns = gains_[source].size();
-  Matrix buffer(kTileFrames, std::min(kTileColumns, columns));
+  const Index columns = width(source);
+  Matrix buffer(std::min(kTileFrames, frames(chunk)), std::min(kTileColumns, columns));
   for (Index frame = 0; frame < frames(chunk); frame += kTileFrames) {
     for (Index column = 0; column < columns; column += kTileColumns) {
       const Block tile =
@@ -140,93 +137,87 @@ void Design::for_each_tile(const Chunk& chunk, std::size_t source,
   }
 }
 
-void Design::apply_uncentred(const std::vector<Matrix>& weights, Block out) const {
-  std::vector<Matrix> arranged(sources());
-  for (std::size_t i = 0; i < sources(); ++i) arranged[i] = lags_side_by_side(weights[i], history());
-  for_each_part([&](Index first, Index count) {
-    for_each_chunk(first, count, [&](const Chunk& chunk) {
-      Index out_column = 0;
-      for (std::size_t source = 0; source < sources(); ++source) {
-        const Index k = weights[source].cols();
-        if (k == 0) continue;
-        // Frame f at lag l adds to row f + l: the product's rows overlap in `sums`, each k values after the last.
-        Matrix sums = Matrix::Zero(frames(chunk) + history() - 1, k);
-        Matrix terms(kTileFrames, history() * k);
-        for_each_tile(chunk, source, [&](const Block& tile, Index frame, Index column) {
-          if (column == 0) terms.setZero();
-          add_product(terms.topRows(tile.rows()), tile, arranged[source].middleRows(column, tile.cols()));
-          if (column + tile.cols() < arranged[source].rows()) return;
-          for (Index row = 0; row < tile.rows(); ++row) {
-            Eigen::RowVectorXd::Map(&sums(frame + row, 0), terms.cols()) += terms.row(row);
-          }
-        });
-        out.block(chunk.first_instance, out_column, chunk.instances, k) =
-            sums.middleRows(history() - 1, chunk.instances);
-        out_column += k;
-      }
-    });
+Matrix Design::apply_source(const Chunk& chunk, std::size_t source, const Matrix& arranged) const {
+  // Frame f at lag l adds to row f + l, so each row of terms lands in `sums` one row further on than the last.
+  Matrix sums = Matrix::Zero(frames(chunk) + history() - 1, arranged.cols() / history());
+  Matrix terms(std::min(kTileFrames, frames(chunk)), arranged.cols());
+  for_each_tile(chunk, source, [&](const Block& tile, Index frame, Index column) {
+    if (column == 0) terms.setZero();
+    add_product(terms.topRows(tile.rows()), tile, arranged.middleRows(column, tile.cols()));
+    if (column + tile.cols() < arranged.rows()) return;
+    for (Index row = 0; row < tile.rows(); ++row) {
+      Eigen::RowVectorXd::Map(&sums(frame + row, 0), terms.cols()) += terms.row(row);
+    }
   });
+  return sums.middleRows(history() - 1, chunk.instances);
 }
 
-void Design::apply_each(const std::vector<Matrix>& weights, Block out) const {
-  apply_uncentred(weights, out);
+Matrix Design::apply_each_uncentred(const std::vector<Matrix>& weights) const {
+  const std::vector<Matrix> arranged = lags_side_by_side(weights);
+  Indices columns = {0};
+  for (const Matrix& part : weights) columns.push_back(columns.back() + part.cols());
+  Matrix out(instances(), columns.back());
+  parallel_for(part_starts_.size() - 1, [&](std::size_t part) {
+    for (const Chunk& chunk : chunks_of(part)) {
+      for (std::size_t source = 0; source < sources(); ++source) {
+        if (weights[source].cols() == 0) continue;
+        out.block(chunk.first_instance, columns[source], chunk.instances, weights[source].cols()) =
+            apply_source(chunk, source, arranged[source]);
+      }
+    }
+  });
+  return out;
+}
+
+Matrix Design::apply_each(const std::vector<Matrix>& weights) const {
+  Matrix out = apply_each_uncentred(weights);
   centre_columns(out);
-}
-
-/// X·weights, not centred.
-Matrix Design::apply_sources(const Matrix& weights) const {
-  const Index k = weights.cols();
-  std::vector<Matrix> by_source(sources());
-  for (std::size_t source = 0; source < sources(); ++source)
-    by_source[source] = take_rows(weights, groups_[source].rows);
-  Matrix each(instances(), static_cast<Index>(sources()) * k);
-  apply_uncentred(by_source, each);
-  Matrix sum = Matrix::Zero(instances(), k);
-  for (Index column = 0; column < each.cols(); column += k) sum += each.middleCols(column, k);
-  return sum;
+  return out;
 }
 
 Matrix Design::apply(const Matrix& weights) const {
-  Matrix result = apply_sources(weights);
-  centre_columns(result);
-  add_product(result, plain_, weights.bottomRows(plain_.cols()));
-  return result;
+  std::vector<Matrix> by_source(sources());
+  for (std::size_t source = 0; source < sources(); ++source)
+    by_source[source] = take_rows(weights, groups_[source].rows);
+  const Matrix each = apply_each(by_source);
+  Matrix sum = product(plain(), weights.bottomRows(plain().cols()));
+  for (Index column = 0; column < each.cols(); column += sum.cols()) sum += each.middleCols(column, sum.cols());
+  return sum;
+}
+
+void Design::add_correlation(const Chunk& chunk, const Matrix& residual, Matrix& arranged) const {
+  // Row f of `ahead` is the residual at frames f … f + c − 1: overlapping rows of one zero-padded array.
+  const Index k = residual.cols();
+  Matrix padded = Matrix::Zero(frames(chunk) + history() - 1, k);
+  padded.middleRows(history() - 1, chunk.instances) = residual.middleRows(chunk.first_instance, chunk.instances);
+  const Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> ahead(padded.data(), frames(chunk), history() * k,
+                                                                Eigen::OuterStride<>(k));
+  for (std::size_t source = 0; source < sources(); ++source) {
+    for_each_tile(chunk, source, [&](const Block& tile, Index frame, Index column) {
+      add_transposed_product(arranged.middleRows(offset(source) + column, tile.cols()), tile,
+                             ahead.middleRows(frame, tile.rows()));
+    });
+  }
 }
 
 Matrix Design::correlate(const Matrix& residual) const {
   const Index k = residual.cols();
-  const Matrix arranged = sum_over_parts([&](Index first, Index count) {
-    Matrix sum = Matrix::Zero(width(), history() * k);
-    for_each_chunk(first, count, [&](const Chunk& chunk) {
-      // Row f of `ahead` is the residual at frames f … f + c − 1: overlapping rows of one zero-padded array.
-      Matrix padded = Matrix::Zero(frames(chunk) + history() - 1, k);
-      padded.middleRows(history() - 1, chunk.instances) = residual.middleRows(chunk.first_instance, chunk.instances);
-      const Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> ahead(padded.data(), frames(chunk), history() * k,
-                                                                    Eigen::OuterStride<>(k));
-      for (std::size_t source = 0; source < sources(); ++source) {
-        for_each_tile(chunk, source, [&](const Block& tile, Index frame, Index column) {
-          add_transposed_product(sum.middleRows(offset(source) + column, tile.cols()), tile,
-                                 ahead.middleRows(frame, tile.rows()));
-        });
-      }
-    });
-    return sum;
-  });
   Matrix result(size(), k);
+  if (k == 0) return result;
+  std::vector<Matrix> terms(part_starts_.size() - 1);
+  parallel_for(terms.size(), [&](std::size_t part) {
+    terms[part] = Matrix::Zero(width(), history() * k);
+    for (const Chunk& chunk : chunks_of(part)) add_correlation(chunk, residual, terms[part]);
+  });
+  for (std::size_t part = 1; part < terms.size(); ++part) terms[0] += terms[part];
   for (Index lag = 0; lag < history(); ++lag)
-    result.middleRows(lag * width(), width()) = arranged.middleCols(lag * k, k);
-  result.bottomRows(plain_.cols()) = transposed_product(plain_, residual);
+    result.middleRows(lag * width(), width()) = terms[0].middleCols(lag * k, k);
+  result.bottomRows(plain().cols()) = tall_transposed_product(plain(), residual);
   return result;
 }
 
-Matrix Design::lagged_means() const {
-  return correlate(Matrix::Constant(instances(), 1, 1 / static_cast<double>(instances()))).topRows(lagged_size());
-}
-
 Vector Design::intercept(const Matrix& weights) const {
-  Matrix rest = problem_.targets - apply_sources(weights);
-  add_product(rest, problem_.plain, weights.bottomRows(plain_.cols()), -1);
-  return rest.colwise().mean().transpose();
+  return target_means_ - transposed_product(weights, means_);
 }
 
 }  // namespace terrain::solver

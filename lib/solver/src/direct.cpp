@@ -57,7 +57,7 @@ Matrix solve_ridge(const Design& design, const Matrix& gram, double lambda, Moni
   do {
     point = point_at(design, point.weights + ridge_step(gram, ridge, point, 0, design.size()));
     const Matrix descent = point.correlation - lambda * point.weights;
-    certificate.objective = point.residual.squaredNorm() + lambda * point.weights.squaredNorm();
+    certificate.objective = point.loss + lambda * point.weights.squaredNorm();
     // With the residual as the dual point, the gap is ‖descent‖² / λ.
     certificate.gap = lambda > 0 && certificate.objective > 0 ? descent.squaredNorm() / lambda / certificate.objective
                                                               : relative_gradient(design, descent);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "terrain/base/parallel.hpp"
 
@@ -12,21 +13,6 @@ constexpr Index kEdgeBatch = 192;
 
 void mirror_upper_triangle(Matrix& matrix) {
   matrix.triangularView<Eigen::StrictlyLower>() = matrix.transpose();
-}
-
-/// Fills the blocks G[0, l] = Σ_t x(t) x(t − l)ᵀ.
-void add_lagged_covariances(const Design& design, Matrix& gram) {
-  const Index q = design.width();
-  const Index c = design.history();
-  for (const Chunk& chunk : design.chunks()) {
-    const Matrix frames = design.read_frames(chunk.stretch, chunk.first_frame, design.frames(chunk));
-    const auto newest = frames.bottomRows(chunk.instances);
-    add_gram(gram.topLeftCorner(q, q), newest);
-    parallel_for(c - 1, [&](std::size_t index) {
-      const Index lag = static_cast<Index>(index) + 1;
-      add_transposed_product(gram.block(0, lag * q, q, q), newest, frames.middleRows(c - 1 - lag, chunk.instances));
-    });
-  }
 }
 
 /// Sets G[l, m] for l, m ≥ 1 to its excess over G[l − 1, m − 1]: each stretch's sum gains a window at its start
@@ -52,23 +38,44 @@ void add_edge_terms(const Design& design, Matrix& gram) {
 Matrix weighted_frames(const Design& design, const Chunk& chunk, const Vector& weights) {
   Matrix frames = design.read_frames(chunk.stretch, chunk.first_frame, design.frames(chunk)).transpose();
   for (std::size_t source = 0; source < design.sources(); ++source) {
-    frames.middleRows(design.offset(source), design.offset(source + 1) - design.offset(source)) *=
-        std::sqrt(weights[static_cast<Index>(source)]);
+    frames.middleRows(design.offset(source), design.width(source)) *= std::sqrt(weights[static_cast<Index>(source)]);
   }
   return frames;
 }
 
 }  // namespace
 
+std::vector<Matrix> lagged_covariances(const Design& design) {
+  constexpr Index kPiece = 192;  // instances at a time, whose frames stay in the cache for all lags
+  const Index q = design.width();
+  const Index c = design.history();
+  std::vector<Matrix> covariances(c, Matrix::Zero(q, q));
+  for (const Chunk& chunk : design.chunks()) {
+    const Matrix frames = design.read_frames(chunk.stretch, chunk.first_frame, design.frames(chunk));
+    for_each_strip(q, kCovarianceStrip, chunk.instances * c * q * q, [&](Index row, Index rows) {
+      for (Index first = 0; first < chunk.instances; first += kPiece) {
+        const Index count = std::min(kPiece, chunk.instances - first);
+        const Matrix newest = frames.block(first + c - 1, row, count, rows).transpose();
+        for (Index lag = 0; lag < c; ++lag) {
+          add_product(covariances[lag].middleRows(row, rows), newest, frames.middleRows(first + c - 1 - lag, count));
+        }
+      }
+    });
+  }
+  return covariances;
+}
+
 Matrix input_gram(const Design& design) {
   const Index q = design.width();
   const Index d = design.lagged_size();
   Matrix gram = Matrix::Zero(design.size(), design.size());
-  add_lagged_covariances(design, gram);
+  Index column = 0;
+  for (const Matrix& covariance : lagged_covariances(design))
+    gram.block(0, std::exchange(column, column + q), q, q) = covariance;
   add_edge_terms(design, gram);
   for (Index row = q; row < d; ++row)
     gram.row(row).segment(row, d - row) += gram.row(row - q).segment(row - q, d - row);
-  add_gram(gram.topLeftCorner(d, d), design.lagged_means().transpose(), -static_cast<double>(design.instances()));
+  add_gram(gram.topLeftCorner(d, d), design.means().topRows(d).transpose(), -static_cast<double>(design.instances()));
   if (design.size() > d) gram.rightCols(design.size() - d) = design.correlate(design.plain());
   mirror_upper_triangle(gram);
   return gram;

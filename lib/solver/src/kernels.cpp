@@ -25,15 +25,16 @@ struct Registers {
   template <int Vectors>
   [[gnu::always_inline]] static inline void add_block(const Kernels::Product& p, long row) {
     const long rows = std::min<long>(kBlockRows, p.rows - row);
-    const double* a[kBlockRows];
-    for (int i = 0; i < kBlockRows; ++i) a[i] = p.a + (row + std::min<long>(i, rows - 1)) * p.a_row_stride;
+    const double* a = p.a + row * p.a_row_stride;
+    long offsets[kBlockRows];  // a last, short block repeats its last row
+    for (int i = 0; i < kBlockRows; ++i) offsets[i] = std::min<long>(i, rows - 1) * p.a_row_stride;
     Lane sums[kBlockRows][Vectors] = {};
     const Lane* b = reinterpret_cast<const Lane*>(p.b);
-    for (long k = 0, offset = 0; k < p.depth; ++k, offset += p.a_depth_stride, b += Vectors) {
+    for (const Lane* end = b + p.depth * Vectors; b != end; a += p.a_depth_stride, b += Vectors) {
 #pragma GCC unroll 8
       for (int i = 0; i < kBlockRows; ++i) {
 #pragma GCC unroll 8
-        for (int v = 0; v < Vectors; ++v) sums[i][v] += a[i][offset] * b[v];
+        for (int v = 0; v < Vectors; ++v) sums[i][v] += a[offsets[i]] * b[v];
       }
     }
 #pragma GCC unroll 8

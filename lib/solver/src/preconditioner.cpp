@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <limits>
 
+#include "costs.hpp"
 #include "terrain/base/memory.hpp"
 #include "terrain/solver/gram.hpp"
 #include "tune.hpp"
@@ -14,11 +15,6 @@ namespace {
 
 constexpr double kSmallestRidge = 1e-12;  // of the trace of XᵀX: above the rounding of collinear columns
 constexpr double kLargestDrift = 2;       // also that of a group that enters or leaves
-
-/// The operations of one iteration, counted double for their lower speed than a factorisation's.
-double iteration_cost(const Design& design) {
-  return 8.0 * static_cast<double>(design.instances() * (design.lagged_size() + 2000) * design.outputs());
-}
 
 }  // namespace
 
@@ -56,16 +52,16 @@ double Preconditioner::factorisation_cost(const Vector& ridge, bool exact) const
 }
 
 bool Preconditioner::exact_pays(const Vector& ridge) const {
-  const auto gram_cost = static_cast<double>(2 * design_.instances() * design_.lagged_size() * design_.width());
-  const double cost = tune("EXACT", 2) * factorisation_cost(ridge, true) + (by_instances() ? 0 : gram_cost);
-  if (iterations_ * iteration_cost(design_) < cost) return false;
+  const double cost =
+      tune("EXACT", 2) * factorisation_cost(ridge, true) + (by_instances() ? 0 : lagged_covariances_cost(design_));
+  if (spent_ < cost) return false;
   const double values = by_instances() ? std::pow(design_.instances(), 2) : 2 * std::pow(design_.size(), 2);
   return 8 * values < 0.8 * available_memory();
 }
 
 void Preconditioner::factorise(const Vector& ridge) {
   inverse_ = nullptr;  // frees the old factor first
-  if (tune("V", 0) > 0) std::fprintf(stderr, "factorise exact=%d at %d\n", exact_, iterations_);
+  if (tune("V", 0) > 0) std::fprintf(stderr, "factorise exact=%d at %.2g\n", exact_, spent_);
   if (!exact_) {
     inverse_ = spectral_inverse(design_, spectrum_, ridge);
   } else if (by_instances()) {
@@ -78,9 +74,9 @@ void Preconditioner::factorise(const Vector& ridge) {
   age_ = 0;
 }
 
-Matrix Preconditioner::directions(const Vector& penalties, const Point& point) {
-  ++iterations_;
-  ++age_;
+Matrix Preconditioner::directions(const Vector& penalties, const Point& point, double iteration_cost) {
+  spent_ += iteration_cost;
+  age_ += iteration_cost;
   Matrix descent = steepest_descent(design_, penalties, point);
   const Vector ridge = ridge_at(penalties, point);
   const auto sources = static_cast<Index>(design_.sources());
@@ -88,9 +84,8 @@ Matrix Preconditioner::directions(const Vector& penalties, const Point& point) {
   if (!exact_ && exact_pays(ridge)) {
     exact_ = true;
     factorise(ridge);
-  } else if (!inverse_ ||
-             (drift(ridge) > tune("DRIFT", 0.4) &&
-              drift(ridge) * age_ * iteration_cost(design_) > tune("AGE", 2) * factorisation_cost(ridge, exact_))) {
+  } else if (!inverse_ || (drift(ridge) > tune("DRIFT", 0.4) &&
+                           drift(ridge) * age_ > tune("AGE", 2) * factorisation_cost(ridge, exact_))) {
     factorise(ridge);
   }
   // A group at zero leaves it along its steepest descent, and one that the factor lacks has no better direction.

@@ -7,16 +7,16 @@ namespace terrain::solver {
 
 /// Turns the steepest descent into nearly Newton's direction. Around a point, a group's norm acts like a ridge of
 /// λ_g / (2‖W_g‖); the inverse is factorised again when those have drifted, and becomes exact when the cheap one has
-/// cost as much as that would. Costs are counted in operations, not in seconds, so that results can be repeated.
+/// cost as much as that would.
 class Preconditioner {
  public:
   Preconditioner(const Design& design, Spectrum& spectrum) : design_(design), spectrum_(spectrum) {}
 
   /// Call before the first iteration for new penalties.
-  void begin_solve() { iterations_ = 0; }
+  void begin_solve() { spent_ = 0; }
 
   /// Search directions, once in each iteration.
-  Matrix directions(const Vector& penalties, const Point& point);
+  Matrix directions(const Vector& penalties, const Point& point, double iteration_cost);
 
  private:
   Vector ridge_at(const Vector& penalties, const Point& point) const;
@@ -32,8 +32,8 @@ class Preconditioner {
   bool exact_ = false;
   Inverse inverse_;
   Vector factorised_ridge_;
-  int iterations_ = 0;  ///< of this solve
-  int age_ = 0;         ///< iterations since the last factorisation
+  double spent_ = 0;  ///< operations of this solve
+  double age_ = 0;    ///< operations since the last factorisation
 };
 
 }  // namespace terrain::solver

@@ -9,44 +9,13 @@
 #include <utility>
 
 #include "direct.hpp"
-#include "preconditioner.hpp"
-#include "subspace.hpp"
+#include "subspace_search.hpp"
 #include "terrain/base/memory.hpp"
 #include "terrain/base/random.hpp"
 #include "terrain/solver/gram.hpp"
 #include "terrain/solver/kernels.hpp"
 
 namespace terrain::solver {
-namespace {
-
-/// The default algorithm, and all that it carries from one solve to the next.
-class SubspaceSearch {
- public:
-  SubspaceSearch(const Design& design, Spectrum& spectrum)
-      : design_(design), subspace_(design), preconditioner_(design, spectrum) {}
-
-  Matrix solve(const Vector& penalties, Monitor& monitor) {
-    preconditioner_.begin_solve();
-    // After an earlier solve, the subspace as it stands gives the first iterate.
-    bool extend = !std::exchange(warm_, true);
-    Certificate certificate;
-    do {
-      if (std::exchange(extend, true)) subspace_.extend(preconditioner_.directions(penalties, subspace_.point()));
-      subspace_.minimise(penalties, std::max(1e-4 * std::min(1.0, certificate.gap), 1e-14));
-      certificate = certify(design_, penalties, subspace_.point());
-    } while (monitor.record(certificate));
-    subspace_.keep_solution();
-    return subspace_.point().weights;
-  }
-
- private:
-  const Design& design_;
-  Subspace subspace_;
-  Preconditioner preconditioner_;
-  bool warm_ = false;
-};
-
-}  // namespace
 
 struct Solver::State {
   State(Problem problem, std::shared_ptr<Spectrum> borrowed)
@@ -67,7 +36,7 @@ struct Solver::State {
     if (options.algorithm == Algorithm::kRidge) return solve_ridge(*design, gram(), options.penalties.lagged, monitor);
     if (options.algorithm == Algorithm::kReweighted) return solve_reweighted(*design, gram(), penalties, monitor);
     if (!search) search.emplace(*design, *spectrum);
-    return search->solve(penalties, monitor);
+    return search->solve(penalties, options.tolerance, monitor);
   }
 
   std::shared_ptr<const Design> design;

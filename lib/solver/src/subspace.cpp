@@ -54,27 +54,55 @@ Indices consecutive(Index first, Index count) {
 }  // namespace
 
 Subspace::Subspace(const Design& design) : design_(design), point_(zero_point(design)) {
-  // The subspace holds `depth` iterations' directions: fewer where there are many, since its cost is cubic.
-  const Index per_iteration = static_cast<Index>(design.sources()) * design.outputs();
-  const Index depth = std::clamp<Index>(tune("K", 240) / per_iteration, 6, tune("DEPTH", 24));
   const Index plain = design.plain().cols();
-  memory_ = std::max<std::size_t>(1, depth / tune("MEM", 5));
-  capacity_ = plain + depth * per_iteration;
+  capacity_ = plain + tune("DEPTH", 14) * static_cast<Index>(design.sources()) * design.outputs();
+  capacity_ = std::min(capacity_, design.size());
   require_memory(8.0 * static_cast<double>(capacity_ * (design.instances() + 4 * capacity_)), "the solver",
                  "use fewer runs or a shorter --history");
-  images_.resize(design.instances(), capacity_);
-  images_.leftCols(plain) = design.plain();
-  gram_ = transposed_product(design.plain(), design.plain());
   coefficients_ = Matrix::Zero(plain, design.outputs());
   for (const Group& group : design.groups()) {
     const auto size = static_cast<Index>(group.rows.size());
     bases_.emplace_back(Matrix::Identity(group.is_plain ? size : 0, size));
     columns_.push_back(consecutive(group.rows[0] - design.lagged_size(), bases_.back().rows()));
   }
+  reset_images();
+}
+
+/// Leaves only the images of E's groups.
+void Subspace::reset_images() {
+  const Matrix& plain = operator_ != nullptr ? operator_->plain_columns() : design_.plain();
+  images_.resize(plain.rows(), capacity_);
+  images_.leftCols(plain.cols()) = plain;
+  gram_ = transposed_product(design_.plain(), design_.plain());
+}
+
+void Subspace::work_through(const LaggedGram* gram) {
+  if (gram == operator_) return;
+  shrink();  // which also puts the sources' columns in order
+  operator_ = gram;
+  reset_images();
+  std::vector<Matrix> directions(design_.sources());
+  for (std::size_t source = 0; source < directions.size(); ++source) directions[source] = bases_[source].transpose();
+  add_images(directions, design_.plain().cols());
+  update_point();
+}
+
+/// For the basis vectors from `first` on, which are the columns of `directions`.
+void Subspace::add_images(const std::vector<Matrix>& directions, Index first) {
+  const Index end = dimension();
+  const Index count = end - first;
+  if (count == 0) return;
+  const Matrix added = operator_ != nullptr ? operator_->apply_each(directions) : design_.apply_each(directions);
+  images_.middleCols(first, count) = added;
+  const Matrix inner = operator_ != nullptr ? projected(added) : tall_transposed_product(images_.leftCols(end), added);
+  gram_.conservativeResize(end, end);
+  gram_.rightCols(count) = inner;
+  gram_.bottomRows(count) = inner.transpose();
 }
 
 void Subspace::extend(const Matrix& directions) {
-  if (dimension() + static_cast<Index>(design_.sources()) * directions.cols() > capacity_) shrink();
+  const Index most = dimension() + static_cast<Index>(design_.sources()) * directions.cols();
+  if (std::min(most, design_.size()) > capacity_) shrink();
   const Index first = dimension();
   Index end = first;
   std::vector<Matrix> added(design_.sources());
@@ -84,25 +112,10 @@ void Subspace::extend(const Matrix& directions) {
     added[source] = bases_[source].bottomRows(bases_[source].rows() - before).transpose();
     for (Index i = 0; i < added[source].cols(); ++i) columns_[source].push_back(end++);
   }
-  const Index count = end - first;
-  if (count == 0) return;
-  Matrix new_images(design_.instances(), count);
-  design_.apply_each(added, new_images);
-  const Matrix inner = design_.sum_over_parts([&](Index row, Index rows) {
-    images_.block(row, first, rows, count) = new_images.middleRows(row, rows);
-    Matrix sum = Matrix::Zero(end, count);
-    for (Index start = row; start < row + rows; start += 32) {  // few rows at a time, which the prefetcher can follow
-      const Index size = std::min<Index>(32, row + rows - start);
-      add_transposed_product(sum, images_.block(start, 0, size, end), new_images.middleRows(start, size));
-    }
-    return sum;
-  });
-  gram_.conservativeResize(end, end);
-  gram_.rightCols(count) = inner;
-  gram_.bottomRows(count) = inner.transpose();
   pad_rows(coefficients_, end);
   for (Matrix& step : steps_) pad_rows(step, end);
   for (Matrix& solution : solutions_) pad_rows(solution, end);
+  add_images(added, first);
 }
 
 Matrix Subspace::projected(const Matrix& stacked) const {
@@ -118,22 +131,23 @@ void Subspace::minimise(const Vector& penalties, double tolerance) {
   small.gram.diagonal() *= 1 + kGramDamping;
   Matrix next = solve_small(small, tolerance);
   if (next == coefficients_) return;
-  remember(steps_, next - coefficients_, memory_);
+  remember(steps_, next - coefficients_, tune("STEPS", 2));
   coefficients_ = std::move(next);
+  update_point();
+}
+
+void Subspace::update_point() {
   for (std::size_t g = 0; g < bases_.size(); ++g) {
     put_rows(point_.weights, design_.groups()[g].rows,
-             transposed_product(bases_[g], take_rows(coefficients_, columns_[g])));
+             transposed_product(take_rows(coefficients_, columns_[g]), bases_[g]).transpose());
   }
-  point_.residual = design_.targets();
-  design_.for_each_part([&](Index row, Index rows) {
-    add_product(point_.residual.middleRows(row, rows), images_.block(row, 0, rows, dimension()), coefficients_, -1);
-  });
-  centre_columns(point_.residual);
-  point_.correlation = design_.correlate(point_.residual);
+  const Matrix image = tall_product(images_.leftCols(dimension()), coefficients_);
+  point_ = operator_ != nullptr ? point_from_gram(design_, std::move(point_.weights), image)
+                                : point_from_fit(design_, std::move(point_.weights), image);
 }
 
 void Subspace::keep_solution() {
-  remember(solutions_, coefficients_, memory_);
+  remember(solutions_, coefficients_, tune("SOLS", 7));
 }
 
 /// Keeps of each source's basis only the span of the point, the latest steps and the latest solutions. The steps
@@ -155,14 +169,12 @@ void Subspace::shrink() {
     end += kept.rows();
   }
   rotation.conservativeResize(Eigen::NoChange, end);
-  design_.for_each_part([&](Index row, Index rows) {
+  const Index old = dimension() - plain;
+  for_each_strip(images_.rows(), kTallStrip, images_.size(), [&](Index row, Index rows) {
     images_.block(row, plain, rows, end - plain) =
-        product(images_.block(row, plain, rows, dimension() - plain),
-                rotation.bottomRightCorner(dimension() - plain, end - plain));
+        product(images_.block(row, plain, rows, old), rotation.bottomRightCorner(old, end - plain));
   });
-  gram_ = design_.sum_over_parts([&](Index row, Index rows) {
-    return transposed_product(images_.block(row, 0, rows, end), images_.block(row, 0, rows, end));
-  });
+  gram_ = transposed_product(rotation, product(gram_, rotation));
   coefficients_ = transposed_product(rotation, coefficients_);
   for (Matrix& step : steps_) step = transposed_product(rotation, step);
   for (Matrix& solution : solutions_) solution = transposed_product(rotation, solution);

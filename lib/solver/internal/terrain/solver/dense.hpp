@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "terrain/solver/problem.hpp"
@@ -10,6 +11,12 @@ using Block = Eigen::Ref<Matrix>;
 using ConstBlock = Eigen::Ref<const Matrix>;
 using Indices = std::vector<Index>;
 
+/// Rows of a tall matrix in one task.
+inline constexpr Index kTallStrip = 960;
+
+/// Calls work(begin, size) for consecutive strips of 0 … count − 1, on threads if the operations are worth it.
+void for_each_strip(Index count, Index strip, Index operations, const std::function<void(Index, Index)>& work);
+
 /// c += factor · a b, on the calling thread.
 void add_product(Block c, const ConstBlock& a, const ConstBlock& b, double factor = 1);
 /// c += factor · aᵀ b, on the calling thread.
@@ -17,6 +24,10 @@ void add_transposed_product(Block c, const ConstBlock& a, const ConstBlock& b, d
 
 Matrix product(const ConstBlock& a, const ConstBlock& b);
 Matrix transposed_product(const ConstBlock& a, const ConstBlock& b);
+
+/// The same for an `a` with many rows, on all threads.
+Matrix tall_product(const ConstBlock& a, const ConstBlock& b);
+Matrix tall_transposed_product(const ConstBlock& a, const ConstBlock& b);
 
 /// c += factor · aᵀ a on and above the diagonal, on all threads. Entries below it may change too.
 void add_gram(Block c, const ConstBlock& a, double factor = 1);
@@ -30,8 +41,8 @@ void put_rows(Block matrix, const Indices& rows, const ConstBlock& values);
 /// The Frobenius inner product.
 double dot(const ConstBlock& a, const ConstBlock& b);
 
-/// Subtracts from each column its mean.
-void centre_columns(Block matrix);
+/// Subtracts from each column its mean, and returns the means.
+Vector centre_columns(Block matrix);
 
 /// A = UᵀU, blocked over the run-time kernels. The result does not depend on the number of threads.
 class Cholesky {
