@@ -9,7 +9,8 @@
 namespace terrain::solver {
 namespace {
 
-constexpr Index kEdgeBatch = 192;
+constexpr Index kEdgeBatch = 192;        // stretches at a time
+constexpr Index kCovarianceStrip = 144;  // rows in one task
 
 void mirror_upper_triangle(Matrix& matrix) {
   matrix.triangularView<Eigen::StrictlyLower>() = matrix.transpose();

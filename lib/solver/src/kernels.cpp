@@ -8,6 +8,8 @@ namespace terrain::solver {
 namespace {
 
 constexpr int kBlockRows = 6;      // rows of C held in registers
+constexpr long kRowsAhead = 8;     // of B, prefetched
+constexpr long kCacheLine = 8;     // doubles
 constexpr long kPanelDepth = 192;  // rows of B packed at a time
 
 /// A register of `Lanes` doubles, which may be loaded from any array of doubles.
@@ -28,6 +30,9 @@ struct Registers {
     const double* a = p.a + row * p.a_row_stride;
     long offsets[kBlockRows];  // a last, short block repeats its last row
     for (int i = 0; i < kBlockRows; ++i) offsets[i] = std::min<long>(i, rows - 1) * p.a_row_stride;
+    for (long i = 0; i < rows; ++i) {
+      for (long j = 0; j < p.columns; j += kCacheLine) __builtin_prefetch(p.c + (row + i) * p.c_stride + j, 1);
+    }
     Lane sums[kBlockRows][Vectors] = {};
     const Lane* b = reinterpret_cast<const Lane*>(p.b);
     for (const Lane* end = b + p.depth * Vectors; b != end; a += p.a_depth_stride, b += Vectors) {
@@ -63,6 +68,9 @@ struct Registers {
     for (long k = 0; k < p.depth; ++k) {
       const double* from = p.b + k * p.b_stride;
       double* to = panel + k * kWidth;
+      if (k + kRowsAhead < p.depth) {
+        for (long j = 0; j < p.columns; j += kCacheLine) __builtin_prefetch(from + kRowsAhead * p.b_stride + j);
+      }
       const int whole = p.columns == kWidth ? Vectors : Vectors - 1;
       for (int v = 0; v < Vectors; ++v) {
         reinterpret_cast<Lane*>(to)[v] = v < whole ? reinterpret_cast<const Lane*>(from)[v] : Lane{};

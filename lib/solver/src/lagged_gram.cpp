@@ -6,12 +6,38 @@
 
 namespace terrain::solver {
 
-LaggedGram::LaggedGram(const Design& design)
-    : design_(design), covariances_(lagged_covariances(design)), plain_columns_(design.correlate(design.plain())) {
-  if (design.history() == 1) return;
-  copy_seams();
-  const std::vector<Matrix> across_seams = lagged_covariances(*seams_);
-  for (std::size_t lag = 0; lag < covariances_.size(); ++lag) covariances_[lag] += across_seams[lag];
+namespace {
+
+constexpr Index kRingStrip = 32;  // columns: one panel of the widest kernel
+
+}  // namespace
+
+LaggedGram::LaggedGram(const Design& design) : design_(design), plain_columns_(design.correlate(design.plain())) {
+  std::vector<Matrix> covariances = lagged_covariances(design);
+  if (design.history() > 1) {
+    copy_seams();
+    const std::vector<Matrix> across_seams = lagged_covariances(*seams_);
+    for (std::size_t lag = 0; lag < covariances.size(); ++lag) covariances[lag] += across_seams[lag];
+  }
+  cut_into_strips(covariances);
+}
+
+/// Block (l + shift, l) of the rings' Gram matrix is covariances[−shift], or the transpose of covariances[shift].
+/// Reading them takes longer than multiplying, so they are laid out in the order of use.
+void LaggedGram::cut_into_strips(const std::vector<Matrix>& covariances) {
+  const Index c = design_.history();
+  const Index q = design_.width();
+  for (Index column = 0; column < q; column += kRingStrip) {
+    Matrix& strip = strips_.emplace_back((2 * c - 1) * q, std::min(kRingStrip, q - column));
+    for (Index shift = 1 - c; shift < c; ++shift) {
+      auto block = strip.middleRows((shift + c - 1) * q, q);
+      if (shift <= 0) {
+        block = covariances[-shift].middleCols(column, strip.cols());
+      } else {
+        block = covariances[shift].middleRows(column, strip.cols()).transpose();
+      }
+    }
+  }
 }
 
 void LaggedGram::copy_seams() {
@@ -37,32 +63,33 @@ void LaggedGram::copy_seams() {
   seams_.emplace(std::move(problem));
 }
 
-/// Block (l, m) of the rings' Gram matrix is covariances_[m − l], or the transpose of covariances_[l − m].
 void LaggedGram::add_ring_products(const std::vector<Matrix>& weights, Matrix& out) const {
   const Index c = design_.history();
-  const std::vector<Matrix> arranged = design_.lags_side_by_side(weights);
-  for_each_strip(design_.width(), kCovarianceStrip, design_.lagged_size() * design_.lagged_size(),
-                 [&](Index row, Index rows) {
-                   Index out_column = 0;
-                   for (std::size_t source = 0; source < design_.sources(); ++source) {
-                     const Index k = weights[source].cols();
-                     const Index first = design_.offset(source);
-                     const Index width = design_.width(source);
-                     Matrix sums = Matrix::Zero(rows, c * k);
-                     for (Index lag = 0; lag < c; ++lag) {
-                       const Index overlap = (c - lag) * k;
-                       add_product(sums.leftCols(overlap), covariances_[lag].block(row, first, rows, width),
-                                   arranged[source].rightCols(overlap));
-                       if (lag == 0) continue;
-                       add_transposed_product(sums.rightCols(overlap), covariances_[lag].block(first, row, width, rows),
-                                              arranged[source].leftCols(overlap));
-                     }
-                     for (Index lag = 0; lag < c; ++lag) {
-                       out.block(lag * design_.width() + row, out_column, rows, k) += sums.middleCols(lag * k, k);
-                     }
-                     out_column += k;
-                   }
-                 });
+  const Index q = design_.width();
+  std::vector<Matrix> arranged = design_.lags_side_by_side(weights);
+  for (Matrix& part : arranged) part.transposeInPlace();  // row lag·k + column of weights
+  for_each_strip(q, kRingStrip, c * c * q * q, [&](Index column, Index columns) {
+    std::vector<Matrix> sums(arranged.size());
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = Matrix::Zero(arranged[i].rows(), columns);
+    for (Index shift = 1 - c; shift < c; ++shift) {
+      for (std::size_t i = 0; i < sums.size(); ++i) {
+        const Index k = weights[i].cols();
+        const Index overlap = (c - std::abs(shift)) * k;
+        if (k == 0) continue;
+        add_product(sums[i].middleRows(std::max<Index>(0, -shift) * k, overlap),
+                    arranged[i].middleRows(std::max<Index>(0, shift) * k, overlap),
+                    strips_[column / kRingStrip].middleRows((shift + c - 1) * q + design_.offset(i), design_.width(i)));
+      }
+    }
+    Index out_column = 0;
+    for (const Matrix& sum : sums) {
+      const Index k = sum.rows() / c;
+      for (Index lag = 0; lag < c; ++lag) {
+        out.block(lag * q + column, out_column, columns, k) += sum.middleRows(lag * k, k).transpose();
+      }
+      out_column += k;
+    }
+  });
 }
 
 Matrix LaggedGram::apply_each(const std::vector<Matrix>& weights) const {

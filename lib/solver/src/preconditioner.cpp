@@ -2,19 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
 #include <limits>
 
 #include "costs.hpp"
 #include "terrain/base/memory.hpp"
 #include "terrain/solver/gram.hpp"
-#include "tune.hpp"
 
 namespace terrain::solver {
 namespace {
 
 constexpr double kSmallestRidge = 1e-12;  // of the trace of XᵀX: above the rounding of collinear columns
 constexpr double kLargestDrift = 2;       // also that of a group that enters or leaves
+constexpr double kHarmlessDrift = 0.4;
+constexpr double kLifetime = 3;             // a factor with a drift of 1 serves until this many times its cost is spent
+constexpr double kExactFactorisations = 2;  // that a solve is expected to need
 
 }  // namespace
 
@@ -53,7 +54,7 @@ double Preconditioner::factorisation_cost(const Vector& ridge, bool exact) const
 
 bool Preconditioner::exact_pays(const Vector& ridge) const {
   const double cost =
-      tune("EXACT", 2) * factorisation_cost(ridge, true) + (by_instances() ? 0 : lagged_covariances_cost(design_));
+      kExactFactorisations * factorisation_cost(ridge, true) + (by_instances() ? 0 : lagged_covariances_cost(design_));
   if (spent_ < cost) return false;
   const double values = by_instances() ? std::pow(design_.instances(), 2) : 2 * std::pow(design_.size(), 2);
   return 8 * values < 0.8 * available_memory();
@@ -61,7 +62,6 @@ bool Preconditioner::exact_pays(const Vector& ridge) const {
 
 void Preconditioner::factorise(const Vector& ridge) {
   inverse_ = nullptr;  // frees the old factor first
-  if (tune("V", 0) > 0) std::fprintf(stderr, "factorise exact=%d at %.2g\n", exact_, spent_);
   if (!exact_) {
     inverse_ = spectral_inverse(design_, spectrum_, ridge);
   } else if (by_instances()) {
@@ -84,8 +84,8 @@ Matrix Preconditioner::directions(const Vector& penalties, const Point& point, d
   if (!exact_ && exact_pays(ridge)) {
     exact_ = true;
     factorise(ridge);
-  } else if (!inverse_ || (drift(ridge) > tune("DRIFT", 0.4) &&
-                           drift(ridge) * age_ > tune("AGE", 2) * factorisation_cost(ridge, exact_))) {
+  } else if (!inverse_ ||
+             (drift(ridge) > kHarmlessDrift && drift(ridge) * age_ > kLifetime * factorisation_cost(ridge, exact_))) {
     factorise(ridge);
   }
   // A group at zero leaves it along its steepest descent, and one that the factor lacks has no better direction.

@@ -6,20 +6,21 @@
 #include <utility>
 
 #include "terrain/base/parallel.hpp"
-#include "tune.hpp"
 
 namespace terrain::solver {
 namespace {
 
 constexpr Index kBatchValues = 1 << 22;  // transformed at a time
+constexpr double kWindowsPerColumn = 6;
+constexpr double kMostOverlap = 3;  // sampled windows that hold one frame
 
 /// Instances from one sampled window to the next. Overlapping windows add little, so a few for each column are enough,
 /// but every frame is in one. The irrational factor keeps the samples out of step with a slower sensor.
 double window_spacing(const Design& design) {
   const auto c = static_cast<double>(design.history());
   const double enough =
-      static_cast<double>(design.instances()) / (tune("SAMP", 6) * static_cast<double>(design.width()));
-  return std::max(1.0, std::floor(std::clamp(enough, c / tune("OVER", 3), c)) - std::numbers::inv_pi);
+      static_cast<double>(design.instances()) / (kWindowsPerColumn * static_cast<double>(design.width()));
+  return std::max(1.0, std::floor(std::clamp(enough, c / kMostOverlap, c)) - std::numbers::inv_pi);
 }
 
 }  // namespace
@@ -36,7 +37,7 @@ Spectrum::Spectrum(std::shared_ptr<const Design> design) : design_(std::move(des
   }
   // Power falls like a power of the frequency, so the bands widen in proportion to it.
   for (Index first = 0; first < c; first += bands_.back().count) {
-    const Index count = std::max<Index>(1, first * tune("BAND", 0.67));
+    const Index count = std::max<Index>(1, 2 * first / 3);
     bands_.push_back({first, first + count + count / 2 > c ? c - first : count, {}});
   }
 }

@@ -6,10 +6,14 @@
 
 #include "small_problem.hpp"
 #include "terrain/base/memory.hpp"
-#include "tune.hpp"
 
 namespace terrain::solver {
 namespace {
+
+// In units of one iteration's directions.
+constexpr Index kCapacity = 14;
+constexpr std::size_t kKeptSteps = 2;
+constexpr std::size_t kKeptSolutions = 7;
 
 /// What is left of a direction after orthogonalisation, as a share of it, below which it is not new.
 constexpr double kDependent = 1e-9;
@@ -55,7 +59,7 @@ Indices consecutive(Index first, Index count) {
 
 Subspace::Subspace(const Design& design) : design_(design), point_(zero_point(design)) {
   const Index plain = design.plain().cols();
-  capacity_ = plain + tune("DEPTH", 14) * static_cast<Index>(design.sources()) * design.outputs();
+  capacity_ = plain + kCapacity * static_cast<Index>(design.sources()) * design.outputs();
   capacity_ = std::min(capacity_, design.size());
   require_memory(8.0 * static_cast<double>(capacity_ * (design.instances() + 4 * capacity_)), "the solver",
                  "use fewer runs or a shorter --history");
@@ -131,7 +135,7 @@ void Subspace::minimise(const Vector& penalties, double tolerance) {
   small.gram.diagonal() *= 1 + kGramDamping;
   Matrix next = solve_small(small, tolerance);
   if (next == coefficients_) return;
-  remember(steps_, next - coefficients_, tune("STEPS", 2));
+  remember(steps_, next - coefficients_, kKeptSteps);
   coefficients_ = std::move(next);
   update_point();
 }
@@ -147,7 +151,7 @@ void Subspace::update_point() {
 }
 
 void Subspace::keep_solution() {
-  remember(solutions_, coefficients_, tune("SOLS", 7));
+  remember(solutions_, coefficients_, kKeptSolutions);
 }
 
 /// Keeps of each source's basis only the span of the point, the latest steps and the latest solutions. The steps

@@ -5,7 +5,6 @@
 
 #include "costs.hpp"
 #include "terrain/base/memory.hpp"
-#include "tune.hpp"
 
 namespace terrain::solver {
 namespace {
@@ -22,7 +21,7 @@ constexpr int kPathIterations = 150;
 bool SubspaceSearch::gram_pays() const {
   const double saving = frames_iteration_cost(design_) - gram_iteration_cost(design_);
   const int iterations = iterations_ + (solves_ > 0 ? kPathIterations : 0);
-  return iterations * saving * tune("GRAM", 1) > lagged_covariances_cost(design_) &&
+  return iterations * saving > lagged_covariances_cost(design_) &&
          32.0 * static_cast<double>(design_.lagged_size() * design_.width()) < available_memory();
 }
 

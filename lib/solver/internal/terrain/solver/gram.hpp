@@ -4,9 +4,6 @@
 
 namespace terrain::solver {
 
-/// Rows of a covariance in one task.
-inline constexpr Index kCovarianceStrip = 72;
-
 /// For each lag l < c, the q × q sum over the instances of x(t)·x(t − l)ᵀ.
 std::vector<Matrix> lagged_covariances(const Design& design);
 

@@ -21,12 +21,13 @@ class LaggedGram {
 
  private:
   void copy_seams();
+  void cut_into_strips(const std::vector<Matrix>& covariances);
   void add_ring_products(const std::vector<Matrix>& weights, Matrix& out) const;
 
   const Design& design_;
   std::vector<std::vector<float>> seam_frames_;  ///< what the views of seams_ point to
-  std::optional<Design> seams_;      ///< of each stretch, the last c − 1 frames and then the first c − 1
-  std::vector<Matrix> covariances_;  ///< of the rings, by lag
+  std::optional<Design> seams_;  ///< of each stretch, the last c − 1 frames and then the first c − 1
+  std::vector<Matrix> strips_;   ///< a few columns each of the rings' covariances, for all shifts
   Matrix plain_columns_;
 };
 
