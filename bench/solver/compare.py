@@ -98,7 +98,9 @@ def time_cholesky(size: int) -> None:
     start = time.perf_counter()
     scipy.linalg.cho_factor(system, overwrite_a=True, check_finite=False)
     seconds = time.perf_counter() - start
-    kernels = {f"OpenBLAS {pool['version']} {pool['architecture']}" for pool in threadpool_info() if "architecture" in pool}
+    kernels = {
+        f"OpenBLAS {pool['version']} {pool['architecture']}" for pool in threadpool_info() if "architecture" in pool
+    }
     report(f"one Cholesky, d = {size}", f"{seconds:.1f}", f"{system.nbytes / 1e9:.2f}", ", ".join(sorted(kernels)))
 
 

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "support/testing.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/random.hpp"
-#include "testing.hpp"
 
 namespace terrain::learn {
 namespace {

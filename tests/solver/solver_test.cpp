@@ -1,8 +1,8 @@
 #include <cmath>
 
 #include "example.hpp"
+#include "support/testing.hpp"
 #include "terrain/base/parallel.hpp"
-#include "testing.hpp"
 
 namespace terrain::solver {
 namespace {
