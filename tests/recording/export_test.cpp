@@ -115,6 +115,26 @@ TEST_F(Export, UnbagTakesTimesFromStampsAndListsFromCells) {
               HasSubstr("has lost its times"));
 }
 
+TEST_F(Export, SurvivesAnEditInASpreadsheetOrSaysWhatChanged) {
+  const std::string twist =
+      ",field.linear.x,field.linear.y,field.linear.z,field.angular.x,field.angular.y,field.angular.z\n";
+  EXPECT_EQ(open("a.csv", "%time" + twist + "1700000000.25" + zero_cells(6)).start_time(), 1'700'000'000'250'000'000);
+  EXPECT_EQ(open("a.csv", "%time" + twist + "1700000000" + zero_cells(6)).start_time(), 1'700'000'000);
+  EXPECT_EQ(open("a.csv", "__TIME,/A/LINEAR/X\n1700000000250,1").start_time(), 1'700'000'000'250'000'000);
+  std::string in_milliseconds = "%time" + twist;
+  for (int row = 10; row < 30; ++row)
+    in_milliseconds += "17000000" + std::to_string(row) + "000" + zero_cells(6) + "\n";
+  EXPECT_THAT(refusal("a.csv", in_milliseconds), HasSubstr("in another unit"));
+
+  const Recording noted = open(
+      "a.csv", "Notes,Time,linear.x,linear.y,linear.z,angular.x,angular.y,angular.z\nwet,1700000000" + zero_cells(6));
+  EXPECT_THAT(typed_topics(noted), ElementsAre("/a Twist"));
+  EXPECT_THAT(noted.warnings(), ElementsAre(HasSubstr("left out the column notes")));
+  EXPECT_THAT(
+      refusal("a.csv", "timestamp,header.stamp.sec,header.stamp.nanosec,twist.linear.x\n2025-01-01 10:00:00,1,,2\n"),
+      HasSubstr("nanosec"));
+}
+
 TEST_F(Export, PicturesNeedTheirTimeInTheirNames) {
   put("out/camera_0_1700000000000000000.png", "\x89PNG");
   put("out/camera_0_1700000000100000000.PNG", "text");

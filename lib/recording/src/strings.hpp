@@ -16,7 +16,7 @@ bool is_digit(char letter);
 bool is_word_letter(char letter);
 /// Compares runs of digits as numbers, so that "_2" comes before "_10".
 bool natural_less(std::string_view left, std::string_view right);
-/// A topic's name as exporters put it in a file's: "platform_odom" for "/platform/odom".
+/// A topic's name as exporters put it in a file's, in lower case: "platform_odom" for "/platform/odom".
 std::string flat_topic_name(std::string_view topic);
 /// Text from a file, made fit for one line of a message: cut short, and without control characters.
 std::string excerpt(std::string_view text, std::size_t length = 80);

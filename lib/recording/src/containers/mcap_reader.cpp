@@ -19,7 +19,6 @@ Codec mcap_codec(std::string_view name) {
 }
 
 RecordHead parse_mcap_head(ByteSpan bytes) {
-  using Role = RecordHead::Role;
   ByteReader prefix(bytes);
   const auto opcode = prefix.read<std::uint8_t>();
   // A writer that streams a chunk leaves all ones as its length until it is done.

@@ -7,8 +7,6 @@
 namespace terrain::recording {
 namespace {
 
-using Role = RecordHead::Role;
-
 constexpr std::size_t kRecordHeadBytes = 4096;  // more than any head needs
 
 // The records of a chunk, as far as they can be trusted.

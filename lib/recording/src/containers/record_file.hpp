@@ -9,10 +9,10 @@ namespace terrain::recording {
 // MCAP files and ROS 1 bags are both a row of records, of which some are chunks of further records, and an index at
 // the end. This is the part that they share: the forward scan, recovery, and the reading of blocks.
 
+enum class Role { kMessage, kChunk, kDeclaration, kEndOfData, kOther };
+
 /// What the first bytes of a record say.
 struct RecordHead {
-  enum class Role { kMessage, kChunk, kDeclaration, kEndOfData, kOther };
-
   Role role = Role::kOther;
   std::uint64_t size = 0;  ///< of the whole record; never 0, and may reach past the end of the file
   std::size_t body = 0;    ///< offset of a message's payload or a chunk's records

@@ -51,7 +51,6 @@ Codec ros1_codec(std::string_view name) {
 }
 
 RecordHead parse_ros1_head(ByteSpan bytes) {
-  using Role = RecordHead::Role;
   ByteReader reader(bytes);
   const Ros1Fields fields(reader.counted());
   std::uint64_t length = reader.read<std::uint32_t>();

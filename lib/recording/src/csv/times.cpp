@@ -85,6 +85,12 @@ std::optional<TimeUnit> unix_time_unit(std::string_view numeral) {
   return std::nullopt;
 }
 
+std::optional<TimeUnit> likely_time_unit(std::string_view numeral, std::optional<TimeUnit> usual) {
+  const bool whole = numeral.find('.') == std::string_view::npos || numeral.ends_with(".0");
+  const std::optional<TimeUnit> shown = unix_time_unit(numeral);
+  return shown && !(whole && usual == TimeUnit::kNanoseconds) ? shown : usual;
+}
+
 std::optional<std::int64_t> parse_date(std::string_view text) {
   DateScanner scanner{text};
   const std::chrono::year_month_day day = scan_day(scanner);
@@ -113,7 +119,7 @@ std::int64_t TimeColumn::read(const CsvReader& reader) {
                        "write it like 2024-07-18 20:58:46.440");
   }
   const std::string numeral = reader.numeral(column_);
-  if (!unit_) unit_ = unix_time_unit(numeral);
+  if (!unit_) unit_ = likely_time_unit(numeral, usual_);
   const auto time = parse_time(numeral, unit_.value_or(TimeUnit::kNanoseconds));
   if (!time) {
     throw reader.error("\"" + excerpt(cell) + "\" is not a time in the column's unit",
@@ -121,7 +127,7 @@ std::int64_t TimeColumn::read(const CsvReader& reader) {
   }
   if (!unit_) {
     throw reader.error("the time " + excerpt(cell) + " is not a Unix time, so it may be in s, ms, us or ns",
-                       "set \"time_unit\" in the config's column map");
+                       "map the columns in a config, with \"time_unit\"");
   }
   return *time;
 }

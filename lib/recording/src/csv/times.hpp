@@ -17,14 +17,20 @@ std::optional<std::int64_t> parse_time(std::string_view numeral, TimeUnit unit);
 /// The unit that makes `numeral` a Unix time between the years 2001 and 2200.
 std::optional<TimeUnit> unix_time_unit(std::string_view numeral);
 
+/// The unit that `numeral` shows as a Unix time, or else the `usual` one. Where that is nanoseconds, a whole number
+/// keeps it, since simulated time can look like a Unix time in a larger unit.
+std::optional<TimeUnit> likely_time_unit(std::string_view numeral, std::optional<TimeUnit> usual);
+
 /// Nanoseconds from "2024-07-18 20:58:46.44", with "T" or a zone such as "Z" or "+02:00" or neither, or from
 /// "18.07.2024 20:58:46". Without a zone it is taken as UTC, which keeps the differences between times.
 std::optional<std::int64_t> parse_date(std::string_view text);
 
-/// A column of dates, or of numbers in `unit`. Without one, the first row must be a Unix time, which shows its unit.
+/// A column of dates, or of numbers in `unit`. Without one, a Unix time in the first row shows its unit, and any other
+/// is in the `usual` unit of its export.
 class TimeColumn {
  public:
-  TimeColumn(std::size_t column, std::optional<TimeUnit> unit) : column_(column), unit_(unit) {}
+  TimeColumn(std::size_t column, std::optional<TimeUnit> unit, std::optional<TimeUnit> usual = std::nullopt)
+      : column_(column), unit_(unit), usual_(usual) {}
 
   /// The time of the reader's row in nanoseconds.
   std::int64_t read(const CsvReader& reader);
@@ -34,6 +40,7 @@ class TimeColumn {
  private:
   std::size_t column_;
   std::optional<TimeUnit> unit_;
+  std::optional<TimeUnit> usual_;
 };
 
 }  // namespace terrain::recording

@@ -126,6 +126,21 @@ std::shared_ptr<const MessageType> standard_type_with(const std::vector<std::str
   return nullptr;
 }
 
+std::vector<std::string> stray_paths(const std::vector<std::string>& paths) {
+  if (standard_type_with(paths)) return {};
+  for (const auto& type : standard_types()) {
+    std::vector<std::string> stray;
+    std::vector<std::string> rest;
+    for (const std::string& path : paths) {
+      const bool foreign = path.find_first_of(".[") == std::string::npos && type->find(path) == nullptr;
+      (foreign ? stray : rest).push_back(path);
+    }
+    if (3 * stray.size() <= rest.size() && standard_type_with(rest) == type && fields_left_out(*type, rest).empty())
+      return stray;
+  }
+  return {};
+}
+
 std::shared_ptr<const MessageType> made_up_type(const std::string& topic, const std::vector<std::string>& paths) {
   if (paths.size() > kMaxTypeFields / 10) throw Malformed("it has too many columns");
   const std::string name = std::string(kMadeUpPackage) + "Row_" + name_and_index(flat_topic_name(topic) + "_").first;

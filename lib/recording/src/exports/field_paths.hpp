@@ -16,6 +16,9 @@ std::string field_path_of(std::string_view column);
 /// The first of the types that a drive is made of that has all these fields, or null.
 std::shared_ptr<const MessageType> standard_type_with(const std::vector<std::string>& paths);
 
+/// The few plain names, such as a column of notes, without which the paths would fit a standard type; or none.
+std::vector<std::string> stray_paths(const std::vector<std::string>& paths);
+
 /// A type with float64 fields at `paths`, and the standard header if a path is in one.
 std::shared_ptr<const MessageType> made_up_type(const std::string& topic, const std::vector<std::string>& paths);
 bool is_made_up(const MessageType& type);

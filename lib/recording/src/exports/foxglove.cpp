@@ -63,8 +63,8 @@ void read_foxglove(CsvReader& reader, Spool& spool) {
   const std::size_t label_column = reader.column("topic");
   const std::size_t value_column = reader.column("value");
   const std::optional<std::size_t> stamp_column = reader.find_column("header.stamp");
-  TimeColumn times(reader.column("receive time"), TimeUnit::kSeconds);
-  TimeColumn stamps(stamp_column.value_or(0), TimeUnit::kSeconds);
+  TimeColumn times(reader.column("receive time"), std::nullopt, TimeUnit::kSeconds);
+  TimeColumn stamps(stamp_column.value_or(0), std::nullopt, TimeUnit::kSeconds);
 
   std::map<std::string, PlotSeries> topics;
   std::size_t points = 0;

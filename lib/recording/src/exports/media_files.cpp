@@ -43,7 +43,6 @@ std::pair<std::string, std::string> topic_and_number(const std::filesystem::path
 // Whole numbers are nanoseconds, as ros2_unbag writes them, unless they are Unix times in a unit that leaves them too
 // close together for that. Empty if the numbers only count the files.
 std::vector<std::int64_t> media_times(const std::vector<MediaFile>& family) {
-  constexpr std::int64_t kLeastMeanStep = 100'000;  // ns
   const std::string& first = family.front().number;
   const TimeUnit written = first.find('.') != std::string::npos ? TimeUnit::kSeconds : TimeUnit::kNanoseconds;
   for (const TimeUnit unit : {written, unix_time_unit(first).value_or(written)}) {
@@ -53,7 +52,7 @@ std::vector<std::int64_t> media_times(const std::vector<MediaFile>& family) {
     }
     if (times.size() < family.size()) continue;
     const auto [low, high] = std::minmax_element(times.begin(), times.end());
-    if (*high >= 100'000'000 && *high - *low >= kLeastMeanStep * (std::ssize(times) - 1)) return times;
+    if (*high >= 100'000'000 && *high - *low >= kLeastMeanTimeStep * (std::ssize(times) - 1)) return times;
   }
   return {};
 }

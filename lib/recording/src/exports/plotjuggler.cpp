@@ -61,7 +61,7 @@ void read_plotjuggler(CsvReader& reader, std::size_t time_column, Spool& spool) 
     for (const SeriesColumn& series : columns) paths.push_back(series.path);
     topics.push_back({name, exported_type(spool, name, paths), std::move(columns)});
   }
-  TimeColumn times(time_column, TimeUnit::kSeconds);
+  TimeColumn times(time_column, std::nullopt, TimeUnit::kSeconds);
   spool.read_rows(reader, [&] {
     const std::int64_t time = times.read(reader);
     for (const SparseTopic& topic : topics) take_sparse_row(topic, reader, time, spool);

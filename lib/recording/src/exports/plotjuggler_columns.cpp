@@ -52,7 +52,7 @@ std::optional<Series> as_transform(const std::string& name) {
   };
   for (std::size_t end = 0; end + 2 < cuts.size(); ++end) {
     const std::string topic = name.substr(0, cuts[end]);
-    if (!topic.ends_with("/tf") && !topic.ends_with("/tf_static")) continue;
+    if (!lower_case(topic).ends_with("/tf") && !lower_case(topic).ends_with("/tf_static")) continue;
     for (std::size_t field = end + 2; field < cuts.size(); field += 2) {
       const std::string path = field_path_of(name.substr(cuts[field]));
       const bool stamp = path.starts_with("header.stamp");

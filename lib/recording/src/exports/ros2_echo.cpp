@@ -93,7 +93,7 @@ std::shared_ptr<const MessageType> echo_type(const std::string& topic, Spool& sp
   CsvReader reader(spool.file(), {});
   while (reader.next_row()) {
     if (is_echo_note(reader, true)) {
-      if (reader.size() > 4) return nullptr;  // a header row, so this is some other table
+      if (!reader.text(4).empty()) return nullptr;  // a header row, so this is some other table
       continue;
     }
     auto type = guess_echo_type(reader, echo_receive_time(reader) ? kEchoInfoCells : 0);

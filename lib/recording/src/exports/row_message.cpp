@@ -72,12 +72,12 @@ void RowMessage::set_number(const std::string& path, double number) {
 
 void RowMessage::store(const std::string& path, const Field& field, std::string_view text) {
   const bool floating = field.kind == Kind::kFloat32 || field.kind == Kind::kFloat64;
-  if (text.empty() && !floating) return;
+  if (text.empty() && (field.kind == Kind::kString || field.message)) return;
   try {
     if (field.kind == Kind::kString) {
       builder_.set_text(path, text);
     } else if (field.message) {
-      builder_.set_time(path, parse_time(text, stamp_unit_).value());
+      builder_.set_time(path, parse_time(text, likely_time_unit(text, stamp_unit_).value()).value());
     } else if (const auto integer = floating ? std::nullopt : parse_whole<std::int64_t>(text)) {
       builder_.set_integer(path, *integer);
     } else if (is_made_up(*builder_.definition())) {

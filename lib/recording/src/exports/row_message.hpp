@@ -13,11 +13,12 @@ std::shared_ptr<const MessageType> exported_type(Spool& spool, const std::string
 /// A message that is filled from the cells of a row, each read as its field's type asks.
 class RowMessage {
  public:
-  /// `time` becomes the header's stamp, until a cell sets that. Cells that hold a whole stamp are in `stamp_unit`.
+  /// `time` becomes the header's stamp, until a cell sets that. Cells that hold a whole stamp are usually in
+  /// `stamp_unit`.
   RowMessage(const std::shared_ptr<const MessageType>& type, const CsvReader& reader, std::optional<std::int64_t> time,
              TimeUnit stamp_unit = TimeUnit::kSeconds);
 
-  /// An empty cell is NaN in a floating-point field, and leaves any other as it is.
+  /// An empty cell is NaN in a floating-point field, and is refused in an integer one.
   void set_cell(const std::string& path, std::size_t column);
   /// The same for text that is not a whole cell.
   void set(const std::string& path, std::string_view text);

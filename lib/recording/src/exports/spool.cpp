@@ -1,6 +1,6 @@
 #include "exports/spool.hpp"
 
-#include <cmath>
+#include <algorithm>
 #include <utility>
 
 #include "containers/readers.hpp"
@@ -83,7 +83,10 @@ void Spool::write(const std::string& topic, std::optional<std::int64_t> time, co
         "ingest the bag itself, or export with PlotJuggler or `ros2 topic echo --csv --include-message-info`");
   }
   TimeTally& tally = tallies_[topic];
-  if (tally.rows++ == 0) tally.first = tally.last = *time;
+  const auto rough = static_cast<double>(*time);
+  if (tally.rows++ == 0) tally = {rough, rough, *time, 1, 0};
+  tally.low = std::min(tally.low, rough);
+  tally.high = std::max(tally.high, rough);
   if (std::exchange(tally.last, *time) != *time) ++tally.steps;
   writer_.write(topic, *message.definition(), *time, built.payload().view);
 }
@@ -98,10 +101,18 @@ void Spool::begin_file(const std::filesystem::path& file) {
 
 void Spool::end_file(const std::string& format) {
   for (const auto& [topic, tally] : std::exchange(tallies_, {})) {
-    const double seconds = std::abs(static_cast<double>(tally.last) - static_cast<double>(tally.first)) * 1e-9;
+    const double seconds = (tally.high - tally.low) * 1e-9;
     const bool coarse =
         tally.rows >= 8 && 3 * (tally.steps + 1) < tally.rows && seconds >= 0.5 * static_cast<double>(tally.steps);
-    if (coarse && !topic.ends_with("tf_static")) {
+    if (topic.ends_with("tf_static")) continue;
+    if (tally.steps >= 8 && tally.high - tally.low < kLeastMeanTimeStep * static_cast<double>(tally.steps)) {
+      throw Error(
+          file_,
+          fmt::format("the {} rows of {} span only {:.2g} s, so their times are in another unit than was assumed",
+                      tally.rows, excerpt(topic), seconds),
+          "keep the unit that the exporter wrote, or correct \"time_unit\" in the config");
+    }
+    if (coarse) {
       throw Error(
           file_,
           fmt::format("has lost its times: the {} rows of {} have only {} different ones", tally.rows, excerpt(topic),

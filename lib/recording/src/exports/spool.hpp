@@ -12,6 +12,9 @@
 
 namespace terrain::recording {
 
+/// In nanoseconds. No topic of a drive comes faster, so numbers that lie closer together are not times in that unit.
+constexpr std::int64_t kLeastMeanTimeStep = 100'000;
+
 /// Collects the messages that CSV files give in a scratch MCAP file, which is then read like any other. So rows may
 /// come in any order, memory stays bounded, and every fault of a file shows when the recording is opened.
 class Spool {
@@ -30,7 +33,7 @@ class Spool {
   void write(const std::string& topic, std::optional<std::int64_t> time, const MessageBuilder& message);
   void warn(const std::string& text);
 
-  /// Brackets the work on each file. The end refuses times that have lost their fractions of a second.
+  /// Brackets the work on each file. The end refuses times that are too coarse or too close to be right.
   void begin_file(const std::filesystem::path& file);
   void end_file(const std::string& format);
   const std::filesystem::path& file() const { return file_; }
@@ -39,7 +42,8 @@ class Spool {
 
  private:
   struct TimeTally {
-    std::int64_t first = 0;
+    double low = 0;  ///< ns
+    double high = 0;
     std::int64_t last = 0;
     std::size_t rows = 0;
     std::size_t steps = 0;  ///< rows whose time differs from the one before

@@ -81,6 +81,17 @@ std::vector<std::string> row_paths(const CsvReader& reader, const std::vector<Fi
   return paths;
 }
 
+// Chooses the type by the reader's row, and drops columns that someone added to a standard one.
+std::shared_ptr<const MessageType> table_type(const CsvReader& reader, std::vector<FieldColumn>& columns,
+                                              const std::string& topic, Spool& spool) {
+  for (const std::string& stray :
+       spool.given_type(topic) ? std::vector<std::string>() : stray_paths(row_paths(reader, columns))) {
+    spool.warn("left out the column " + excerpt(stray) + ", which the message type lacks");
+    std::erase_if(columns, [&](const FieldColumn& field) { return field.path == stray; });
+  }
+  return exported_type(spool, topic, row_paths(reader, columns));
+}
+
 void fill_from_row(RowMessage& message, const CsvReader& reader, const std::vector<FieldColumn>& columns) {
   for (const FieldColumn& field : columns) {
     if (is_python_list(reader.text(field.column))) {
@@ -95,11 +106,11 @@ void fill_from_row(RowMessage& message, const CsvReader& reader, const std::vect
 
 void read_rostopic(CsvReader& reader, const std::string& topic, Spool& spool) {
   const std::size_t time_column = reader.column("%time");
-  const std::vector<FieldColumn> columns = field_columns(reader, time_column, "field.");
-  TimeColumn times(time_column, TimeUnit::kNanoseconds);
+  std::vector<FieldColumn> columns = field_columns(reader, time_column, "field.");
+  TimeColumn times(time_column, std::nullopt, TimeUnit::kNanoseconds);
   std::shared_ptr<const MessageType> type;
   spool.read_rows(reader, [&] {
-    if (!type) type = exported_type(spool, topic, row_paths(reader, columns));
+    if (!type) type = table_type(reader, columns, topic, spool);
     const std::int64_t time = times.read(reader);
     RowMessage message(type, reader, time, TimeUnit::kNanoseconds);
     fill_from_row(message, reader, columns);
@@ -108,7 +119,7 @@ void read_rostopic(CsvReader& reader, const std::string& topic, Spool& spool) {
 }
 
 bool read_field_table(CsvReader& reader, std::size_t time_column, const std::string& topic, Spool& spool) {
-  const std::vector<FieldColumn> columns = field_columns(reader, time_column, "");
+  std::vector<FieldColumn> columns = field_columns(reader, time_column, "");
   const auto is_ros_field = [](const FieldColumn& field) {
     return field.path.find('.') != std::string::npos || field.path == "data" || field.path == "transforms";
   };
@@ -120,7 +131,7 @@ bool read_field_table(CsvReader& reader, std::size_t time_column, const std::str
   TimeColumn times(time_column, std::nullopt);
   std::shared_ptr<const MessageType> type;
   spool.read_rows(reader, [&] {
-    if (!type) type = exported_type(spool, topic, row_paths(reader, columns));
+    if (!type) type = table_type(reader, columns, topic, spool);
     std::optional<std::int64_t> time;
     if (!unbag || reader.text(time_column).find(':') == std::string_view::npos) time = times.read(reader);
     RowMessage message(type, reader, time, times.unit().value_or(TimeUnit::kSeconds));

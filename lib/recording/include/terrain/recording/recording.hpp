@@ -57,7 +57,8 @@ class Recording {
   const std::string& format() const;
   /// Sorted by name, with those that have no messages. A name is there twice if it was recorded with two types.
   const std::vector<Topic>& topics() const;
-  /// The topic of that name with the most messages, or null. A leading "/" does not matter, and "_" may stand for
+  /// The topic of that name with the most messages, or null. Failing an exact match, case and a leading "/" do not
+  /// matter, and "_" may stand for
   /// "/", as it does in the names of exported files.
   const Topic* find_topic(std::string_view name) const;
   /// The first and last receive time in nanoseconds; both 0 without messages.
