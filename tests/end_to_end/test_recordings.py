@@ -1,0 +1,202 @@
+"""terrain-ingest on public recordings, on one drive in every form, and on files past the limits."""
+
+import itertools
+import json
+import resource
+import shutil
+import struct
+import subprocess
+import sys
+
+import h5py
+import numpy as np
+import pytest
+from commands import BIN, run
+
+pytest.importorskip("rosbags")
+pytest.importorskip("mcap")
+import drive_forms as forms
+import zstandard
+from rosbags.typesys import get_types_from_msg
+
+
+def listed(path, *flags):
+    return json.loads(run("terrain-ingest", path, "--list", "--json", *flags).stdout)
+
+
+def dumped(path, topic, *flags):
+    return [json.loads(line) for line in run("terrain-ingest", path, "--dump", topic, *flags).stdout.splitlines()]
+
+
+def ingested(path):
+    """The arrays of the run that a recording gives."""
+    output = path.parent / f"{path.name}.h5"
+    run("terrain-ingest", path, "-o", output)
+    arrays = {}
+    with h5py.File(output) as file:
+        (group,) = file["runs"].values()
+        group.visititems(lambda name, item: arrays.update({name: item[()]}) if hasattr(item, "shape") else None)
+    return arrays
+
+
+def assert_same_run(got, wanted):
+    assert got.keys() == wanted.keys()
+    for name, array in wanted.items():
+        np.testing.assert_array_equal(got[name], array, err_msg=name)
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    """The drive's messages and its run from a plain sqlite3 bag: with camera and lidar, and without."""
+    runs = {}
+    for sensors in (True, False):
+        messages = forms.drive(forms.TYPES if sensors else forms.TABLES)
+        path = tmp_path_factory.mktemp("reference") / "drive"
+        forms.write_rosbag2(path, messages)
+        runs[sensors] = messages, ingested(path)
+    return runs
+
+
+def test_reference_run_holds_the_drive(reference):
+    arrays = reference[True][1]
+    assert {"features/hog", "features/elevation", "features/imu", "features/wheels"} <= arrays.keys()
+    assert arrays["valid"].sum() > 75
+    valid = arrays["valid"] == 1
+    np.testing.assert_allclose(arrays["actual"][valid], arrays["expected"][valid] * [0.9, 0.8], atol=0.03)
+
+
+@pytest.mark.parametrize("name", forms.BAGS | forms.EXPORTS)
+def test_each_form_gives_the_same_dataset(name, reference, tmp_path):
+    messages, wanted = reference[name in forms.BAGS or name == "unbag"]
+    (forms.BAGS | forms.EXPORTS)[name](tmp_path / name, messages)
+    if name == "foxglove.csv":  # a plot keeps no joint names, so nothing says which joints are wheels
+        wanted = {key: array for key, array in wanted.items() if "wheels" not in key}
+    assert_same_run(ingested(tmp_path / name), wanted)
+
+
+@pytest.mark.parametrize("name", ["zstd.mcap", "no_chunks.mcap", "bz2.bag", "lz4.bag", "sqlite3"])
+def test_cut_off_file_gives_its_first_messages_and_says_so(name, reference, tmp_path):
+    messages = reference[True][0]
+    forms.BAGS[name](tmp_path / name, messages)
+    (file,) = [path for path in tmp_path.rglob("*") if path.is_file() and path.suffix != ".yaml"]
+    file.write_bytes(file.read_bytes()[: file.stat().st_size * 2 // 3])
+    wanted = [values["twist"]["linear"]["x"] for _, topic, values in messages if topic == "/cmd_vel"]
+    kept = [message["twist"]["linear"]["x"] for message in dumped(tmp_path / name, "/cmd_vel")]
+    assert len(wanted) / 3 < len(kept) < len(wanted)
+    assert kept == wanted[: len(kept)]
+    assert "cut off" in run("terrain-ingest", tmp_path / name, "-o", tmp_path / "out.h5").stderr
+
+
+def filled(node, numbers):
+    """A value for a field of rosbags' type tree, with a different number in each place."""
+    kind, detail = node
+    if kind.name == "NAME":
+        fields = forms.ROS2.fielddefs[detail][1]
+        return {name: filled(inner, numbers) for name, inner in fields if not name.startswith("structure_needs")}
+    if kind.name == "BASE":
+        number = next(numbers) % 100
+        return {"string": str(number), "bool": True, "float32": number / 4, "float64": number / 8}.get(
+            detail[0], number
+        )
+    return [filled(detail[0], numbers) for _ in range(detail[1] if kind.name == "ARRAY" else 2)]
+
+
+def test_built_in_types_have_the_layouts_that_rosbags_knows(tmp_path):
+    def write(name, types, payload):
+        with (tmp_path / name).open("wb") as file:
+            writer = forms.mcap_writer.Writer(file)
+            writer.start()
+            for topic, text in types.items():
+                schema = writer.register_schema(topic, "ros2msg", text.encode())
+                writer.add_message(writer.register_channel(topic, "cdr", schema), 1, payload, 1)
+            writer.finish()
+        return tmp_path / name
+
+    topics = listed(write("each.mcap", dict.fromkeys(forms.ROS2.fielddefs, ""), b""))["topics"]
+    known = [topic["type"] for topic in topics if "undecodable" not in topic]
+    assert len(known) > 80
+
+    # One message with a field of each type, whose embedded definition leaves those types to the reader.
+    name, text = "demo/msg/All", "\n".join(f"{kind} field{index}" for index, kind in enumerate(known))
+    forms.ROS2.register(get_types_from_msg(text, name))
+    numbers = itertools.count(1)
+    values = {field: filled(node, numbers) for field, node in forms.ROS2.fielddefs[name][1]}
+    payload = bytes(forms.ROS2.serialize_cdr(forms.build(forms.ROS2, name, values), name))
+    assert dumped(write("all.mcap", {name: text}, payload), name) == [values]
+
+
+def test_users_message_files_and_topic_types_are_taken_from_the_flags(tmp_path):
+    (tmp_path / "Motor.msg").write_text("Header header\nfloat32 current\n")
+    (tmp_path / "motor.csv").write_text("7,0,left,2.5\n")
+    flags = ["--msg-path", tmp_path / "Motor.msg", "--topic-type", "/motor=demo/Motor"]
+    assert [message["current"] for message in dumped(tmp_path / "motor.csv", "/motor", *flags)] == [2.5]
+
+
+def test_all_public_recordings_match_independent_readers(reference_tools):
+    command = [sys.executable, reference_tools / "check_recordings.py", BIN / "terrain-ingest"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_public_ros1_bag_matches_rosbags_and_ingests_from_a_read_only_folder(test_data, tmp_path):
+    folder = tmp_path / "read_only"
+    folder.mkdir()
+    bag = shutil.copy(test_data / "ros1/run.bag", folder)
+    folder.chmod(0o555)
+    with forms.rosbag1.Reader(bag) as reader:
+        assert {t["name"]: t["count"] for t in listed(bag)["topics"]} == {
+            n: t.msgcount for n, t in reader.topics.items()
+        }
+        wanted = [
+            forms.ROS1.deserialize_ros1(data, connection.msgtype).pose.pose.position.x
+            for connection, _, data in reader.messages(reader.topics["/odom"].connections)
+        ]
+    assert [message["pose"]["pose"]["position"]["x"] for message in dumped(bag, "/odom")] == wanted
+    run("terrain-ingest", bag, "-o", tmp_path / "out.h5")
+    assert [path.name for path in folder.iterdir()] == ["run.bag"]
+    folder.chmod(0o755)
+
+
+def record(opcode, content, more=0):
+    return struct.pack("<BQ", opcode, len(content) + more) + content
+
+
+def zeros_in_zstd(mebibytes):
+    """A frame that does not declare its size, of blocks that each repeat one byte 128 Ki times."""
+    block = (2**17 << 3 | 2).to_bytes(3, "little") + b"\0"
+    return b"\x28\xb5\x2f\xfd\x00\x58" + block * (8 * mebibytes) + b"\1\0\0"
+
+
+def oversized_files():
+    def text(value):
+        return struct.pack("<I", len(value)) + value
+
+    def chunk(size, packed):
+        return record(6, struct.pack("<QQQI", 0, 0, size, 0) + text(b"zstd") + struct.pack("<Q", len(packed)) + packed)
+
+    head = b"\x89MCAP0\r\n" + record(3, b"\1\0" + text(b"std_msgs/msg/String") + text(b"") + text(b""))
+    head += record(4, b"\1\0\1\0" + text(b"/t") + text(b"cdr") + text(b""))
+    message = b"\1\0" + bytes(20)
+    return {  # the bytes, zeros to add, and the words to expect
+        "large_message.mcap": (head + record(5, message, 300 << 20), 300 << 20, "limit of 256 MiB"),
+        "packed_message.mcap": (head + record(5, message + zeros_in_zstd(4000)), 0, "limit of 256 MiB"),
+        "large_chunk.mcap": (head + chunk(4000 << 20, zeros_in_zstd(4000)), 0, "limit of 512 MiB"),
+        "long_array.mcap": (head + record(5, message + b"\0\1\0\0\xff\xff\xff\xff"), 0, "ends before its last field"),
+        "packed.mcap.zstd": (zstandard.compress(head) + zeros_in_zstd(4000), 0, "limit of 512 MiB"),
+        "long_line.csv": (b"1," * (9 << 20), 0, "limit of 16 MiB"),
+    }
+
+
+@pytest.mark.parametrize("name", oversized_files())
+def test_files_past_the_limits_are_refused_under_a_memory_cap(name, tmp_path):
+    content, zeros, words = oversized_files()[name]
+    with (tmp_path / name).open("wb") as file:
+        file.write(content)
+        file.truncate(len(content) + zeros)
+
+    def cap_memory():
+        resource.setrlimit(resource.RLIMIT_DATA, (600 << 20, 600 << 20))
+
+    done = run("terrain-ingest", tmp_path / name, "--dump", "/t", expect=1, preexec_fn=cap_memory)
+    assert words in done.stderr.splitlines()[-1]
+    assert name in done.stderr.splitlines()[-1]
