@@ -1,1 +1,1 @@
-terrain_add_tests(sim terrain::sim nlohmann_json::nlohmann_json)
+terrain_add_tests(sim terrain::sim terrain::ingest nlohmann_json::nlohmann_json)
