@@ -8,6 +8,9 @@
 
 namespace terrain::control {
 
+/// The time constant with which accumulated feedback fades while there is no measurement, s.
+inline constexpr double kFadeSeconds = 2;
+
 /// What an offset law may look at during one step.
 struct StepContext {
   const LaggedFilter& policy;

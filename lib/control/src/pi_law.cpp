@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "law.hpp"
 
@@ -16,10 +17,9 @@ class PiLaw final : public Law {
         integral_(Eigen::VectorXd::Zero(model.behaviors())) {}
 
   void step(const StepContext& context, Decision& decision) override {
-    constexpr double kFadeSeconds = 2;
     expected_.push() = decision.expected;
     if (context.measured == nullptr) {
-      integral_ *= std::max(0.0, 1 - period_ / kFadeSeconds);
+      integral_ *= std::exp(-period_ / kFadeSeconds);
       decision.offset = integral_;
       return;
     }

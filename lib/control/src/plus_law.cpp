@@ -1,91 +1,125 @@
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <vector>
 
+#include "drive_observer.hpp"
 #include "law.hpp"
 
 namespace terrain::control {
 namespace {
-double knob(const char* n, double d) { const char* v = std::getenv(n); return v ? std::atof(v) : d; }
 
+constexpr double kLargestFeedForward =
+    0.3;                               // of the commands' reach: on ground never seen, the forecast can be anything
+constexpr double kSpeedLead = 0.75;    // a sharp forward command is felt as jerk
+constexpr double kTurnLead = 3;        // a sharp turning command hardly is
+constexpr double kTurnHeadroom = 0.5;  // share of the top speed that a turn at the top rate takes from the outer wheels
+constexpr double kMostEasing = 0.5;    // share of the policy's speed; a robot that is stuck stays inconsistent
+constexpr double kEasingSeconds = 0.3;
+
+/// The law of `consistent-plus`. It models each behavior as
+///   gain · (lagged command) + feed-forward + disturbance
+/// and solves that for the command. Measurements are compared with the model as it stood when they were caused, so
+/// neither the drive's lag nor their delay looks like an error (Smith's predictor).
 class PlusLaw final : public Law {
  public:
   PlusLaw(const Model& model, Eigen::Index memory)
-      : drive(model.drive), r(model.behaviors()), dt(1 / model.rate_hz), horizon(forecast_frames(model.rate_hz)),
-        lagged(r, memory + 2 + static_cast<int>(4 * model.rate_hz)), feed(r, memory + 2 + static_cast<int>(4 * model.rate_hz)) {
-    DriveTuning& t = drive.tuning;
-    t.feed_forward = knob("FF", t.feed_forward); t.lag_model = knob("LAGM", t.lag_model); t.observer = knob("OBS", t.observer);
-    t.adaptation = knob("AD", t.adaptation); t.lead = knob("LEAD", t.lead); t.easing = knob("EASE", t.easing);
-    for (int i = 0; i < r; ++i) {
-      Axis a;
-      a.keep = t.lag_model * drive.lag[i] > 0 ? std::exp(-dt / (t.lag_model * drive.lag[i])) : 0;
-      a.dead = std::lround(t.lag_model * drive.dead_time[i] / dt);
-      a.rate = std::min(0.9, 1 - std::exp(-dt * t.observer * knob(i ? "OBSW" : "OBSV", 1) / drive.observer_time[i]));
-      a.lead = t.lead * knob(i ? "LEADW" : "LEADV", 1);
-      a.decay = std::exp(-dt / knob(i ? "DECW" : "DECV", 1e9));
-      a.use = knob(i ? "USEW" : "USEV", 1);
-      a.x = a.phi = a.k = a.prior = Eigen::VectorXd::Zero(r + 1);
-      for (int j = 0; j < r; ++j) a.prior[j] = std::pow(t.adaptation * (i == j ? 0.2 * drive.gain[i] : i == 0 ? 0 : 0.1 * drive.reach[i] / drive.reach[j] * knob("CROSS", 2)) / drive.noise[i], 2) / 6;
-      a.P = Eigen::MatrixXd::Zero(r + 1, r + 1);
-      axes.push_back(a);
-    }
-    want = shortfall = smooth = Eigen::VectorXd::Zero(r);
-    reset();
+      : tuning_(model.drive.tuning),
+        period_(1 / model.rate_hz),
+        horizon_(forecast_frames(model.rate_hz)),
+        largest_feed_(kLargestFeedForward * model.drive.reach),
+        keep_((-period_ / (tuning_.lag_model * model.drive.lag.array()).max(period_ / 50)).exp()),
+        dead_frames_((tuning_.lag_model * model.drive.dead_time.array() / period_).round().cast<int>()),
+        responses_(model.behaviors(), memory + dead_frames_.maxCoeff() + 1),
+        feeds_(model.behaviors(), memory + dead_frames_.maxCoeff() + 1) {
+    for (Eigen::Index axis = 0; axis < model.behaviors(); ++axis) observers_.emplace_back(model.drive, axis, period_);
   }
 
-  void step(const StepContext& c, Decision& d) override {
-    lagged.push(); feed.push() = drive.tuning.feed_forward * c.forecasts[0];
-    if (!started) smooth = d.expected;
-    started = true;
-    smooth += (d.expected - smooth) * std::min(1.0, dt / std::max(1e-9, smooth_time));
-    d.expected = smooth;
-    for (int i = 0; i < r; ++i) lagged[0][i] = axes[i].keep * lagged[1][i] + (1 - axes[i].keep) * c.commands[0][i];
-    for (int i = 0; i < r; ++i) {
-      Axis& a = axes[i];
-      a.x[r] *= a.decay; a.P.row(r) *= a.decay; a.P.col(r) *= a.decay;
-      for (int j = 0; j < r; ++j) if (a.P(j, j) < a.prior[j]) a.P(j, j) += a.prior[j] * dt / adapt_time;
-      a.P(r, r) += a.rate * a.rate / (1 - a.rate);
-      if (c.measured) {
-        const auto back = c.measured_lag - 1 + a.dead;
-        a.phi.head(r) = lagged[back]; a.phi[r] = 1;
-        double e = (*c.measured)[i] - drive.gain[i] * a.phi[i] - feed[back + 1][i] - a.phi.dot(a.x);
-        a.k.noalias() = a.P * a.phi;
-        const double s = 1 + a.phi.dot(a.k);
-        const double lim = clip * drive.noise[i] * std::sqrt(s);
-        a.x += a.k * (std::clamp(e, -lim, lim) / s);
-        a.P.noalias() -= a.k * a.k.transpose() / s;
-        a.x[i] = std::clamp(a.x[i], -0.7 * drive.gain[i], drive.gain[i]);
-      }
-      const double g = drive.gain[i] + a.x[i];
-      double rest = feed[0][i] + a.use * a.x[r];
-      for (int j = 0; j < r; ++j) if (j != i) rest += a.x[j] * lagged[0][j];
-      double mean = 0, s = lagged[0][i];
-      for (int h = 0; h < horizon; ++h) {
-        if (h < a.dead) mean += lagged[a.dead - h - 1][i];
-        else mean += s = a.keep * s + (1 - a.keep) * c.commands[0][i];
-      }
-      d.forecast[i] = g * mean / horizon + rest - c.commands[0][i];
-      double u = (d.expected[i] - rest) / g;
-      const double hi = c.highest[i], lo = c.lowest[i];
-      shortfall[i] += (g * (u - std::clamp(u, lo, hi)) - shortfall[i]) * dt / 0.3;
-      u = std::clamp(u, lo, hi);
-      u += a.lead * (u - lagged[0][i]);
-      d.expected[i] -= drive.tuning.easing * shortfall[i];
-      d.offset[i] = d.expected[i] - u;
+  void step(const StepContext& context, Decision& decision) override {
+    responses_.push();
+    responses_[0] = keep_ * responses_[1].array() + (1 - keep_) * context.commands[0].array();
+    feeds_.push() = tuning_.feed_forward * context.forecasts[0].cwiseMin(largest_feed_).cwiseMax(-largest_feed_);
+    for (Eigen::Index axis = 0; axis < keep_.size(); ++axis) {
+      const DriveObserver& observer = observe(context, axis);
+      const double extra = feeds_[0][axis] + observer.disturbance(responses_[0]);
+      const double last_command = context.commands[0][axis];
+      decision.forecast[axis] = observer.gain() * coming_response(axis, last_command) + extra - last_command;
+
+      const double room = axis == 0 ? 1 - tuning_.easing * kTurnHeadroom * turning(context) : 1;
+      const double needed = (decision.expected[axis] - extra) / observer.gain();
+      const double steady = std::clamp(needed, room * context.lowest[axis], room * context.highest[axis]);
+      if (axis == 0) ease_off(observer.gain() * (needed - steady), decision.expected[0]);
+      decision.offset[axis] = decision.expected[axis] - (steady + lead(axis) * (steady - responses_[0][axis]));
     }
   }
+
   void reset() override {
-    lagged.clear(); feed.clear(); shortfall.setZero(); started = false;
-    for (Axis& a : axes) { a.x.setZero(); a.P = a.prior.asDiagonal(); a.P(r, r) = a.rate; }
+    responses_.clear();
+    feeds_.clear();
+    shortfall_ = 0;
+    for (DriveObserver& observer : observers_) observer.reset();
   }
+
   bool forecasts() const override { return true; }
 
  private:
-  struct Axis { double keep, rate, lead, decay, use; long dead; Eigen::VectorXd x, phi, k, prior; Eigen::MatrixXd P; };
-  DriveModel drive; Eigen::Index r; double dt; int horizon; Ring lagged, feed; std::vector<Axis> axes; Eigen::VectorXd want, shortfall, smooth; bool started = false;
-  double adapt_time = knob("AT", 30), clip = knob("CLIP", 3), smooth_time = knob("SM", 0);
+  const DriveObserver& observe(const StepContext& context, Eigen::Index axis) {
+    DriveObserver& observer = observers_[axis];
+    const Eigen::Index caused = context.measured_lag + dead_frames_[axis];  // steps ago
+    if (context.measured != nullptr) {
+      observer.update(responses_[caused - 1], (*context.measured)[axis] - feeds_[caused][axis]);
+    } else {
+      observer.coast();
+    }
+    return observer;
+  }
+
+  /// The mean of the lagged command that will be measured over the horizon, if `command` is held.
+  double coming_response(Eigen::Index axis, double command) const {
+    double sum = 0;
+    double response = responses_[0][axis];
+    for (int ahead = 0; ahead < horizon_; ++ahead) {
+      const int on_its_way = dead_frames_[axis] - ahead;
+      if (on_its_way <= 0) response = command + keep_[axis] * (response - command);
+      sum += on_its_way > 0 ? responses_[on_its_way - 1][axis] : response;
+    }
+    return sum / horizon_;
+  }
+
+  /// How much of the gap between the steady command and the lagged one is added, to close it sooner. It is never so
+  /// much that the lagged command would pass its goal within one step.
+  double lead(Eigen::Index axis) const {
+    return std::min(tuning_.lead * (axis == 0 ? kSpeedLead : kTurnLead), keep_[axis] / (1 - keep_[axis]));
+  }
+
+  /// The share of its range that the yaw command now takes, 0 to 1.
+  double turning(const StepContext& context) const {
+    const double range = keep_.size() > 1 ? std::max(context.highest[1], -context.lowest[1]) : 0;
+    return range > 0 ? std::min(1.0, std::abs(responses_[0][1]) / range) : 0;
+  }
+
+  /// Lowers the expected speed by what the drive cannot give.
+  void ease_off(double shortfall, double& expected) {
+    shortfall_ += (shortfall - shortfall_) * std::min(1.0, period_ / kEasingSeconds);
+    const double most = kMostEasing * expected;
+    expected -= tuning_.easing * std::clamp(shortfall_, std::min(0.0, most), std::max(0.0, most));
+  }
+
+  DriveTuning tuning_;
+  double period_;
+  int horizon_;
+  Eigen::VectorXd largest_feed_;
+  Eigen::ArrayXd keep_;  ///< share of the lagged command that stays from step to step
+  Eigen::ArrayXi dead_frames_;
+  Ring responses_;  ///< the commands through the drive's lag; lag 0 ends with the last one sent
+  Ring feeds_;
+  std::vector<DriveObserver> observers_;
+  double shortfall_ = 0;  ///< m/s, smoothed
 };
+
 }  // namespace
-std::unique_ptr<Law> make_plus_law(const Model& model, Eigen::Index memory) { return std::make_unique<PlusLaw>(model, memory); }
+
+std::unique_ptr<Law> make_plus_law(const Model& model, Eigen::Index memory) {
+  return std::make_unique<PlusLaw>(model, memory);
+}
+
 }  // namespace terrain::control

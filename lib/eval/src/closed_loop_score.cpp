@@ -1,5 +1,6 @@
 #include "terrain/eval/closed_loop_score.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "terrain/base/parallel.hpp"
@@ -9,13 +10,15 @@
 namespace terrain::eval {
 namespace {
 
-/// Time has a price so that crawling does not pay, and a failure costs more than a poor success.
+/// All four metrics in one: time has a price so that crawling does not pay, and no success costs more than a failure.
 double trial_cost(const sim::Trial& trial) {
-  constexpr double kPerSecond = 0.05;
+  constexpr double kTimeWeight = 0.05;  // for each second
+  constexpr double kJerkWeight = 0.05;  // for each m/s³
   constexpr double kFailure = 15;
   if (!trial.succeeded()) return kFailure;
-  return std::min(kFailure,
-                  measure_trial(trial.run, sim::kFrameRate).inconsistency.total() + kPerSecond * trial.traversal_time);
+  const TrialMetrics metrics = measure_trial(trial.run, sim::kFrameRate);
+  return std::min(kFailure, metrics.inconsistency.total() + kTimeWeight * trial.traversal_time +
+                                kJerkWeight * metrics.jerkiness.value_or(0));
 }
 
 }  // namespace

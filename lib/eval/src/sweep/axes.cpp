@@ -18,6 +18,10 @@ bool is_tral_pi(Method method) {
   return method == Method::kTralPi;
 }
 
+bool is_consistent_plus(Method method) {
+  return method == Method::kConsistentPlus;
+}
+
 /// Behaviors after the yaw rate share its gain.
 void set_yaw_gain(Eigen::VectorXd& gains, double value) {
   gains.tail(gains.size() - 1).setConstant(value);
@@ -35,14 +39,23 @@ const std::vector<Axis>& axes() {
        nullptr, "history"},
       {"delay", "Frames D by which U's differences lag (default: 0)", learn::uses_delay, {0}, 0, nullptr, "delay"},
 
-      {"kp_speed", "Proportional gains of tral-pi on speed", is_tral_pi, {0, 0.3, 0.8}, -1,
+      {"kp_speed", "Proportional gains of tral-pi on speed", is_tral_pi, {0.2, 0.5, 1}, -1,
        [](Model& model, double value) { model.pi.proportional[0] = value; }, "kp"},
-      {"ki_speed", "Integral gains of tral-pi on speed, 1/s", is_tral_pi, {0.5, 1.5, 3}, -1,
+      {"ki_speed", "Integral gains of tral-pi on speed, 1/s", is_tral_pi, {1.5, 2.5, 4}, -1,
        [](Model& model, double value) { model.pi.integral[0] = value; }, "ki"},
-      {"kp_yaw", "Proportional gains of tral-pi on yaw rate", is_tral_pi, {0, 0.3, 0.8}, -1,
+      {"kp_yaw", "Proportional gains of tral-pi on yaw rate", is_tral_pi, {0.5, 1, 1.5}, -1,
        [](Model& model, double value) { set_yaw_gain(model.pi.proportional, value); }, "kp"},
-      {"ki_yaw", "Integral gains of tral-pi on yaw rate, 1/s", is_tral_pi, {0.5, 1.5, 3}, -1,
+      {"ki_yaw", "Integral gains of tral-pi on yaw rate, 1/s", is_tral_pi, {0.3, 0.8, 1.5}, -1,
        [](Model& model, double value) { set_yaw_gain(model.pi.integral, value); }, "ki"},
+
+      {"feed_forward", "Shares of its forecast that consistent-plus uses", is_consistent_plus, {0.5, 1}, -1,
+       [](Model& model, double value) { model.drive.tuning.feed_forward = value; }, "feed_forward"},
+      {"observer", "Factors on the speed of its observer", is_consistent_plus, {0.5, 1, 1.5}, -1,
+       [](Model& model, double value) { model.drive.tuning.observer = value; }, "observer"},
+      {"adaptation", "Factors on how freely it re-estimates the drive", is_consistent_plus, {0.5, 1, 2}, -1,
+       [](Model& model, double value) { model.drive.tuning.adaptation = value; }, "adaptation"},
+      {"lead", "Factors on how hard it pushes through the drive's lag", is_consistent_plus, {0.5, 1, 1.5}, -1,
+       [](Model& model, double value) { model.drive.tuning.lead = value; }, "lead"},
   };
   // clang-format on
   return table;

@@ -1,0 +1,68 @@
+// The loop of a robot: sensor data in, a command out, at the model's rate.
+// The robot here is a stand-in on flat grey ground that reaches 80% of the speed it is told.
+// Usage: drive_loop MODEL.h5
+
+#include <array>
+#include <cstdio>
+#include <exception>
+#include <terrain/control/controller.hpp>
+#include <terrain/data/model_file.hpp>
+#include <terrain/features/frame_builder.hpp>
+#include <terrain/features/velocity.hpp>
+#include <vector>
+
+namespace {
+
+using namespace terrain;
+
+void drive(const control::Model& model) {
+  control::Controller controller(model);
+  features::FrameBuilder builder(model, controller.inputs());
+  features::VelocityEstimator odometry;
+
+  const std::vector<std::uint8_t> pixels(640 * 480, 128);
+  const std::vector<float> points = {1.0F, 0.0F, -0.13F, 1.5F, 0.3F, -0.13F};
+  features::Pose pose;
+
+  for (int step = 0; step < 3 * model.rate_hz; ++step) {
+    const auto now = static_cast<features::Nanoseconds>(1e9 * step / model.rate_hz);
+
+    // On a robot, each of these calls sits in a sensor's callback.
+    builder.add_image(now, {.data = pixels, .width = 640, .height = 480, .encoding = "mono8"});
+    builder.add_cloud(now, features::cloud_of_floats(points), features::Pose{});
+    builder.add_imu(now, {.linear_acceleration = {0, 0, 9.81}});
+    builder.add_values("route", now, std::array{0.0, 0.0});
+    odometry.add(now, pose);
+
+    // And this in a timer's.
+    std::array<double, 2> behavior{};
+    control::Measurement measurement;
+    if (const auto& velocity = odometry.velocity()) {
+      behavior = velocity->behavior();
+      measurement = {behavior, features::to_seconds(now - velocity->time)};
+    }
+    const control::Decision& decision = controller.step(builder.frame(now), measurement);
+
+    pose.position[0] += 0.8 * decision.command[0] / model.rate_hz;
+    if (step % 15 == 0) {
+      std::printf("%.1f s: expected %.2f m/s, measured %.2f m/s, command %.2f m/s%s\n", features::to_seconds(now),
+                  decision.expected[0], behavior[0], decision.command[0],
+                  decision.features_usable ? "" : " (stopped: a sensor is missing)");
+    }
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  if (argc != 2) {
+    std::fputs("usage: drive_loop MODEL.h5\n", stderr);
+    return 2;
+  }
+  try {
+    drive(terrain::data::load_model(argv[1]));
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "drive_loop: %s\n", error.what());
+    return 1;
+  }
+}
