@@ -41,11 +41,12 @@ TEST(Tracks, AFaultyFileIsRefusedByNameAndKey) {
       {R"({"sections": ["sand"]})", "section 1"},
       {R"({"sections": [{"surface": "mud"}]})", "no surface \"mud\""},
       {R"({"sections": [{"surface": "sand", "lenght": 3}]})", "lenght"},
+      {R"({"sections": [{"surface": "sand", "length": null}]})", "no \"length\""},
       {R"({"sections": [{"surface": "sand", "length": -3}]})", "length cannot be -3"},
       {R"({"sections": [{"surface": "sand", "length": "3"}]})", "\"length\" cannot be"},
       {R"({"sections": [{"surface": "sand", "colour": [1, 1]}]})", "\"colour\" has 2 values"},
-      {R"({"sections": [{"surface": "sand", "rock_height": [0.2, 0.1]}]})", "rock_height cannot be 0.1"},
-      {R"({"name": "../up", "sections": [{"surface": "sand"}]})", "cannot be named"}};
+      {R"({"sections": [{"surface": "sand", "length": 3, "rock_height": [0.2, 0.1]}]})", "rock_height cannot be 0.1"},
+      {R"({"name": "../up", "sections": [{"surface": "sand", "length": 3}]})", "cannot be named"}};
   for (const auto& faulty : cases) {
     EXPECT_THAT(test::error_of([&] { track_of(faulty.first); }),
                 testing::AllOf(HasSubstr("yard.json"), HasSubstr(faulty.second)));

@@ -53,6 +53,7 @@ Section parse_section(const Json& object, const std::string& where) {
   }
   override_surface(surfaces[section.surface.name], section.surface, where);
   override_surface(object, section.surface, where);
+  if (object.value("length", Json()).is_null()) throw Error(where, "it has no \"length\"", "give one in metres");
   read_json_value(object, "length", section.length, where);
   return section;
 }
