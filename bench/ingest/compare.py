@@ -4,6 +4,7 @@ Needs GNU time, and from PyPI: rosbags numpy h5py opencv-python-headless. A seco
 """
 
 import argparse
+import os
 import statistics
 import subprocess
 import sys
@@ -41,6 +42,7 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, help="folder in which to keep the bag for the next time")
     parser.add_argument("--no-peer", action="store_true", help="run terrain-ingest alone")
     options = parser.parse_args()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # NumPy's idle threads would spin, and slow the script down
     with tempfile.TemporaryDirectory() as scratch:
         bag = (options.keep or Path(scratch)) / f"husky_{options.seconds}s"
         if not bag.exists():

@@ -23,8 +23,8 @@ LIDAR_HEIGHT = np.float32(0.7)
 
 def image_features(image: Any) -> np.ndarray:
     gray = cv2.cvtColor(image.data.reshape(image.height, image.width, 3)[image.height // 2 :], cv2.COLOR_RGB2GRAY)
-    hog = HOG.compute(cv2.resize(gray, (160, 60), interpolation=cv2.INTER_AREA))
     small = cv2.resize(gray, (320, 120), interpolation=cv2.INTER_AREA)
+    hog = HOG.compute(cv2.resize(small, (160, 60), interpolation=cv2.INTER_AREA))
     codes = np.zeros((118, 318), np.uint8)
     for bit, (y, x) in enumerate(AROUND):
         codes |= cv2.compare(small[y : y + 118, x : x + 318], small[1:-1, 1:-1], cv2.CMP_GE) & np.uint8(1 << bit)

@@ -109,8 +109,11 @@ TEST(Sensors, TheCodecIsToldFromTheBytesAndCutImagesAreSkipped) {
   };
   const auto jpeg = [](double t) {
     Bytes bytes = encoded(picture_at(t), ".jpg");
-    if (t == 5) bytes.resize(bytes.size() - 100);
-    if (t == 6) bytes = {0x89, 'P', 'N', 'G', 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0};
+    if (t == 7) bytes.resize(bytes.size() - 100);
+    if (t == 6) {  // claims 65,000 × 65,000 pixels
+      const Bytes frame_marker = {0xFF, 0xC0};
+      std::fill_n(std::search(bytes.begin(), bytes.end(), frame_marker.begin(), frame_marker.end()) + 5, 4, 0xFE);
+    }
     return bytes;
   };
   Drive drive;
@@ -129,6 +132,7 @@ TEST(Sensors, TheCodecIsToldFromTheBytesAndCutImagesAreSkipped) {
   EXPECT_LT((raw.run.features.at("hog").row(30) - lossy.run.features.at("hog").row(30)).norm(), 0.3);
   EXPECT_THAT(lossless.summary.warnings, Contains(HasSubstr("1 unreadable messages of /png")));
   EXPECT_EQ(lossy.stream("camera").unreadable, 2);
+  EXPECT_THAT(lossy.summary.warnings, Contains(HasSubstr("past the limit")));
 }
 
 TEST(Sensors, CloudsGoThroughLateStaticLinksAndMovingOnes) {

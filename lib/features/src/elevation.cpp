@@ -80,14 +80,17 @@ struct ElevationGrid::State {
 
   /// Adds point(0) … point(count − 1), each x y z in the sensor's frame.
   template <typename Source>
-  void add(std::size_t count, const Source& point) {
+  void add(std::size_t count, const Source point) {
     for (std::size_t first = 0; first < count; first += kBatchPoints) {
       const std::size_t size = std::min(kBatchPoints, count - first);
       batch.resize(size);
+      pcl::PointXYZ* const points = batch.data();
       std::size_t kept = 0;
       for (std::size_t index = first; index < first + size; ++index) {
         const auto [x, y, z] = point(index);
-        batch[kept] = {x, y, z};
+        points[kept].x = x;  // one by one: a whole point would go through the stack, and stall
+        points[kept].y = y;
+        points[kept].z = z;
         const float length = std::abs(x) + std::abs(y) + std::abs(z);
         kept += static_cast<std::size_t>(length > 0) & (length < std::numeric_limits<float>::infinity());
       }

@@ -69,12 +69,12 @@ void lbp_features(const LbpSettings& settings, const cv::Mat& gray, cv::Mat& cod
 }
 
 /// Always into `resized`: OpenCV's HOG would look beyond the edges of a view into a larger image.
-void resize_by_area(const cv::Mat& gray, cv::Size size, cv::Mat& resized) {
-  if (gray.size() == size) {
-    gray.copyTo(resized);
-  } else {
-    cv::resize(gray, resized, size, 0, 0, cv::INTER_AREA);
-  }
+/// OpenCV halves several times faster than it shrinks by any other factor, so a large image is halved first.
+void resize_by_area(const cv::Mat& gray, cv::Size size, cv::Mat& half, cv::Mat& resized) {
+  const bool halves =
+      gray.cols % 2 == 0 && gray.rows % 2 == 0 && gray.cols >= 4 * size.width && gray.rows >= 4 * size.height;
+  if (halves) cv::resize(gray, half, gray.size() / 2, 0, 0, cv::INTER_AREA);
+  cv::resize(halves ? half : gray, resized, size, 0, 0, cv::INTER_AREA);
 }
 
 }  // namespace
@@ -83,7 +83,7 @@ struct ImageFeatures::State {
   std::optional<HogSettings> hog;
   std::optional<LbpSettings> lbp;
   cv::HOGDescriptor descriptor;
-  cv::Mat gray_buffer, hog_image, lbp_image, codes;
+  cv::Mat gray_buffer, half, hog_image, lbp_image, codes;
   std::vector<float> hog_values;
 };
 
@@ -108,7 +108,7 @@ void ImageFeatures::compute(const ImageView& image, std::span<float> hog, std::s
   cv::Mat gray;
   if (state.hog) {
     gray = gray_region(image, state.hog->region, state.gray_buffer);
-    resize_by_area(gray, state.descriptor.winSize, state.hog_image);
+    resize_by_area(gray, state.descriptor.winSize, state.half, state.hog_image);
     state.descriptor.compute(state.hog_image, state.hog_values);
     std::copy_n(state.hog_values.begin(), hog.size(), hog.begin());
   }
@@ -116,7 +116,7 @@ void ImageFeatures::compute(const ImageView& image, std::span<float> hog, std::s
     if (!state.hog || state.hog->region != state.lbp->region) {
       gray = gray_region(image, state.lbp->region, state.gray_buffer);
     }
-    resize_by_area(gray, {state.lbp->width, state.lbp->height}, state.lbp_image);
+    resize_by_area(gray, {state.lbp->width, state.lbp->height}, state.half, state.lbp_image);
     lbp_features(*state.lbp, state.lbp_image, state.codes, lbp.data());
   }
 }

@@ -2,11 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cstring>
-#include <opencv2/imgcodecs.hpp>
 #include <stdexcept>
 
+#include "codecs.hpp"
 #include "names.hpp"
 
 namespace terrain::ingest {
@@ -17,27 +16,9 @@ using Bytes = std::span<const std::uint8_t>;
 /// Before compressedDepth data: a format number, and the two floats that scale inverse depth.
 constexpr std::size_t kDepthPrefixBytes = 12;
 
-std::string_view as_text(Bytes bytes) {
-  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
-}
-
-bool is_png(Bytes bytes) {
-  return as_text(bytes).starts_with("\x89PNG");
-}
-
-bool is_jpeg(Bytes bytes) {
-  return as_text(bytes).starts_with("\xFF\xD8\xFF");
-}
-
 Bytes bytes_at(Bytes bytes, std::size_t offset, std::size_t count) {
   if (offset > bytes.size() || count > bytes.size() - offset) throw std::invalid_argument("the image is cut off");
   return bytes.subspan(offset, count);
-}
-
-std::int64_t big_endian_at(Bytes bytes, std::size_t offset, std::size_t count) {
-  std::int64_t number = 0;
-  for (const std::uint8_t byte : bytes_at(bytes, offset, count)) number = number << 8 | byte;
-  return number;
 }
 
 template <typename T>
@@ -45,32 +26,6 @@ T little_endian_at(Bytes bytes, std::size_t offset) {
   T number;
   std::memcpy(&number, bytes_at(bytes, offset, sizeof number).data(), sizeof number);
   return number;
-}
-
-void check_pixel_count(std::int64_t width, std::int64_t height) {
-  if (width <= 0 || height <= 0 || width > kMaxImagePixels / height) {
-    throw std::invalid_argument(
-        fmt::format("an image of {} × {} is empty or past the limit of {} pixels", width, height, kMaxImagePixels));
-  }
-}
-
-/// Also refuses a file without its end, whose missing rows the decoder would paint grey.
-void check_jpeg(Bytes bytes) {
-  for (std::size_t offset = 2;;) {
-    const std::int64_t marker = big_endian_at(bytes, offset, 2);
-    if (marker >= 0xFFC0 && marker <= 0xFFCF && marker != 0xFFC4 && marker != 0xFFC8 && marker != 0xFFCC) {
-      check_pixel_count(big_endian_at(bytes, offset + 7, 2), big_endian_at(bytes, offset + 5, 2));
-      const std::size_t end = as_text(bytes).rfind("\xFF\xD9");
-      if (end == std::string_view::npos || end < offset) throw std::invalid_argument("the image is cut off");
-      return;
-    }
-    offset += marker == 0xFFFF ? 1 : 2 + big_endian_at(bytes, offset + 2, 2);
-  }
-}
-
-void check_png(Bytes bytes) {
-  check_pixel_count(big_endian_at(bytes, 16, 4), big_endian_at(bytes, 20, 4));
-  if (as_text(bytes).rfind("IEND") == std::string_view::npos) throw std::invalid_argument("the image is cut off");
 }
 
 /// Run-length, variable-length coding of 16-bit depth (Wilson, 2017), after its width and height.
@@ -122,20 +77,6 @@ features::ImageView undo_inverse_depth(features::ImageView image, Bytes prefix, 
 }
 
 }  // namespace
-
-features::ImageView decode_picture(Bytes bytes, std::vector<std::uint8_t>& pixels) {
-  const bool jpeg = is_jpeg(bytes);
-  if (!jpeg && !is_png(bytes)) throw std::invalid_argument("the image is neither JPEG nor PNG");
-  jpeg ? check_jpeg(bytes) : check_png(bytes);
-  // A JPEG stores brightness apart from colour, and features need no more.
-  const cv::Mat image =
-      cv::imdecode(cv::_InputArray(bytes.data(), static_cast<int>(bytes.size())),
-                   jpeg ? cv::IMREAD_GRAYSCALE | cv::IMREAD_IGNORE_ORIENTATION : cv::IMREAD_UNCHANGED);
-  if (image.empty()) throw std::invalid_argument("the image is damaged");
-  pixels.assign(image.datastart, image.dataend);
-  constexpr std::string_view kNames[2][4] = {{"mono8", "", "bgr8", "bgra8"}, {"mono16", "", "bgr16", "bgra16"}};
-  return {pixels, image.cols, image.rows, kNames[image.depth() == CV_16U ? 1 : 0][image.channels() - 1]};
-}
 
 features::ImageView camera_image_of(const Value& message, std::vector<std::uint8_t>& pixels) {
   const auto format = message.find("format");

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <numbers>
-#include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
+#include "codecs.hpp"
 #include "terrain/features/extractors.hpp"
 #include "terrain/features/images.hpp"
 
@@ -40,9 +40,7 @@ void add_panel(std::vector<cv::Mat>& panels, const std::string& title, const cv:
 std::string stacked_png(const std::vector<cv::Mat>& panels) {
   cv::Mat picture;
   cv::vconcat(panels, picture);
-  std::vector<std::uint8_t> bytes;
-  cv::imencode(".png", picture, bytes);
-  return {bytes.begin(), bytes.end()};
+  return encode_png({{picture.datastart, picture.dataend}, picture.cols, picture.rows, "bgr8"});
 }
 
 /// A region of the image as a panel with the proportions of `shape`.

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
-#include <cstring>
-
+#include "codecs.hpp"
 #include "compressed_images.hpp"
 #include "decoders.hpp"
 #include "manifest.hpp"

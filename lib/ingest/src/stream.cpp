@@ -116,9 +116,15 @@ class ReadingPass {
     return outcome;
   }
 
-  static void store(const Task& task, const Outcome& outcome) {
+  void store(const Task& task, const Outcome& outcome) {
     Stream& stream = *task.stream;
-    if (outcome.fault && stream.summary.unreadable++ == 0) stream.first_fault = *outcome.fault;
+    if (outcome.fault) {
+      std::size_t& first = first_fault_places_[&stream];
+      if (stream.summary.unreadable++ == 0 || task.place < first) {
+        first = task.place;
+        stream.first_fault = *outcome.fault;
+      }
+    }
     if (!outcome.taken) return;
     Sample& sample = stream.series.samples[task.place];
     sample.stamp = task.reading.stamp;
@@ -132,6 +138,7 @@ class ReadingPass {
   std::optional<recording::MessageStream> messages_;
   std::optional<Progress> progress_;
   std::vector<Task> waiting_;
+  std::map<const Stream*, std::size_t> first_fault_places_;
   std::mutex read_mutex_;
   std::mutex store_mutex_;
   std::atomic<bool> failed_ = false;

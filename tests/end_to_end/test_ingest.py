@@ -1,0 +1,158 @@
+"""terrain-ingest on real recordings, against independent readers, and as a command."""
+
+import csv
+import json
+import shutil
+import subprocess
+import time
+
+import h5py
+import numpy as np
+import pytest
+from commands import BIN, SOURCE, run
+from scipy.linalg import logm
+from scipy.spatial.transform import Rotation
+
+DRIVE_CONFIG = SOURCE / "configs/robots/drive.json"
+
+
+def ingest(*arguments):
+    return json.loads(run("terrain-ingest", *arguments, "--json").stdout)["runs"]
+
+
+def write_log(path, rows=200):
+    """A log with DRIVE's columns: straight ahead at 80% of the command."""
+    topics = json.loads(DRIVE_CONFIG.read_text())["csv"]["topics"]
+    columns = ["ros_time", "calib_state", "icp_index", *(c for t in topics.values() for c in t["columns"].values())]
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, columns, restval=0)
+        writer.writeheader()
+        for row in range(rows):
+            state = {"calib_state": "idle" if 100 <= row < 120 else "calib", "cmd_vel_x": 1, "imu_acceleration_z": 9.8}
+            pose = {"icp_index": row // 2, "icp_pos_x": 0.08 * (row // 2), "icp_quat_w": 1}
+            writer.writerow({"ros_time": 17 * 10**17 + row * 5 * 10**7, **state, **pose})
+    return path
+
+
+def test_a_wide_log_gives_a_dataset_with_labels_validity_and_ages(tmp_path):
+    ingest(write_log(tmp_path / "robot_sand_1.csv"), "--config", DRIVE_CONFIG, "-o", tmp_path / "data.h5")
+    with h5py.File(tmp_path / "data.h5") as file:
+        drive = file["runs/robot_sand_1"]
+        valid = drive["valid"][:] == 1
+        assert drive.attrs["terrain"] == "sand"
+        assert np.flatnonzero(~valid).tolist() == [*range(6), *range(152, 180)]
+        assert np.allclose(drive["actual"][valid], [0.8, 0])
+        assert np.allclose(drive["pose"][:, 0], 0.8 * drive["time"][:])
+        assert np.allclose(drive["age/actual"][6:10], [0, 1 / 30, 2 / 30, 0])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "text"),
+    [
+        ([], 2, "nothing to do"),
+        (["--check"], 2, "no recording"),
+        (["log.csv", "--check", "--resample", "cubic"], 2, "hold, linear"),
+        (["log.csv", "--list", "-o", "data.h5"], 2, "--list"),
+        (["log.csv", "-o", "other.mcap"], 2, "named like a recording"),
+        (["absent", "-o", "data.h5"], 1, "absent"),
+        (["log.csv", "--config", DRIVE_CONFIG, "--preview", "pictures"], 1, "no image or point cloud"),
+    ],
+)
+def test_a_fault_is_one_line_and_leaves_nothing(tmp_path, arguments, code, text):
+    write_log(tmp_path / "log.csv")
+    (line,) = run("terrain-ingest", *arguments, expect=code, cwd=tmp_path).stderr.splitlines()
+    assert text in line
+    assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+def start_append(log, output):
+    command = [BIN / "terrain-ingest", log, "--config", DRIVE_CONFIG, "-o", output, "--append"]
+    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
+def test_a_killed_append_leaves_the_old_dataset(tmp_path):
+    output = tmp_path / "out/data.h5"
+    assert start_append(write_log(tmp_path / "old.csv"), output).wait() == 0
+    before = output.read_bytes()
+    process = start_append(write_log(tmp_path / "long.csv", 20000), output)
+    while process.poll() is None and len(list(output.parent.iterdir())) == 1:
+        time.sleep(0.001)
+    process.kill()
+    assert process.wait() < 0
+    assert output.read_bytes() == before
+
+
+def test_appends_at_the_same_time_lose_no_run(tmp_path):
+    logs = [write_log(tmp_path / f"{name}.csv", 2000) for name in "abc"]
+    assert [process.wait() for process in [start_append(log, tmp_path / "data.h5") for log in logs]] == [0, 0, 0]
+    with h5py.File(tmp_path / "data.h5") as file:
+        assert list(file["runs"]) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    ("recordings", "warning"),
+    [
+        (["bags/turtlebot3/run"], "comes from the wheels"),
+        (["bags/neato/drive_square", "bags/neato/finite-state-controller"], "comes from the wheels"),
+        (["ros1/run.bag"], "merely copies the command"),
+    ],
+)
+def test_real_drives_ingest_without_a_config_and_train(test_data, tmp_path, recordings, warning):
+    for summary in ingest(*(test_data / name for name in recordings), "-o", tmp_path / "data.h5"):
+        assert summary["valid_frames"] > 0.85 * summary["frames"]
+        assert any(warning in line for line in summary["warnings"])
+    trained = run("terrain-train", tmp_path / "data.h5", "-o", tmp_path / "model.h5", "--json")
+    assert json.loads(trained.stdout)["duality_gap"] <= 1e-6
+
+
+def test_turtlebot_behavior_is_what_rosbags_reads(test_data, tmp_path):
+    """Its odometry is stamped 0.78 s ahead of the recorder, its commands are not, and one yaw rate is -143.6 rad/s."""
+    highlevel = pytest.importorskip("rosbags.highlevel")
+    bag = test_data / "bags/turtlebot3/run"
+    (summary,) = ingest(bag, "-o", tmp_path / "data.h5")
+    with highlevel.AnyReader([bag]) as reader:
+        wanted = [connection for connection in reader.connections if connection.topic == "/odom"]
+        messages = [reader.deserialize(data, connection.msgtype) for connection, _, data in reader.messages(wanted)]
+    stamps = np.array([message.header.stamp.sec * 10**9 + message.header.stamp.nanosec for message in messages])
+    twists = np.array([[message.twist.twist.linear.x, message.twist.twist.angular.z] for message in messages])
+    with h5py.File(tmp_path / "data.h5") as file:
+        drive = file["runs/run"]
+        seconds = (stamps - int(drive.attrs["start_time_ns"])) / 1e9
+        held = twists[np.searchsorted(seconds, drive["time"][:] + 1e-6) - 1]
+        valid = drive["valid"][:] == 1
+        assert np.array_equal(valid, np.abs(held[:, 1]) < 100)
+        assert np.allclose(drive["actual"][valid], held[valid], atol=1e-9)
+    assert 0 < summary["yaw"]["delay"] < 0.3
+
+
+def test_warthog_velocity_is_the_matrix_logarithm_over_two_updates(test_data, tmp_path):
+    log = test_data / "drive/warthog_grass_0729a.csv"
+    ingest(log, "--config", DRIVE_CONFIG, "-o", tmp_path / "data.h5")
+    rows = list(csv.DictReader(log.read_text().splitlines()))
+    updates = [row for before, row in zip(rows, rows[1:], strict=False) if row["icp_index"] != before["icp_index"]]
+
+    def matrix(row):
+        pose = np.eye(4)
+        pose[:3, :3] = Rotation.from_quat([float(row[f"icp_quat_{part}"]) for part in "xyzw"]).as_matrix()
+        pose[:3, 3] = [float(row[f"icp_pos_{axis}"]) for axis in "xyz"]
+        return pose
+
+    with h5py.File(tmp_path / "data.h5") as file:
+        drive = file["runs/warthog_grass_0729a"]
+        times = np.array([int(row["ros_time"]) - int(drive.attrs["start_time_ns"]) for row in updates]) / 1e9
+        for frame in range(0, len(drive["time"]), 25):
+            new = np.searchsorted(times, drive["time"][frame] + 1e-6) - 1
+            motion = logm(np.linalg.inv(matrix(updates[new - 2])) @ matrix(updates[new])).real
+            wanted = np.array([motion[0, 3], motion[1, 0]]) / (times[new] - times[new - 2])
+            assert np.allclose(drive["actual"][frame], wanted, atol=1e-6)
+
+
+def test_real_frames_and_scans_are_drawn(test_data, tmp_path):
+    shutil.copy(test_data / "offroad_frames/marv.xyz0.bin", tmp_path / "scan.bin")
+    inputs = [test_data / "offroad_frames/husky.png", tmp_path / "scan.bin"]
+    drawn = run("terrain-ingest", *inputs, test_data / "bags/derived/ouster_os1_cdr.mcap", "--preview", tmp_path / "p")
+    pictures = {path.stem: path.read_bytes() for path in (tmp_path / "p").iterdir()}
+    assert set(pictures) == {"husky_camera", "scan_elevation", *(f"ouster_os1_cdr_elevation_{n}" for n in "12")}
+    assert all(picture.startswith(b"\x89PNG") for picture in pictures.values())
+    assert len(set(pictures.values())) == 4
+    assert 'TF does not link "os1_lidar"' in drawn.stderr
