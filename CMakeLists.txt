@@ -23,6 +23,7 @@ foreach(stage IN LISTS TERRAIN_STAGES)
   endif()
 endforeach()
 add_subdirectory(apps)
+include(cmake/Install.cmake)
 
 if(TERRAIN_BUILD_TESTS)
   enable_testing()

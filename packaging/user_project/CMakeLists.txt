@@ -1,0 +1,23 @@
+# A project such as a user's, for scripts/check_package.sh. It includes every installed header of the chosen
+# components and links all of their code, so that a missing header or dependency shows.
+cmake_minimum_required(VERSION 3.24)
+project(user_project LANGUAGES CXX)
+
+find_package(terrain 0.1 REQUIRED COMPONENTS ${COMPONENTS})
+
+get_target_property(headers terrain::control INTERFACE_INCLUDE_DIRECTORIES)
+if(NOT COMPONENTS)
+  file(GLOB COMPONENTS RELATIVE ${headers}/terrain ${headers}/terrain/*)
+endif()
+set(source "")
+foreach(component IN LISTS COMPONENTS)
+  file(GLOB_RECURSE names RELATIVE ${headers} ${headers}/terrain/${component}/*.hpp)
+  list(TRANSFORM names REPLACE "(.+)" "#include <\\1>\n")
+  string(APPEND source ${names})
+  list(APPEND libraries terrain::${component})
+endforeach()
+file(WRITE ${PROJECT_BINARY_DIR}/main.cpp "${source}int main() {}\n")
+
+add_executable(user ${PROJECT_BINARY_DIR}/main.cpp)
+target_link_libraries(user PRIVATE ${libraries})
+set_target_properties(user PROPERTIES LINK_LIBRARY_OVERRIDE "WHOLE_ARCHIVE;${libraries}")
