@@ -55,9 +55,8 @@ def compare(dataset: Path, programs: Path, threads: int, scratch: Path) -> None:
         largest_difference = max(largest_difference, abs(float(cell["objective"]) / fit["objective"] - 1))
 
     print(f"sweep, with scoring and figures: {sweep.wall:.1f} s, {sweep.cpu:.1f} CPU s")
-    print(
-        f"{len(cells)} fits alone: {alone.wall:.1f} s, {alone.cpu:.1f} CPU s; {fitting:.1f} s without files and start-up"
-    )
+    print(f"{len(cells)} fits alone: {alone.wall:.1f} s, {alone.cpu:.1f} CPU s", end="")
+    print(f"; {fitting:.1f} s without files and start-up")
     print(f"share: {sweep.wall / alone.wall:.3f} of the time, {sweep.cpu / alone.cpu:.3f} of the CPU time", end="")
     print(f"; {sweep.wall / fitting:.3f} of the time without files and start-up")
     print(f"largest relative difference between the objectives: {largest_difference:.1e}")

@@ -16,7 +16,7 @@ def test_a_dataset_is_described_as_h5py_sees_it(data):
     with h5py.File(data, "r+") as file:
         file["runs/first/valid"] = (np.arange(90) >= 30).astype("u1")
         file["runs/first/expected"][0] = np.nan
-        speeds = np.concatenate([each["expected"][skip:, 0] for each, skip in zip(file["runs"].values(), [30, 0])])
+        speeds = np.concatenate([each["expected"][:, 0] for each in file["runs"].values()])[30:]
     facts = json.loads(run("terrain-inspect", data, "--json").stdout)
     assert (facts["format"], facts["frames"], facts["valid_frames"]) == ("terrain-dataset", 180, 150)
     assert [(each["terrain"], each["seconds"]) for each in facts["runs"]] == [("sand", 3), ("rock", 3)]

@@ -33,7 +33,8 @@ const texts = (selector) => [...document.querySelectorAll(selector)].map((elemen
 addEventListener("load", () => document.body.dataset.seen = JSON.stringify({
   title: document.title, first, last: shown(), cells: texts("td, th"), sections: texts("h2"), options: texts("option"),
   facts: texts("#trial-facts"), images: [...document.images].map((image) => image.naturalWidth),
-  links: document.querySelectorAll("a[download]").length, overflow: document.documentElement.scrollWidth > innerWidth}));
+  links: document.querySelectorAll("a[download]").length,
+  overflow: document.documentElement.scrollWidth > innerWidth}));
 </script>"""
 
 

@@ -31,6 +31,11 @@ TEST(Chart, AMissingPointLeavesAGap) {
   EXPECT_EQ(curve_of({"", {}, {}, {{"", {0, 2, 8}, {0, NAN, 10}}}}), "M68.0 272.0M500.0 32.0");
 }
 
+TEST(Chart, CountsGetWholeTicks) {
+  EXPECT_THAT(to_svg(LineChart{"", {}, {}, {{"", {1, 2}, {10, 90}}}}), testing::Not(testing::HasSubstr(">1.2<")));
+  EXPECT_THAT(to_svg(LineChart{"", {}, {}, {{"", {1, 1.9}, {10, 90}}}}), testing::HasSubstr(">1.2<"));
+}
+
 TEST(Chart, RefusesVectorsOfDifferentLengths) {
   EXPECT_THAT(test::error_of([] { to_svg(LineChart{"", {}, {}, {{"odd", {0, 1}, {0}}}}); }), testing::HasSubstr("odd"));
 }

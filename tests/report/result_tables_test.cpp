@@ -59,6 +59,17 @@ TEST(ResultTables, AReferenceIsNeverBestAndSimulationIsSaid) {
   }
 }
 
+TEST(ResultTables, FewerGroupsLeaveNoOldTable) {
+  auto results = eval::summarise({trial_of("sand", "a", 20), trial_of("ice", "a", 30)});
+  const ScratchFolder folder;
+  results.groups = {{"Soft", {"sand"}}, {"Hard", {"ice"}}};
+  write_tables(folder.path(), results);
+  EXPECT_THAT(read_file(folder / "table2.md"), HasSubstr("| ice |"));
+  results.groups.pop_back();
+  write_tables(folder.path(), results);
+  EXPECT_FALSE(std::filesystem::exists(folder / "table2.md"));
+}
+
 TEST(ResultTables, ForecastsStandBesideTheirBaselines) {
   eval::ReplayResults results;
   results.behaviors = {"speed"};

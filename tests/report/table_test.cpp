@@ -60,6 +60,11 @@ TEST(Table, EightMethodsStaySideBySideWhenPiped) {
   EXPECT_THAT(to_terminal(wide_table(), {}), testing::ContainsRegex("101.0[ .0-9]*108.0\n"));
 }
 
+TEST(Table, BlocksAreEvenedOut) {
+  const std::string text = to_terminal(wide_table(), {.width = 400});  // room for three metrics of the four
+  EXPECT_THAT(text, testing::ContainsRegex("Third +Fourth"));
+}
+
 TEST(Table, CsvHasFullNumbersAndNoFormulas) {
   EXPECT_EQ(to_csv(small_table()), "Terrain,Time (s): a,Time (s): b\n\"'=sand\",1.25,10.5\nrock,,3\n");
 }

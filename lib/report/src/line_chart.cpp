@@ -21,10 +21,12 @@ constexpr std::size_t kMostMarkers = 25;
 struct Extent {
   double low = std::numeric_limits<double>::infinity();
   double high = -std::numeric_limits<double>::infinity();
+  bool whole = true;  ///< all are whole numbers, as counts of frames and iterations are
 
   void add(const std::vector<double>& values, const Axis& axis) {
     for (const double value : values) {
       if (!Scale::can_show(value, axis.logarithmic)) continue;
+      whole = whole && value == std::floor(value);
       const bool with_zero = axis.from_zero && !axis.logarithmic;
       low = std::min({low, value, with_zero ? 0 : value});
       high = std::max({high, value, with_zero ? 0 : value});
@@ -49,7 +51,7 @@ Scales scales_of(const LineChart& chart) {
     x.add(series.x, chart.x);
     for (const auto* values : {&series.y, &series.low, &series.high}) y.add(*values, chart.y);
   }
-  Scales scales{{x.low, x.high, chart.x.logarithmic, kLineArea.left, kLineArea.right},
+  Scales scales{{x.low, x.high, chart.x.logarithmic, kLineArea.left, kLineArea.right, x.whole},
                 {y.low, y.high, chart.y.logarithmic, kLineArea.bottom, kLineArea.top}};
   if (chart.equal_scales) {
     const double resolution = std::max(scales.x.resolution(), scales.y.resolution());

@@ -28,6 +28,9 @@ std::string terminal_text(const eval::ReplayResults& results) {
 
 void write_tables(const std::filesystem::path& folder, const eval::TrialResults& results) {
   write_table_set(folder, tables_of(results));
+  // An earlier run with more groups of terrains must not leave its last table among these.
+  const std::string stale = "table" + std::to_string(results.groups.size() + 1);
+  for (const char* extension : {".md", ".csv", ".tex"}) std::filesystem::remove(folder / (stale + extension));
 }
 
 void write_tables(const std::filesystem::path& folder, const eval::ReplayResults& results) {

@@ -56,10 +56,11 @@ std::string svg_axis_labels(const PlotArea& area, std::string_view x_label, std:
   return svg + svg_text(-(area.top + area.bottom) / 2, 16, y_label, Anchor::kMiddle, "transform=\"rotate(-90)\"");
 }
 
-Scale::Scale(double low, double high, bool logarithmic, double from, double to)
+Scale::Scale(double low, double high, bool logarithmic, double from, double to, bool whole)
     : low_(logarithmic ? std::log10(low) : low),
       high_(logarithmic ? std::log10(high) : high),
       logarithmic_(logarithmic),
+      whole_(whole),
       from_(from),
       to_(to) {
   if (!std::isfinite(high_ - low_) || high_ < low_) {
@@ -81,7 +82,7 @@ double Scale::step() const {
   const double power = std::pow(10, std::floor(std::log10(least)));
   const double factor = least / power;
   const double rounded = power * (factor < 1.4 ? 1 : factor < 3 ? 2 : factor < 7 ? 5 : 10);
-  return logarithmic_ ? std::max(rounded, 1.0) : rounded;
+  return logarithmic_ || whole_ ? std::max(rounded, 1.0) : rounded;
 }
 
 bool Scale::can_show(double value, bool logarithmic) {

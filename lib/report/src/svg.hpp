@@ -36,7 +36,8 @@ std::string svg_axis_labels(const PlotArea& area, std::string_view x_label, std:
 class Scale {
  public:
   /// Widens low … high to round numbers. `from` is the place of the lower end and `to` that of the upper.
-  Scale(double low, double high, bool logarithmic, double from, double to);
+  /// With `whole`, ticks fall on whole numbers only.
+  Scale(double low, double high, bool logarithmic, double from, double to, bool whole = false);
 
   static bool can_show(double value, bool logarithmic);
 
@@ -61,6 +62,7 @@ class Scale {
   double low_;  ///< for a logarithmic scale, the decimal logarithm
   double high_;
   bool logarithmic_;
+  bool whole_;
   double from_;
   double to_;
 };

@@ -20,6 +20,26 @@ Table block_of(const Table& table, std::size_t first, std::size_t end) {
   return block;
 }
 
+/// The first column of each block, with each block filled as far as `limit` allows.
+std::vector<std::size_t> block_starts(const Table& table, const std::vector<std::size_t>& widths, std::size_t limit) {
+  const auto sum = [&](std::size_t first, std::size_t end) {
+    return std::accumulate(widths.begin() + first, widths.begin() + end, std::size_t{0});
+  };
+  std::vector<std::size_t> starts = {table.label_columns};
+  const auto cut_before = [&](std::size_t column, std::size_t unless_fits_up_to) {
+    if (column > starts.back() && sum(0, table.label_columns) + sum(starts.back(), unless_fits_up_to) > limit) {
+      starts.push_back(column);
+    }
+  };
+  for (const ColumnGroup& group : column_groups(table)) {
+    cut_before(group.first, group.first + group.count);
+    for (std::size_t column = group.first + 1; column < group.first + group.count; ++column) {
+      cut_before(column, column + 1);
+    }
+  }
+  return starts;
+}
+
 }  // namespace
 
 std::vector<ColumnGroup> column_groups(const Table& table) {
@@ -64,23 +84,17 @@ std::vector<std::size_t> stacked_widths(const Table& table) {
 }
 
 std::vector<Table> split_table(const Table& table, const std::vector<std::size_t>& widths, std::size_t limit) {
-  const auto sum = [&](std::size_t first, std::size_t end) {
-    return std::accumulate(widths.begin() + first, widths.begin() + end, std::size_t{0});
-  };
-  std::vector<Table> blocks;
-  std::size_t first = table.label_columns;
-  const auto cut_before = [&](std::size_t column, std::size_t unless_fits_up_to) {
-    if (column <= first || sum(0, table.label_columns) + sum(first, unless_fits_up_to) <= limit) return;
-    blocks.push_back(block_of(table, first, column));
-    first = column;
-  };
-  for (const ColumnGroup& group : column_groups(table)) {
-    cut_before(group.first, group.first + group.count);
-    for (std::size_t column = group.first + 1; column < group.first + group.count; ++column) {
-      cut_before(column, column + 1);
-    }
+  std::vector<std::size_t> starts = block_starts(table, widths, limit);
+  while (starts.size() > 1 && limit-- > 0) {  // evens the blocks out: two metrics and two, not three and one
+    std::vector<std::size_t> narrower = block_starts(table, widths, limit);
+    if (narrower.size() > starts.size()) break;
+    starts = std::move(narrower);
   }
-  blocks.push_back(block_of(table, first, table.columns.size()));
+  starts.push_back(table.columns.size());
+  std::vector<Table> blocks;
+  for (std::size_t block = 0; block + 1 < starts.size(); ++block) {
+    blocks.push_back(block_of(table, starts[block], starts[block + 1]));
+  }
   return blocks;
 }
 

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <numeric>
 #include <sstream>
+#include <utility>
 
 #include "table_layout.hpp"
 #include "terrain/report/escape.hpp"
@@ -85,7 +86,7 @@ std::string terminal_block(const Table& block, bool bold) {
   return text;
 }
 
-/// The table with each row's details in a row of their own, which makes it narrower.
+/// The table with each row's details in a row of their own, where they need no brackets: this makes it narrower.
 Table with_details_below(const Table& table) {
   Table stacked = table;
   stacked.rows.clear();
@@ -93,7 +94,8 @@ Table with_details_below(const Table& table) {
     std::vector<Cell> details(row.size());
     for (std::size_t column = 0; column < row.size(); ++column) {
       details[column].kind = row[column].kind;
-      std::swap(details[column].text, row[column].detail);
+      const std::string detail = std::exchange(row[column].detail, "");
+      details[column].text = detail.starts_with('(') ? detail.substr(1, detail.size() - 2) : detail;
     }
     stacked.rows.push_back(row);
     if (std::any_of(details.begin(), details.end(), [](const Cell& cell) { return !cell.text.empty(); })) {

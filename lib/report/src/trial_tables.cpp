@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "table_sets.hpp"
+#include "terrain/base/text.hpp"
 
 namespace terrain::report {
 namespace {
@@ -48,7 +49,7 @@ Cell estimate_cell(const TrialRow& row, const Metric& metric) {
 Cell failure_cell(const TrialRow& row, bool as_count) {
   Cell cell = number_cell(as_count ? row.failures : 100.0 * row.failures / row.trials, 0);
   cell.detail =
-      fmt::format("{:.0f}–{:.0f}%", 100 * row.failure_rate_interval.low, 100 * row.failure_rate_interval.high);
+      fmt::format("({:.0f}–{:.0f}%)", 100 * row.failure_rate_interval.low, 100 * row.failure_rate_interval.high);
   return cell;
 }
 
@@ -76,6 +77,8 @@ Table paper_table(const TrialResults& results, std::size_t index) {
   table.note =
       "Lower is better, and the best is marked. Time, inconsistency and jerkiness are means over successful trials. "
       "Ranges and ± are 95% intervals.";
+  if (!results.references.empty())
+    table.note += " For comparison only, never marked: " + join(results.references) + '.';
   table.columns = {{"", "Terrain"}};
   for (const std::string& terrain : group.terrains) table.rows.push_back({text_cell(terrain)});
   const int trials = results.rows.empty() ? 0 : results.rows.front().trials;

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "terrain/base/json.hpp"
+#include "terrain/base/text.hpp"
 #include "terrain/eval/replay.hpp"
 #include "terrain/report/charts.hpp"
 #include "terrain/report/escape.hpp"
@@ -72,7 +73,10 @@ std::string trial_facts(const eval::Trial& trial) {
   std::string facts = fmt::format("{} after {:.1f} s, with inconsistency {:.2f}.", trial.metrics.outcome,
                                   trial.metrics.traversal_time, trial.metrics.inconsistency.total());
   if (trial.seed) facts += fmt::format(" Seed {}.", *trial.seed);
-  for (const auto& [name, value] : trial.setbacks) facts += fmt::format(" {} {:.2f}.", name, value);
+  std::vector<std::string> setbacks;
+  setbacks.reserve(trial.setbacks.size());
+  for (const auto& [name, value] : trial.setbacks) setbacks.push_back(fmt::format("{} {:.2f}", name, value));
+  if (!setbacks.empty()) facts += " Setbacks: " + join(setbacks) + '.';
   return "Outcome: " + facts;
 }
 

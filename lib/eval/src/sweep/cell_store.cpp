@@ -10,7 +10,7 @@
 namespace terrain::eval::sweep {
 
 CellStore::CellStore(const std::filesystem::path& sweep_folder, std::string plan_id)
-    : folder_(sweep_folder / "cells"), plan_id_(std::move(plan_id)) {}
+    : folder_(sweep_folder / kCellFolder), plan_id_(std::move(plan_id)) {}
 
 std::filesystem::path CellStore::path_of(CellIndex cell) const {
   return folder_ / fmt::format("point{}-fold{}.json", cell.point + 1, cell.fold + 1);

@@ -7,6 +7,9 @@
 
 namespace terrain::eval::sweep {
 
+/// Within a sweep's folder; made with the first cell.
+inline constexpr const char* kCellFolder = "cells";
+
 struct CellIndex {
   std::size_t point = 0;
   std::size_t fold = 0;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "sweep/cell_store.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/random.hpp"
@@ -100,7 +101,8 @@ Plan open_plan(const data::Dataset& dataset, const Options& options, const std::
   const Json settings = settings_of(dataset, options, plan);
 
   const std::filesystem::path path = folder / kPlanFile;
-  const bool recorded = std::filesystem::exists(path);
+  // A plan binds only once a cell is saved, so that a sweep that failed at its start can be corrected.
+  const bool recorded = std::filesystem::exists(path) && std::filesystem::exists(folder / kCellFolder);
   learn::LambdaMax lambda_max;
   if (recorded) {
     const Json record = read_json_object(path);
