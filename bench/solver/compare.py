@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time terrain-train on a dataset, and other solvers until they reach its objective. Other flags go to terrain-train."""
+"""Time terrain-train, and other solvers until they reach its objective. Unknown flags go to terrain-train."""
 
 import argparse
 import json

@@ -15,11 +15,20 @@ from stacked import Problem
 StartClock = Callable[[], None]
 
 
+def gram_matrix(inputs: np.ndarray) -> np.ndarray:
+    """In strips, with as few operations: in one piece, OpenBLAS's threaded routine crashes at the paper's size."""
+    gram = np.empty((inputs.shape[1],) * 2)
+    for start in range(0, len(gram), 1024):
+        strip = inputs[:, start : start + 1024].T @ inputs[:, start:]
+        gram[start : start + 1024, start:], gram[start:, start : start + 1024] = strip, strip.T
+    return gram
+
+
 def algorithm_1(problem: Problem, start_clock: StartClock) -> Iterator[np.ndarray]:
     """The paper's algorithm, mended, with the Gram matrix formed once."""
     start_clock()
     d = problem.starts[problem.modalities]
-    gram, correlation = problem.inputs.T @ problem.inputs, problem.inputs.T @ problem.targets
+    gram, correlation = gram_matrix(problem.inputs), problem.inputs.T @ problem.targets
     weights, norms = np.zeros_like(correlation), np.ones(len(problem.penalties))
     while True:
         ridge = np.repeat(problem.penalties / (2 * np.maximum(norms, 1e-14)), np.diff(problem.starts))
@@ -39,7 +48,7 @@ def with_adelie(problem: Problem, start_clock: StartClock) -> Iterator[np.ndarra
 
     threads = len(os.sched_getaffinity(0))
     inputs = adelie.matrix.dense(problem.inputs, method="naive", n_threads=threads)
-    for tolerance in (1e-11, 1e-13, 1e-15, 1e-17):
+    for tolerance in (1e-11, 1e-12, 1e-13, 1e-15):
         start_clock()
         state = adelie.grpnet(
             inputs,
@@ -67,8 +76,10 @@ def with_skglm(problem: Problem, start_clock: StartClock) -> Iterator[np.ndarray
         inputs[output * n : (output + 1) * n, output::r] = problem.inputs
     groups = [int(r * (end - start)) for start, end in pairwise(problem.starts)]
     targets = problem.targets.ravel(order="F")
-    GroupLasso([2, 2], alpha=1e-9, fit_intercept=False).fit(np.asfortranarray(inputs[:9, :4]), targets[:9])  # compiles
-    for share in (1e-3, 1e-4, 1e-5, 1e-6):
+    GroupLasso([2, 2], 1e-9, max_iter=1, fit_intercept=False).fit(
+        np.asfortranarray(inputs[:9, :4]), targets[:9]
+    )  # compiles
+    for share in (1e-2, 1e-3, 1e-4, 1e-5):
         alpha = 1 / (2 * n * r)
         tolerance = share * alpha * problem.penalties.min()
         start_clock()

@@ -11,16 +11,13 @@ namespace terrain::solver {
 namespace {
 
 constexpr Index kBatchValues = 1 << 22;  // transformed at a time
-constexpr double kWindowsPerColumn = 6;
-constexpr double kMostOverlap = 3;  // sampled windows that hold one frame
+constexpr double kSamplesPerColumn = 4;
 
-/// Instances from one sampled window to the next. Overlapping windows add little, so a few for each column are enough,
-/// but every frame is in one. The irrational factor keeps the samples out of step with a slower sensor.
-double window_spacing(const Design& design) {
-  const auto c = static_cast<double>(design.history());
-  const double enough =
-      static_cast<double>(design.instances()) / (kWindowsPerColumn * static_cast<double>(design.width()));
-  return std::max(1.0, std::floor(std::clamp(enough, c / kMostOverlap, c)) - std::numbers::inv_pi);
+/// Every how many instances a sample is enough for a band of `count` frequencies. Overlapping windows add little,
+/// but no frame may be missed.
+double sample_spacing(const Design& design, Index count) {
+  const double samples = kSamplesPerColumn * static_cast<double>(design.width());
+  return std::min(static_cast<double>(design.instances() * count) / samples, static_cast<double>(design.history()));
 }
 
 }  // namespace
@@ -45,7 +42,8 @@ Spectrum::Spectrum(std::shared_ptr<const Design> design) : design_(std::move(des
 const std::vector<Spectrum::Band>& Spectrum::bands() {
   if (bands_[0].covariance.size() > 0) return bands_;
   for (Band& band : bands_) band.covariance = Matrix::Zero(design_->width(), design_->width());
-  const double spacing = window_spacing(*design_);
+  // The irrational step keeps the samples out of phase with a slower sensor.
+  const double spacing = std::max(1.0, std::ceil(sample_spacing(*design_, 1)) - std::numbers::inv_pi);
   const auto batch = static_cast<std::size_t>(std::clamp<Index>(kBatchValues / design_->lagged_size(), 48, 192));
   std::vector<std::pair<std::size_t, Index>> windows;  // stretch and oldest frame
   double instance = 0;
@@ -60,7 +58,8 @@ const std::vector<Spectrum::Band>& Spectrum::bands() {
   return bands_;
 }
 
-void Spectrum::add_windows(const std::vector<std::pair<std::size_t, Index>>& windows, double weight) {
+void Spectrum::add_windows(const std::vector<std::pair<std::size_t, Index>>& windows, double spacing) {
+  if (windows.empty()) return;
   const Index c = design_->history();
   const Index q = design_->width();
   const auto count = static_cast<Index>(windows.size());
@@ -72,8 +71,10 @@ void Spectrum::add_windows(const std::vector<std::pair<std::size_t, Index>>& win
     out = product(transform_, design_->read_frames(windows[window].first, windows[window].second, c));
   });
   for (Band& band : bands_) {
-    add_gram(band.covariance, components.middleRows(band.first * count, band.count * count),
-             weight / static_cast<double>(band.count));
+    const Index step = std::max<Index>(1, static_cast<Index>(sample_spacing(*design_, band.count) / spacing));
+    const Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> samples(
+        &components(band.first * count, 0), (band.count * count + step - 1) / step, q, Eigen::OuterStride<>(step * q));
+    add_gram(band.covariance, samples, spacing * static_cast<double>(count) / static_cast<double>(samples.rows()));
   }
 }
 

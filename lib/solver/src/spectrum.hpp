@@ -28,7 +28,7 @@ class Spectrum {
   const std::vector<Band>& bands();
 
  private:
-  void add_windows(const std::vector<std::pair<std::size_t, Index>>& windows, double weight);
+  void add_windows(const std::vector<std::pair<std::size_t, Index>>& windows, double spacing);
 
   std::shared_ptr<const Design> design_;
   Matrix transform_;
