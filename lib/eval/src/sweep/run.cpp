@@ -8,6 +8,7 @@
 #include "sweep/plan.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/log.hpp"
+#include "terrain/base/memory.hpp"
 #include "terrain/base/parallel.hpp"
 #include "terrain/eval/closed_loop_score.hpp"
 #include "terrain/eval/replay.hpp"
@@ -53,8 +54,8 @@ std::vector<Chain> closed_loop_chains(const Plan& plan, Shard shard) {
 class CellScorer {
  public:
   CellScorer(const data::Dataset& dataset, const Options& options, const Plan& plan, const CellStore& store,
-             std::size_t cells)
-      : dataset_(dataset), options_(options), plan_(plan), store_(store), progress_("cells", cells) {}
+             Progress& progress)
+      : dataset_(dataset), options_(options), plan_(plan), store_(store), progress_(progress) {}
 
   void add(CellIndex cell, std::shared_ptr<const learn::TrainResult> fit) {
     constexpr std::size_t kCellsPerThread = 6;
@@ -94,7 +95,7 @@ class CellScorer {
   const Options& options_;
   const Plan& plan_;
   const CellStore& store_;
-  Progress progress_;
+  Progress& progress_;
   std::vector<Fitted> waiting_;
 };
 
@@ -116,6 +117,13 @@ void run_chain(const Chain& chain, const Plan& plan, const Options& options, lea
     }
     scorer.add(cell, fit);
   }
+}
+
+/// Warm fits are too short to keep several threads busy, so each thread takes a chain if there are enough of them.
+bool chains_can_run_side_by_side(const Options& options, std::size_t chains) {
+  constexpr double kBytesPerChain = 2e9;  // generous: each has its own statistics
+  const auto threads = static_cast<std::size_t>(thread_count());
+  return options.score == Score::kReplay && chains >= threads && available_memory() >= kBytesPerChain * threads;
 }
 
 }  // namespace
@@ -140,10 +148,22 @@ RunSummary run(const data::Dataset& dataset, const Options& options, const std::
   log_info(fmt::format("{}: {} points on {}; {} cells to score, {} already finished", method_name(options.train.method),
                        plan.points.size(), plan.folds.description, summary.scored, summary.cells - summary.scored));
 
+  std::erase_if(chains, [](const Chain& chain) { return chain.empty(); });
   std::set<std::string> warnings;
-  CellScorer scorer(dataset, options, plan, store, summary.scored);
-  for (const Chain& chain : chains) run_chain(chain, plan, options, trainer, scorer, warnings);
-  scorer.finish();
+  Progress progress("cells", summary.scored);
+  if (chains_can_run_side_by_side(options, chains.size())) {
+    std::vector<std::set<std::string>> of_chain(chains.size());
+    parallel_for(chains.size(), [&](std::size_t index) {
+      learn::Trainer own(dataset);
+      CellScorer scorer(dataset, options, plan, store, progress);
+      run_chain(chains[index], plan, options, own, scorer, of_chain[index]);
+    });
+    warnings = of_chain.front();
+  } else {
+    CellScorer scorer(dataset, options, plan, store, progress);
+    for (const Chain& chain : chains) run_chain(chain, plan, options, trainer, scorer, warnings);
+    scorer.finish();
+  }
 
   warnings.insert(plan.grid.warnings.begin(), plan.grid.warnings.end());
   warnings.insert(plan.folds.warnings.begin(), plan.folds.warnings.end());
