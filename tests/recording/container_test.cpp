@@ -97,6 +97,27 @@ TEST_F(Container, ReadsRowsThatAreStillInTheLogAndLeavesTheFolderAsItWas) {
   EXPECT_EQ(std::distance(fs::directory_iterator(folder / "live"), {}), 1);
 }
 
+TEST_F(Container, SqliteGivesRowsOfAnySizeFromPagesOfAnySizeAndOrder) {
+  Random random(4);
+  for (const std::string page_size : {"512", "4096", "65536"}) {
+    std::vector<std::string> texts;
+    {
+      // Pointer-map pages and the reuse of freed ones break up the rows' runs of pages.
+      SqliteBag bag(folder / page_size, 2, 1, "PRAGMA page_size=" + page_size + "; PRAGMA auto_vacuum=INCREMENTAL");
+      bag.add(0, std::string(100'000, 'x')).execute("DELETE FROM messages");
+      for (int row = 0; row < 150; ++row) {
+        std::string& text = texts.emplace_back();
+        for (const std::size_t size = random.index(row % 30 == 0 ? 200'000 : 9000); text.size() < size;)
+          text += std::to_string(random.bits());
+        bag.add(row, cdr_text(text));
+      }
+    }
+    const Recording recording(folder / page_size);
+    EXPECT_TRUE(texts_of(recording) == texts) << page_size;
+    EXPECT_THAT(recording.warnings(), IsEmpty());
+  }
+}
+
 TEST_F(Container, McapSkipsUnknownRecordsAndFieldsAndMixesChunksWithLooseMessages) {
   const std::string longer_channel = mcap_record(
       4, le<std::uint16_t>(2) + le<std::uint16_t>(0) + counted("/bare") + counted("cdr") + counted("") + "new field");

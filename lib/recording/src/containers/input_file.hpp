@@ -4,19 +4,9 @@
 #include <filesystem>
 
 #include "bytes.hpp"
-#include "terrain/recording/message.hpp"
+#include "containers/buffer.hpp"
 
 namespace terrain::recording {
-
-/// Memory that is not cleared first, since a read is about to fill it.
-struct Buffer {
-  explicit Buffer(std::size_t capacity) : memory(new std::uint8_t[capacity]) {}
-
-  std::uint8_t* data() const { return memory.get(); }
-  SharedBytes share(std::size_t size) const { return {memory, {data(), size}}; }
-
-  std::shared_ptr<std::uint8_t[]> memory;
-};
 
 /// A file opened for reading at any offset. Reads are cut short at its end.
 class InputFile {

@@ -6,6 +6,7 @@ namespace terrain::recording {
 namespace {
 
 constexpr std::size_t kSqliteHeaderBytes = 100;
+constexpr std::uint8_t kTableInterior = 0x05;
 constexpr std::uint8_t kTableLeaf = 0x0D;
 
 std::uint64_t big_endian_number(ByteSpan bytes) {
@@ -38,6 +39,29 @@ SqliteRow::Cell read_sqlite_cell(std::uint64_t serial_type, ByteReader& body) {
       Type::kInteger, static_cast<std::int64_t>(big_endian_number(body.take(size)) << spare_bits) >> spare_bits, {}};
 }
 
+// The bytes from the start of each cell of a table's page to the page's end. Cells beyond a cut are left out.
+std::vector<ByteSpan> cells_of_page(ByteSpan page, std::uint8_t kind) {
+  const std::size_t header = kind == kTableLeaf ? 8 : 12;
+  std::vector<ByteSpan> cells;
+  if (page.size() < header || page[0] != kind) return cells;
+  ByteReader pointers(page.subspan(header));
+  for (std::size_t left = big_endian_number(page.subspan(3, 2)); left > 0 && pointers.left() >= 2; --left) {
+    const std::size_t offset = big_endian_number(pointers.take(2));
+    if (offset < page.size()) cells.push_back(page.subspan(offset));
+  }
+  return cells;
+}
+
+// A cell of an interior page is a child and the largest row id in it. The page's header names the last child.
+std::uint64_t child_page_with(ByteSpan page, std::int64_t id) {
+  for (const ByteSpan cell : cells_of_page(page, kTableInterior)) {
+    ByteReader reader(cell);
+    const std::uint64_t child = big_endian_number(reader.take(4));
+    if (id <= static_cast<std::int64_t>(read_varint(reader))) return child;
+  }
+  return big_endian_number(ByteReader(page).take(12).last(4));
+}
+
 }  // namespace
 
 SqlitePages::SqlitePages(const std::filesystem::path& file) : file_(file) {
@@ -61,22 +85,35 @@ std::uint32_t SqlitePages::page_count() const {
   return std::min<std::uint64_t>((file_.size() + page_size_ - 1) / page_size_, 0xfffffffe);
 }
 
+SharedBytes SqlitePages::read_page(std::uint64_t page) const {
+  return file_.read((page - 1) * page_size_, usable_size_);
+}
+
 std::vector<SqliteRow> SqlitePages::rows(std::uint32_t page) const {
-  const SharedBytes bytes = file_.read(std::uint64_t{page - 1} * page_size_, usable_size_);
+  const SharedBytes bytes = read_page(page);
   std::vector<SqliteRow> found;
-  if (bytes.view.size() < 8 || bytes.view[0] != kTableLeaf) return found;
-  ByteReader pointers(bytes.view.subspan(8));
   std::uint64_t total = 0;  // cells that share their overflow pages must not multiply them
-  for (std::size_t left = big_endian_number(bytes.view.subspan(3, 2)); left > 0 && pointers.left() >= 2; --left) {
-    const std::size_t offset = big_endian_number(pointers.take(2));
+  for (const ByteSpan cell : cells_of_page(bytes.view, kTableLeaf)) {
+    if (total >= std::min<std::uint64_t>(file_.size(), kMaxPendingBytes)) break;
     try {
-      if (offset < bytes.view.size() && total < std::min<std::uint64_t>(file_.size(), kMaxPendingBytes)) {
-        total += found.emplace_back(read_row(bytes.view.subspan(offset))).record.view.size();
-      }
+      total += found.emplace_back(read_row(cell)).record.view.size();
     } catch (const Malformed&) {  // an incomplete row; the next may be whole
     }
   }
   return found;
+}
+
+SqliteRow SqlitePages::find_row(std::uint32_t root_page, std::int64_t id) const {
+  SharedBytes page = read_page(root_page);
+  for (std::size_t depth = 0; depth < kMaxNesting && !page.view.empty() && page.view[0] == kTableInterior; ++depth) {
+    page = read_page(child_page_with(page.view, id));
+  }
+  for (const ByteSpan cell : cells_of_page(page.view, kTableLeaf)) {
+    ByteReader reader(cell);
+    read_varint(reader);  // the record's size
+    if (static_cast<std::int64_t>(read_varint(reader)) == id) return read_row(cell);
+  }
+  throw Malformed("a row is not where its table says");
 }
 
 SqliteRow SqlitePages::read_row(ByteSpan cell) const {
@@ -98,9 +135,10 @@ SqliteRow SqlitePages::read_row(ByteSpan cell) const {
   return row;
 }
 
-// A long record goes on in a chain of pages, each led by the number of the next.
+// A long record goes on in a chain of pages, each led by the number of the next. They mostly lie in a row, so a run
+// of them is read at once.
 SharedBytes SqlitePages::read_record(ByteReader& cell, std::uint64_t size) const {
-  if (size > std::min<std::uint64_t>(file_.size(), kMaxMessageBytes)) throw Malformed("a row is too long");
+  if (size > std::min<std::uint64_t>(file_.size(), kMaxMessageBytes + page_size_)) throw Malformed("a row is too long");
   const std::size_t most = usable_size_ - 35;
   const std::size_t least = (usable_size_ - 12) * 32 / 255 - 23;
   std::size_t done = size <= most ? size : least + (size - least) % (usable_size_ - 4);
@@ -109,10 +147,17 @@ SharedBytes SqlitePages::read_record(ByteReader& cell, std::uint64_t size) const
   const ByteSpan local = cell.take(done);
   const Buffer buffer(size);
   std::copy(local.begin(), local.end(), buffer.data());
+  SharedBytes run;
+  std::uint64_t run_offset = 0;
   for (std::uint64_t next = done < size ? big_endian_number(cell.take(4)) : 0; done < size;) {
     if (next < 2) throw Malformed("a row is incomplete");
-    const SharedBytes page = file_.read((next - 1) * page_size_, usable_size_);
-    ByteReader reader(page.view);
+    const std::uint64_t offset = (next - 1) * page_size_;
+    if (offset < run_offset || offset >= run_offset + run.view.size()) {
+      const std::size_t pages_left = (size - done - 1) / (usable_size_ - 4) + 1;
+      run = file_.read(offset, std::min<std::size_t>(pages_left * page_size_, 65'536));
+      run_offset = offset;
+    }
+    ByteReader reader(run.view.subspan(offset - run_offset));
     next = big_endian_number(reader.take(4));
     const ByteSpan part = reader.take(std::min<std::uint64_t>(size - done, usable_size_ - 4));
     std::copy(part.begin(), part.end(), buffer.data() + done);
