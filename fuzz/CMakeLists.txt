@@ -17,3 +17,11 @@ foreach(name IN ITEMS containers definitions tables)
 endforeach()
 target_include_directories(fuzz_definitions PRIVATE ../lib/recording/src)
 target_link_libraries(fuzz_definitions PRIVATE fmt)
+
+# Only the codecs of the ingest stage, which need neither OpenCV nor PCL.
+find_package(JPEG REQUIRED)
+find_package(PNG REQUIRED)
+add_executable(fuzz_pictures pictures.cpp ../lib/ingest/src/codecs.cpp ../lib/ingest/src/rvl.cpp)
+target_include_directories(fuzz_pictures PRIVATE ../lib/ingest/src ../lib/features/include)
+target_link_libraries(fuzz_pictures PRIVATE JPEG::JPEG PNG::PNG fmt)
+target_link_options(fuzz_pictures PRIVATE -fsanitize=fuzzer,address,undefined)

@@ -47,6 +47,11 @@ def main(folder: Path) -> None:
     for target, seeds in {
         "containers": bags | {f"cut_{name}": data[:-100] for name, data in bags.items()},
         "definitions": definition_seeds(),
+        "pictures": {
+            "rvl": bytes.fromhex("02000000 02000000 00002413"),
+            "png": b"\x89PNG\r\n\x1a\n",
+            "jpeg": b"\xff\xd8\xff",
+        },
         "tables": tables
         | {name: text.encode() for name, text in TABLES.items()}
         | {"wide": TABLES["log"].encode("utf-16")},

@@ -7,7 +7,7 @@ source "$(dirname "$0")/../scripts/common.sh"
 
 seconds=${1:-60}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(containers definitions tables)
+((${#targets[@]} > 0)) || targets=(containers definitions tables pictures)
 
 install_packages clang libclang-rt-dev
 prepare_python

@@ -7,7 +7,7 @@ source "$(dirname "$0")/common.sh"
 
 install_packages g++ cmake ninja-build ccache pkg-config libeigen3-dev libopencv-dev libpcl-dev libcli11-dev \
   nlohmann-json3-dev libhdf5-dev libspdlog-dev libfmt-dev libgtest-dev libgmock-dev libsqlite3-dev libzstd-dev \
-  liblz4-dev libbz2-dev libdeflate-dev libyaml-cpp-dev libode-dev libpng-dev
+  liblz4-dev libbz2-dev libdeflate-dev libyaml-cpp-dev libode-dev libpng-dev libjpeg-dev
 
 # A new folder gets a unity build, which reads the heavy headers once for each target.
 if [[ ! -f $build/build.ninja ]]; then

@@ -70,11 +70,11 @@ else
   # Each method is tuned in closed loop on the same validation trials: nine choices of penalties, then its history.
   closed_loop=(--score closed-loop --folds 3)
   for method in lfd mm-lfd; do
-    sweep "$method" --method "$method" "${closed_loop[@]}" --lambda1 10,100,300,1e3,3e3,1e4,3e4,1e5,1e6
+    sweep "$method" --method "$method" "${closed_loop[@]}" --lambda1 100,1e3,3e3,1e4,3e4,6e4,1e5,3e5,1e6
     train "$method" "$method"
   done
-  sweep tral --method tral "${closed_loop[@]}" --lambda1 30,60,120,250,500,1000,2000,4000,8000
-  sweep consistent --method consistent "${closed_loop[@]}" --lambda1 30,300,3000 --lambda2 1,10,100
+  sweep tral --method tral "${closed_loop[@]}" --lambda1 100,300,1000,2000,4000,8000,16000,32000,64000
+  sweep consistent --method consistent "${closed_loop[@]}" --lambda1 300,3000,15000 --lambda2 1,10,100
   for method in tral consistent; do
     sweep "$method-history" "${closed_loop[@]}" --config "sweeps/$method/best.json" --history 5,15,30
     train "$method" "$method-history"

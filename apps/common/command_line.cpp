@@ -29,7 +29,10 @@ std::vector<std::string> config_arguments(const std::string& path, const CLI::Ap
     }
     if (option->count() > 0) continue;
     for (const Json& item : value.is_array() ? value : Json::array({value})) {
-      arguments.push_back(flag + "=" + (item.is_string() ? item.get<std::string>() : item.dump()));
+      const std::string text = item.is_string() ? item.get<std::string>() : item.dump();
+      if (text.empty()) throw UsageError(path, "\"" + key + "\" is empty", "give it a value, or leave it out");
+      const bool whole = item.is_number_float() && text.ends_with(".0");  // as scripts write counts
+      arguments.push_back(flag + "=" + text.substr(0, text.size() - (whole ? 2 : 0)));
     }
   }
   return arguments;

@@ -85,15 +85,18 @@ TEST(PlusLaw, EasesOffToWhatASaturatedDriveGivesButNeverBelowHalf) {
 }
 
 TEST(PlusLaw, RecoversAsFastFromALongBlockAsFromAShortOne) {
-  for (const double blocked : {5, 120}) {
+  const auto error_after = [](double blocked, double free) {
     Plant plant;
     Controller controller(plus_model());
     plant.drive(controller, 0.3F, 0, 5);
     plant.gain = 0;
     plant.drive(controller, 0.3F, 0, blocked);
     plant.gain = 0.7;
-    EXPECT_LT(plant.drive(controller, 0.3F, 0, 4), 0.03) << blocked;
-  }
+    return plant.drive(controller, 0.3F, 0, free);
+  };
+  EXPECT_LE(error_after(120, 4), error_after(5, 4));
+  EXPECT_LT(error_after(120, 12), 0.01);
+  EXPECT_LT(error_after(5, 12), 0.01);
 }
 
 }  // namespace

@@ -38,7 +38,8 @@ void validate_drive(const DriveModel& drive, Eigen::Index behaviors) {
     require(part->minCoeff() > 0, "a part of the drive model is not positive");
   }
   validate_vector(drive.dead_time, behaviors, "the dead time");
-  require(drive.dead_time.minCoeff() >= 0 && drive.dead_time.maxCoeff() <= 10, "the dead time is not between 0 and 10 s");
+  require(drive.dead_time.minCoeff() >= 0 && drive.dead_time.maxCoeff() <= 10,
+          "the dead time is not between 0 and 10 s");
   for (const DriveSetting& setting : drive_settings()) {
     const double value = drive.tuning.*setting.value;
     require(value >= 0 && value <= setting.largest, std::string("the setting ") + setting.name + " is out of range");

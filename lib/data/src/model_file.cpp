@@ -53,8 +53,11 @@ control::LaggedMap read_map(const Node& group) {
 
 using DrivePart = std::pair<const char*, Eigen::VectorXd control::DriveModel::*>;
 constexpr std::array<DrivePart, 6> kDriveParts = {{{"gain", &control::DriveModel::gain},
- {"lag", &control::DriveModel::lag}, {"dead_time", &control::DriveModel::dead_time},
- {"observer_time", &control::DriveModel::observer_time}, {"noise", &control::DriveModel::noise}, {"reach", &control::DriveModel::reach}}};
+                                                   {"lag", &control::DriveModel::lag},
+                                                   {"dead_time", &control::DriveModel::dead_time},
+                                                   {"observer_time", &control::DriveModel::observer_time},
+                                                   {"noise", &control::DriveModel::noise},
+                                                   {"reach", &control::DriveModel::reach}}};
 
 void write_drive(const Node& group, const control::DriveModel& drive) {
   for (const auto& [name, part] : kDriveParts) write_vector(group, name, drive.*part);

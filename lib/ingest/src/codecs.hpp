@@ -7,7 +7,7 @@
 
 #include "terrain/features/sensors.hpp"
 
-// JPEG and PNG. The decoders return a view into `pixels`, and throw std::invalid_argument for damaged data.
+// JPEG, PNG and RVL. The decoders return a view into `pixels`, and throw std::invalid_argument for damaged data.
 
 namespace terrain::ingest {
 
@@ -19,6 +19,9 @@ bool is_jpeg(std::span<const std::uint8_t> bytes);
 
 /// Either kind, told from the bytes. Of a JPEG only the brightness is decoded.
 features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels);
+
+/// Run-length, variable-length coding of 16-bit depth (Wilson, 2017), after its width and height.
+features::ImageView decode_rvl(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels);
 
 /// The PNG file of a "bgr8" image.
 std::string encode_png(const features::ImageView& image);

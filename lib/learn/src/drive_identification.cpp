@@ -30,7 +30,8 @@ ArrayXd low_pass(ArrayXd values, double seconds, double rate_hz) {
 /// The series `frames` later (earlier if negative), with its end values repeated.
 ArrayXd shifted(const ArrayXd& values, Index frames) {
   ArrayXd result(values.size());
-  for (Index frame = 0; frame < values.size(); ++frame) result[frame] = values[std::clamp<Index>(frame - frames, 0, values.size() - 1)];
+  for (Index frame = 0; frame < values.size(); ++frame)
+    result[frame] = values[std::clamp<Index>(frame - frames, 0, values.size() - 1)];
   return result;
 }
 
@@ -42,7 +43,8 @@ struct Response {
 
 Response response_of(const data::Dataset& dataset, const data::Span& stretch, Index axis) {
   const data::Run& run = dataset.runs[stretch.run];
-  return {run.sent().col(axis).segment(stretch.begin, stretch.size()), run.actual.col(axis).segment(stretch.begin, stretch.size())};
+  return {run.sent().col(axis).segment(stretch.begin, stretch.size()),
+          run.actual.col(axis).segment(stretch.begin, stretch.size())};
 }
 
 struct Candidate {
@@ -55,15 +57,16 @@ struct Candidate {
 
 class AxisFit {
  public:
-  AxisFit(const TrainingSet& set, Index axis) : rate_hz_(set.dataset().rate_hz), horizon_(control::forecast_frames(rate_hz_)) {
+  AxisFit(const TrainingSet& set, Index axis)
+      : rate_hz_(set.dataset().rate_hz), horizon_(control::forecast_frames(rate_hz_)) {
     for (const data::Span& stretch : set.stretches()) {
       if (stretch.size() <= horizon_) continue;
       responses_.push_back(response_of(set.dataset(), stretch, axis));
       forecasts_ += stretch.size() - horizon_;
     }
     if (forecasts_ == 0) {
-      throw Error(data::describe(set.dataset().runs[0]), "no run has enough valid frames in a row to identify the drive",
-                  "record drives of several seconds");
+      throw Error(data::describe(set.dataset().runs[0]),
+                  "no run has enough valid frames in a row to identify the drive", "record drives of several seconds");
     }
   }
 
@@ -154,7 +157,8 @@ control::DriveModel identify_drive(const TrainingSet& set) {
   constexpr double kFloor = 1e-3;  // keeps the observer well posed on exact or constant data
   const Index r = set.dataset().runs.front().expected.cols();
   control::DriveModel drive;
-  for (auto* part : {&drive.gain, &drive.lag, &drive.dead_time, &drive.observer_time, &drive.noise, &drive.reach}) part->resize(r);
+  for (auto* part : {&drive.gain, &drive.lag, &drive.dead_time, &drive.observer_time, &drive.noise, &drive.reach})
+    part->resize(r);
   for (Index axis = 0; axis < r; ++axis) {
     const AxisFit fit(set, axis);
     const Candidate best = fit.best();
@@ -168,7 +172,8 @@ control::DriveModel identify_drive(const TrainingSet& set) {
   return drive;
 }
 
-data::RowMatrix drive_remainder(const control::DriveModel& drive, const data::Dataset& dataset, const data::Span& stretch) {
+data::RowMatrix drive_remainder(const control::DriveModel& drive, const data::Dataset& dataset,
+                                const data::Span& stretch) {
   data::RowMatrix remainder(stretch.size(), drive.gain.size());
   for (Index axis = 0; axis < remainder.cols(); ++axis) {
     const Response response = response_of(dataset, stretch, axis);

@@ -12,6 +12,7 @@ control::DriveModel identify_drive(const TrainingSet& set);
 
 /// What the drive model leaves unexplained in a valid stretch, frames × r. Each row holds the remainder that a command
 /// sent at that frame will meet: it is measured a dead time later.
-data::RowMatrix drive_remainder(const control::DriveModel& drive, const data::Dataset& dataset, const data::Span& stretch);
+data::RowMatrix drive_remainder(const control::DriveModel& drive, const data::Dataset& dataset,
+                                const data::Span& stretch);
 
 }  // namespace terrain::learn

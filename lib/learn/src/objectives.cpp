@@ -85,8 +85,9 @@ solver::Problem policy_problem(const TrainingSet& set, const TrainOptions& optio
 solver::Problem forecast_problem(const TrainingSet& set, int history, const control::DriveModel& drive) {
   const Eigen::Index horizon = control::forecast_frames(set.dataset().rate_hz);
   return set.problem({.history = history, .after = 1}, [&](const Span& instances, const Span& stretch) {
-    const RowMatrix series = drive.gain.size() > 0 ? drive_remainder(drive, set.dataset(), stretch)
-        : differences(set.dataset().runs[stretch.run], stretch.begin, stretch.size());
+    const RowMatrix series = drive.gain.size() > 0
+                                 ? drive_remainder(drive, set.dataset(), stretch)
+                                 : differences(set.dataset().runs[stretch.run], stretch.begin, stretch.size());
     const auto coming = series.bottomRows(stretch.end - instances.begin - 1);
     RowMatrix rows(instances.size(), coming.cols());
     for (Eigen::Index i = 0; i < rows.rows(); ++i) {

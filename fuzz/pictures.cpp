@@ -1,0 +1,16 @@
+// Compressed images: the RVL decoder, and the code around libjpeg and libpng.
+
+#include <stdexcept>
+
+#include "codecs.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace terrain::ingest;
+  const std::span bytes(data, size);
+  std::vector<std::uint8_t> pixels;
+  try {
+    (is_png(bytes) || is_jpeg(bytes) ? decode_picture : decode_rvl)(bytes, pixels);
+  } catch (const std::invalid_argument&) {  // a refusal is a right answer
+  }
+  return 0;
+}
