@@ -84,6 +84,14 @@ TEST(PlusLaw, EasesOffToWhatASaturatedDriveGivesButNeverBelowHalf) {
   EXPECT_NEAR(plant.decision.expected[0], 0.45, 1e-6);
 }
 
+TEST(PlusLaw, PushesInFullWhenWedgedInATurn) {
+  Plant plant;
+  plant.gain = plant.pull = 0;
+  Controller controller(plus_model());
+  plant.drive(controller, 0.3F, 0.2F, 5);
+  EXPECT_EQ(plant.decision.command, Eigen::Vector2d(1, 1));
+}
+
 TEST(PlusLaw, RecoversAsFastFromALongBlockAsFromAShortOne) {
   const auto error_after = [](double blocked, double free) {
     Plant plant;

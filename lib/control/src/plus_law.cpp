@@ -44,7 +44,8 @@ class PlusLaw final : public Law {
       const double last_command = context.commands[0][axis];
       decision.forecast[axis] = observer.gain() * coming_response(axis, last_command) + extra - last_command;
 
-      const double room = axis == 0 ? 1 - tuning_.easing * kTurnHeadroom * turning(context) : 1;
+      const double present = observer.gain() * responses_[0][axis] + extra;
+      const double room = axis == 0 ? speed_room(context, present, decision.expected[0]) : 1;
       const double needed = (decision.expected[axis] - extra) / observer.gain();
       const double steady = std::clamp(needed, room * context.lowest[axis], room * context.highest[axis]);
       if (axis == 0) ease_off(observer.gain() * (needed - steady), decision.expected[0]);
@@ -91,10 +92,13 @@ class PlusLaw final : public Law {
     return std::min(tuning_.lead * (axis == 0 ? kSpeedLead : kTurnLead), keep_[axis] / (1 - keep_[axis]));
   }
 
-  /// The share of its range that the yaw command now takes, 0 to 1.
-  double turning(const StepContext& context) const {
+  /// The share of the speed limit that is left once the present turn has its room. A robot that is held up needs its
+  /// wheels' torque, not their speed, and so gets the whole limit back.
+  double speed_room(const StepContext& context, double speed, double expected) const {
     const double range = keep_.size() > 1 ? std::max(context.highest[1], -context.lowest[1]) : 0;
-    return range > 0 ? std::min(1.0, std::abs(responses_[0][1]) / range) : 0;
+    if (range == 0 || expected == 0) return 1;
+    const double turning = std::min(1.0, std::abs(responses_[0][1]) / range);
+    return 1 - tuning_.easing * kTurnHeadroom * turning * std::clamp(speed / expected, 0.0, 1.0);
   }
 
   /// Lowers the expected speed by what the drive cannot give.
