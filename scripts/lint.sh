@@ -21,7 +21,9 @@ on_files '*.[ch]pp' clang-format --dry-run --Werror || status=1
 on_files '*.sh' shellcheck --external-sources .ci/run packaging/completion.bash || status=1
 "$build/venv/bin/ruff" check --quiet . || status=1
 "$build/venv/bin/ruff" format --quiet --check . || status=1
-MYPYPATH=tests/end_to_end "$build/venv/bin/mypy" --no-error-summary --follow-imports=silent bench fuzz || status=1
+for folder in $(git ls-files 'bench/*.py' 'fuzz/*.py' | xargs dirname | sort -u); do
+  MYPYPATH=tests/end_to_end "$build/venv/bin/mypy" --no-error-summary --follow-imports=silent "$folder"/*.py || status=1
+done
 
 # clang-tidy spends most of its time in library headers, so it reads each target as one file.
 cmake -S . -B "$build/lint" -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
@@ -35,6 +37,6 @@ sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build/lint/compile_commands.json" | so
 for file in examples/*.cpp fuzz/*.cpp; do
   [[ ! /$file =~ /(${folders:-.*})/ ]] || printf '%s\0' "$file"
 done | xargs -0 -r -P "$(nproc)" -I {} clang-tidy --quiet {} -- -std=c++20 -isystem /usr/include/eigen3 \
-  -Ilib/{base,control,data,features,recording}/include -Ilib/{ingest,recording}/src 2> >(grep -v 'warnings\? generated' >&2) ||
+  -Ilib/{base,control,data,features,recording}/include -Ilib/{ingest,recording}/src -Ilib/{base,recording}/internal 2> >(grep -v 'warnings\? generated' >&2) ||
   status=1
 exit "$status"

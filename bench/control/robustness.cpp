@@ -29,7 +29,7 @@ void print_header(const std::string& first, const std::vector<eval::NamedModel>&
     fmt::print(" {} |", named.name);
     rule += "---|";
   }
-  fmt::print("\n{}\n", rule);
+  fmt::print(" tracks |\n{}---|\n", rule);
 }
 
 /// Inconsistency, with the failures in brackets.
@@ -38,16 +38,17 @@ void print_row(const std::string& first, const eval::TrialResults& results) {
   for (const eval::MethodSummary& summary : results.summaries) {
     fmt::print(" {:.2f} ({}/{}) |", summary.inconsistency.value_or(NAN), summary.failures, summary.trials);
   }
-  fmt::print(" over {} tracks\n", results.summaries.front().terrains);
+  fmt::print(" {} |\n", results.summaries.front().terrains);
   std::fflush(stdout);
 }
 
-void draw_curve(const Curve& curve, const std::vector<eval::NamedModel>& models, eval::SimulateOptions options,
+void draw_curve(const Curve& curve, const std::vector<eval::NamedModel>& models, const eval::SimulateOptions& common,
                 const std::filesystem::path& folder) {
   report::LineChart chart{"Simulated trials", {curve.label}, {"Inconsistency", false, true}};
   for (const eval::NamedModel& named : models) chart.series.push_back({named.name, curve.values, {}});
   print_header(curve.label, models);
   for (const double value : curve.values) {
+    eval::SimulateOptions options = common;
     options.*curve.setting = value;
     const eval::TrialResults results = eval::simulate(models, options);
     print_row(fmt::format("{}", value), results);

@@ -5,4 +5,4 @@ terrain_add_stage(features PUBLIC terrain::data terrain::control
                            PRIVATE terrain::base fmt::fmt nlohmann_json::nlohmann_json
                                    opencv_core opencv_imgproc opencv_objdetect pcl_common)
 # The loops over pixels need the vectoriser that -O2 holds back.
-target_compile_options(terrain_features PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+target_compile_options(terrain_features PRIVATE $<$<CONFIG:Release>:-O3>)

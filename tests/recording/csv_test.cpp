@@ -33,10 +33,8 @@ TEST_F(Csv, GivesTheCleanFilesResultHoweverItWasSaved) {
   const std::string zero(1, '\0');
   for (const std::string& saved : std::vector<std::string>{
            clean, "\xEF\xBB\xBF" + clean, "\xFF\xFE" + widened(clean, "", zero), "\xFE\xFF" + widened(clean, zero, ""),
-           widened(clean, "", zero + zero + zero), clean + zero + zero, "run_name,speed\r\na,1.5\rb,-2",
-           "sep=;\nrun_name;speed\na;1,5\nb;\xE2\x88\x92"
-           "2\n;\n",
-           "Run Name\tSPEED \na\t15e-1\nb\t-2.0\n",
+           widened(clean, "", std::string(3, '\0')), clean + std::string(2, '\0'), "run_name,speed\r\na,1.5\rb,-2",
+           "sep=;\nrun_name;speed\na;1,5\nb;\u22122\n;\n", "Run Name\tSPEED \na\t15e-1\nb\t-2.0\n",
            "Trials, June\nspeed,fast\n\n\"speed\", \"run-name\",\n\"+1.5\", \"a\",\n   \n# note, here\n-2, b,\n",
            "```csv\n#run_name|speed\na|1.5\n#run_name|speed\nb|-2\n```\n"}) {
     EXPECT_EQ(rows(saved), "a=1.500000 b=-2.000000 ") << saved;

@@ -28,6 +28,7 @@ std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& pa
   }
   for (const bool whole_path : {false, true}) {
     std::vector<std::string> names;
+    names.reserve(models.size());
     for (const NamedModel& named : models) names.push_back(named.name);
     for (std::size_t index = 0; index < paths.size(); ++index) {
       if (std::ranges::count(names, names[index]) > 1)

@@ -70,7 +70,7 @@ std::vector<TerrainGroup> paper_groups(const std::vector<sim::Track>& tracks) {
 /// The expected behavior of each 1 s window from the actual pose at its start, as the inconsistency takes it.
 sim::PicturePath expected_windows(const data::Run& run) {
   const PlanarPath actual = eval::actual_path(run, sim::kFrameRate);
-  sim::PicturePath path{"expected, 1 s at a time", {255, 214, 10}, {}};
+  sim::PicturePath path{"expected", {255, 214, 10}, {}};
   Eigen::Vector3d pose = Eigen::Vector3d::Zero();
   for (Eigen::Index frame = 0; frame + 1 < run.size(); ++frame) {
     if (frame % sim::kFrameRate == 0) {

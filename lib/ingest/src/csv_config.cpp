@@ -1,5 +1,7 @@
 #include "csv_config.hpp"
 
+#include <fmt/core.h>
+
 namespace terrain::ingest {
 namespace {
 
@@ -59,7 +61,7 @@ recording::CsvLog read_csv_config(const Json& object, const std::string& where) 
     throw Error(where, "it lacks the time column or the topics", R"(give "time_column" and an object "topics")");
   }
   for (const auto& [name, topic] : topics.items()) {
-    if (name != "about") log.topics.push_back(read_csv_topic(name, topic, where + ", \"" + name + "\""));
+    if (name != "about") log.topics.push_back(read_csv_topic(name, topic, fmt::format("{}, \"{}\"", where, name)));
   }
   return log;
 }

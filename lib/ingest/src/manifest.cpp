@@ -115,7 +115,7 @@ void name_runs(std::vector<RunRequest>& runs) {
   for (RunRequest& run : runs) {
     if (!run.labels.name.empty()) continue;
     std::string name = run_name(run.recording);
-    if (wanted.count(name) > 1) name = whole_path(run.recording).parent_path().filename().string() + "_" + name;
+    if (wanted.count(name) > 1) name.insert(0, whole_path(run.recording).parent_path().filename().string() + "_");
     run.labels.name = name;
     for (int number = 2; !taken.insert(run.labels.name).second; ++number) {
       run.labels.name = fmt::format("{}_{}", name, number);
