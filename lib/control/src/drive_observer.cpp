@@ -12,6 +12,7 @@ constexpr double kGainDeviation = 0.04;    // prior, as a share of the gain; a h
 constexpr double kAdaptationSeconds = 30;  // for the uncertainty of δ to grow back to the prior
 constexpr double kSlowSeconds = 1;         // the further lag of the sluggish response
 constexpr double kOutlier = 3;             // larger surprises, in units of the noise, are cut to this
+constexpr double kLongestOutlier = 0.5;    // s; a surprise that lasts longer is real, such as coming free of a rock
 constexpr double kLeastGainShare = 0.3;    // of the identified gain
 constexpr double kMostGainShare = 2;
 
@@ -49,8 +50,10 @@ void DriveObserver::update(const Eigen::Ref<const Eigen::VectorXd>& response, do
   inputs_ << response, slow_response_ - response[axis_], 1;
   spread_ = covariance_.lazyProduct(inputs_);
   const double variance = 1 + inputs_.dot(spread_);
-  const double largest = kOutlier * noise_ * std::sqrt(variance);
   const double surprise = measured - nominal_gain_ * response[axis_] - inputs_.dot(state_);
+  const double usual = kOutlier * noise_ * std::sqrt(variance);
+  surprised_for_ = std::abs(surprise) > usual ? surprised_for_ + period_ : 0;
+  const double largest = surprised_for_ > kLongestOutlier ? std::abs(surprise) : usual;
   state_ += spread_ * (std::clamp(surprise, -largest, largest) / variance);
   spread_ /= std::sqrt(variance);
   covariance_ -= spread_.lazyProduct(spread_.transpose());
@@ -67,7 +70,7 @@ void DriveObserver::coast() {
 
 void DriveObserver::reset() {
   state_.setZero();
-  slow_response_ = 0;
+  slow_response_ = surprised_for_ = 0;
   covariance_ = prior_.asDiagonal();
 }
 

@@ -38,6 +38,7 @@ class DriveObserver {
   double noise_;
   double share_;  ///< of each surprise that the remainder takes up once the gains are known
   double slow_response_ = 0;
+  double surprised_for_ = 0;  ///< s
   Eigen::VectorXd prior_;
   Eigen::VectorXd state_;
   Eigen::MatrixXd covariance_;
