@@ -95,6 +95,17 @@ def test_simulated_trials_share_seeds_and_ignore_the_thread_count(demo):
     assert not {trial["seed"] for trial in validation["trials"]} & set(seeds)
 
 
+def test_recorded_trials_score_like_the_same_trials_in_the_loop(demo, tmp_path):
+    trial = ["--model", demo[0] / "models/consistent.h5", "--tracks", "grass", "--seed", 1]
+    run("terrain-sim", "record", "-o", tmp_path / "bags", "--runs", 2, *trial)
+    labels = ["--manifest", tmp_path / "bags/manifest.csv", "--config", tmp_path / "bags/robot.json"]
+    assert "warning" not in run("terrain-ingest", *labels, "-o", tmp_path / "d.h5").stderr
+    (recorded,) = rows_of("trials", tmp_path / "d.h5")
+    (driven,) = rows_of("simulate", "--trials", 2, "--no-driver", *trial)
+    for key in ("traversal_time", "inconsistency"):
+        assert recorded[key] == pytest.approx(driven[key], rel=0.1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "code", "text"),
     [
