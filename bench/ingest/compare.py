@@ -38,15 +38,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ingest", type=Path, default=HERE.parents[1] / "build/bin/terrain-ingest")
     parser.add_argument("--seconds", type=int, default=30, help="length of the bag")
+    parser.add_argument("--storage", choices=["mcap", "sqlite3"], default="mcap")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--keep", type=Path, help="folder in which to keep the bag for the next time")
     parser.add_argument("--no-peer", action="store_true", help="run terrain-ingest alone")
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # NumPy's idle threads would spin, and slow the script down
     with tempfile.TemporaryDirectory() as scratch:
-        bag = (options.keep or Path(scratch)) / f"husky_{options.seconds}s"
+        bag = (options.keep or Path(scratch)) / f"husky_{options.seconds}s_{options.storage}"
         if not bag.exists():
-            write_bag(bag, options.seconds)
+            write_bag(bag, options.seconds, options.storage)
         ours, theirs = Path(scratch, "ours.h5"), Path(scratch, "theirs.h5")
         commands: dict[str, list[str | Path]] = {"terrain-ingest": [options.ingest, bag, "-o", ours]}
         for threads in [] if options.no_peer else ["1", "2"]:

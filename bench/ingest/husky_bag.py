@@ -95,14 +95,14 @@ def publishers() -> dict[str, tuple[float, Callable[[int, int], Any]]]:
     }
 
 
-def write_bag(folder: Path, seconds: float) -> None:
+def write_bag(folder: Path, seconds: float, storage: str) -> None:
     topics = publishers()
     events = sorted(
         (START_NS + round(index * 1e9 / rate), topic, index)
         for topic, (rate, _) in topics.items()
         for index in range(int(seconds * rate) + 1)
     )
-    with Writer(folder, version=9, storage_plugin=StoragePlugin.MCAP) as writer:
+    with Writer(folder, version=9, storage_plugin=StoragePlugin[storage.upper()]) as writer:
         connections = {}
         for time, topic, index in events:
             message = topics[topic][1](index, time)
