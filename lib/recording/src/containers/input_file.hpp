@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/uio.h>
+
 #include <cstdint>
 #include <filesystem>
 
@@ -20,6 +22,9 @@ class InputFile {
   /// Returns the number of bytes read.
   std::size_t read_into(std::uint64_t offset, std::span<std::uint8_t> target) const;
   SharedBytes read(std::uint64_t offset, std::uint64_t count) const;
+
+  /// Fills the parts in turn with one system call, which may stop early. Returns the number of bytes read.
+  std::size_t read_scattered(std::uint64_t offset, std::span<const iovec> parts) const;
   /// For many small reads that move forward. The bytes are valid until the next call.
   ByteSpan peek(std::uint64_t offset, std::size_t count);
 

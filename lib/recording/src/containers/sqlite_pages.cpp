@@ -1,6 +1,7 @@
 #include "containers/sqlite_pages.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace terrain::recording {
 namespace {
@@ -135,8 +136,7 @@ SqliteRow SqlitePages::read_row(ByteSpan cell) const {
   return row;
 }
 
-// A long record goes on in a chain of pages, each led by the number of the next. They mostly lie in a row, so a run
-// of them is read at once.
+// A long record goes on in a chain of overflow pages.
 SharedBytes SqlitePages::read_record(ByteReader& cell, std::uint64_t size) const {
   if (size > std::min<std::uint64_t>(file_.size(), kMaxMessageBytes + page_size_)) throw Malformed("a row is too long");
   const std::size_t most = usable_size_ - 35;
@@ -147,23 +147,37 @@ SharedBytes SqlitePages::read_record(ByteReader& cell, std::uint64_t size) const
   const ByteSpan local = cell.take(done);
   const Buffer buffer(size);
   std::copy(local.begin(), local.end(), buffer.data());
-  SharedBytes run;
-  std::uint64_t run_offset = 0;
   for (std::uint64_t next = done < size ? big_endian_number(cell.take(4)) : 0; done < size;) {
-    if (next < 2) throw Malformed("a row is incomplete");
-    const std::uint64_t offset = (next - 1) * page_size_;
-    if (offset < run_offset || offset >= run_offset + run.view.size()) {
-      const std::size_t pages_left = (size - done - 1) / (usable_size_ - 4) + 1;
-      run = file_.read(offset, std::min<std::size_t>(pages_left * page_size_, 65'536));
-      run_offset = offset;
-    }
-    ByteReader reader(run.view.subspan(offset - run_offset));
-    next = big_endian_number(reader.take(4));
-    const ByteSpan part = reader.take(std::min<std::uint64_t>(size - done, usable_size_ - 4));
-    std::copy(part.begin(), part.end(), buffer.data() + done);
-    done += part.size();
+    done += read_overflow(next, {buffer.data() + done, size - done});
   }
   return buffer.share(size);
+}
+
+// Each page is led by the number of the next. They mostly lie in a row, so a run of them is read at once, straight into
+// place, and kept as far as the numbers bear that out.
+std::size_t SqlitePages::read_overflow(std::uint64_t& page, std::span<std::uint8_t> target) const {
+  constexpr std::size_t kRunPages = 64;
+  const std::size_t content = usable_size_ - 4;
+  const std::size_t pages = std::min(kRunPages, (target.size() + content - 1) / content);
+  std::array<std::array<std::uint8_t, 4>, kRunPages> links;
+  std::array<std::uint8_t, 256> reserved;  // the end of a page, where extensions keep checksums
+  std::array<iovec, 3 * kRunPages> parts;
+  const auto part_size = [&](std::size_t index) { return std::min(content, target.size() - index * content); };
+  for (std::size_t index = 0; index < pages; ++index) {
+    parts[3 * index] = {links[index].data(), 4};
+    parts[3 * index + 1] = {&target[index * content], part_size(index)};
+    parts[3 * index + 2] = {reserved.data(), page_size_ - usable_size_};
+  }
+  const std::uint64_t first = page;
+  const std::size_t read = first < 2 ? 0 : file_.read_scattered((first - 1) * page_size_, {parts.data(), 3 * pages});
+  std::size_t done = 0;
+  for (std::size_t index = 0; index < pages && page == first + index; ++index) {
+    if (read < index * page_size_ + 4 + part_size(index)) break;
+    page = big_endian_number(links[index]);
+    done += part_size(index);
+  }
+  if (done == 0) throw Malformed("a row is incomplete");
+  return done;
 }
 
 void attach_definition(Source& source, std::string_view type, std::string_view encoding, std::string_view text) {

@@ -41,6 +41,8 @@ class SqlitePages {
   SharedBytes read_page(std::uint64_t page) const;
   SqliteRow read_row(ByteSpan cell) const;
   SharedBytes read_record(ByteReader& cell, std::uint64_t size) const;
+  /// Fills the front of `target` from the chain at `page`, moves `page` on, and returns how many bytes that was.
+  std::size_t read_overflow(std::uint64_t& page, std::span<std::uint8_t> target) const;
 
   InputFile file_;
   std::size_t page_size_ = 0;
