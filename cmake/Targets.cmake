@@ -27,6 +27,7 @@ function(terrain_set_options target)
   target_link_options(${target} PRIVATE LINKER:--as-needed)
   if(TERRAIN_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)  # indices past a span or a string
     target_link_options(${target} PRIVATE -fsanitize=address,undefined)
   endif()
 endfunction()
@@ -46,6 +47,16 @@ function(terrain_add_stage name)
     PRIVATE src)
   target_link_libraries(terrain_${name} ${ARGN})
   terrain_set_options(terrain_${name})
+endfunction()
+
+# terrain_set_apart(NAME REGEX) gives the sources of a stage that match a unity file of their own. An executable that
+# calls none of them then does not load their libraries.
+function(terrain_set_apart name pattern)
+  set_target_properties(terrain_${name} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources terrain_${name} SOURCES)
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP rest)
+  list(FILTER sources INCLUDE REGEX "/src/(${pattern})\\.cpp$")
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP apart)
 endfunction()
 
 # terrain_add_app(NAME libraries...) makes the executable NAME from the sources in the current folder.

@@ -14,6 +14,7 @@ to_roff() {
     NR == 1 && !/^Usage:/ { print lead $0; next }
     /^Usage: / { sub(/^Usage: ([^ ]*\/)?/, ""); print title("Synopsis") "\n.br\n.B " $0; next }
     /^[A-Z][^:]*:$/ { print title(substr($0, 1, length($0) - 1)); next }
+    /^    terrain/ { print ".br" }
     /^  [^ ]/ {
       sub(/^  /, "")
       term = $0

@@ -9,6 +9,7 @@
 #include "terrain/base/json.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/base/parallel.hpp"
+#include "terrain/base/text.hpp"
 #include "terrain/base/version.hpp"
 
 namespace terrain::app {
@@ -38,6 +39,46 @@ std::vector<std::string> config_arguments(const std::string& path, const CLI::Ap
   return arguments;
 }
 
+/// Shows each flag with the name of its value and its default, and leaves the rules between flags to the errors.
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_option_opts(const CLI::Option* option) const override {
+    std::string text;
+    if (option->get_type_size() != 0) {
+      const std::string value = option->get_type_name();
+      const std::size_t choices = value.find('{');
+      text = " " + (choices == std::string::npos ? value.substr(0, value.find(':')) : value.substr(choices));
+      if (option->get_items_expected_max() > 1 && option->get_allow_extra_args()) text += "...";
+    }
+    return text;
+  }
+
+  std::string make_option_desc(const CLI::Option* option) const override {
+    std::string fallback = option->get_default_str();
+    if (fallback.starts_with('[')) fallback = fallback.substr(1, fallback.size() - 2);
+    if (option->get_required()) return option->get_description() + " (required)";
+    const bool has_default = option->get_type_size() != 0 && !fallback.empty();
+    return option->get_description() + (has_default ? " (default: " + fallback + ")" : "");
+  }
+};
+
+/// The fault of a command line that names none of the subcommands.
+UsageError missing_subcommand(const CLI::App& app, const std::vector<std::string>& typed) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+  return {"", typed.empty() ? "no subcommand was given" : "\"" + typed.front() + "\" is not a subcommand",
+          "start with one of " + join(names) + ", or see " + app.get_name() + " --help"};
+}
+
+/// CLI11 says "datasets is required".
+std::string fault_text(const CLI::ParseError& error) {
+  const std::string text = error.what();
+  const std::size_t verb = text.find(" is required");
+  return verb == std::string::npos || text.starts_with('-')
+             ? text
+             : "the argument \"" + text.substr(0, verb) + "\" is missing";
+}
+
 int fail(const char* name, std::string message, int code) {
   std::replace(message.begin(), message.end(), '\n', ' ');
   std::cerr << name << ": " << message << '\n';
@@ -48,7 +89,12 @@ int fail(const char* name, std::string message, int code) {
 
 CommandLine::CommandLine(const std::string& name, const std::string& description) : app_(description, name) {
   app_.set_version_flag("--version", name + " " + version());
+  app_.formatter(std::make_shared<HelpFormatter>());
   app_.get_formatter()->column_width(34);
+}
+
+void CommandLine::show_examples(CLI::App& command, const std::vector<std::string>& lines) {
+  command.footer("Examples:\n    " + join(lines, "\n    "));
 }
 
 void CommandLine::on(CLI::App& command, std::function<void()> action, ConfigKind config) {
@@ -95,8 +141,9 @@ void CommandLine::run(int argc, char** argv) {
     app_.exit(request);
     return;
   } catch (const CLI::ParseError& error) {
+    if (!commands_.contains(&chosen())) throw missing_subcommand(app_, typed);
     const std::string subcommand = &chosen() == &app_ ? "" : " " + chosen().get_name();
-    throw UsageError(has_flag_file() ? "command line or " + config_path_ : "", error.what(),
+    throw UsageError(has_flag_file() ? "command line or " + config_path_ : "", fault_text(error),
                      "see " + app_.get_name() + subcommand + " --help");
   }
   set_thread_count(threads_);

@@ -26,6 +26,9 @@ class CommandLine {
   /// Gives `command` (app() or one of its subcommands) the common flags, and `action` to run when it is chosen.
   void on(CLI::App& command, std::function<void()> action, ConfigKind config = ConfigKind::kFlags);
 
+  /// Ends the help of `command` with whole command lines.
+  static void show_examples(CLI::App& command, const std::vector<std::string>& lines);
+
   /// The value of --config, or an empty path.
   std::filesystem::path config_path() const { return config_path_; }
 

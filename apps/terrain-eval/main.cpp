@@ -40,7 +40,7 @@ void publish(Results results, const Arguments& arguments, const CLI::App& comman
     const std::string value = option->count() > 0 ? join(option->results()) : option->get_default_str();
     if (!value.empty()) results.provenance.settings[option->get_single_name()] = value;
   }
-  std::cout << (arguments.json ? eval::results_json(results) : report::terminal_text(results));
+  std::cout << (arguments.json ? eval::results_json(results) : report::terminal_text(results)) << std::flush;
   if (arguments.folder.empty()) return;
   report::write_tables(arguments.folder, results);
   eval::save_results(arguments.folder, results);
@@ -166,6 +166,12 @@ int main(int argc, char** argv) {
                     add_trials(line, arguments);
                     add_simulate(line, arguments);
                     add_report(line, arguments);
+                    CommandLine::show_examples(
+                        line.app(),
+                        {"terrain-eval replay held-out.h5 --model model.h5 -o results",
+                         "terrain-eval trials trials.h5 --track-length 10 -o results",
+                         "terrain-eval simulate --model tral.h5 model.h5 -o results", "terrain-eval report results"});
+
                     line.run(argc, argv);
                   });
 }

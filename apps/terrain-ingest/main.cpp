@@ -162,6 +162,10 @@ int main(int argc, char** argv) {
     Flags flags;
     add_actions(command_line.app(), flags);
     add_settings(command_line.app(), flags.options);
+    app::CommandLine::show_examples(
+        command_line.app(),
+        {"terrain-ingest drive1 --check", "terrain-ingest drive1 drive2 --terrain grass -o data.h5",
+         "terrain-ingest drive3 --terrain sand -o data.h5 --append", "terrain-train data.h5 -o model.h5"});
     const auto action = [&] {
       flags.options.config = command_line.config_path();
       run(flags);

@@ -71,22 +71,25 @@ void preview(const SimFlags& flags) {
 void define_sim(CommandLine& line, SimFlags& flags) {
   const auto add_command = [&](const char* name, const char* description, void (*action)(const SimFlags&)) {
     CLI::App* command = line.app().add_subcommand(name, description);
-    command->add_option("--seed", flags.seed, "Lays out the tracks and draws the setbacks")->capture_default_str();
+    command->add_option("--seed", flags.seed, "Lays out the tracks and draws the setbacks")
+        ->type_name("S")
+        ->capture_default_str();
     line.on(*command, [&flags, action] { action(flags); });
     return command;
   };
   const auto add_tracks = [&](CLI::App* command, const std::string& fallback) {
-    command->add_option("--tracks", flags.tracks, "Names or JSON files of tracks; by default " + fallback)
+    command->add_option("--tracks", flags.tracks, "Track names or JSON files (default: " + fallback + ")")
+        ->type_name("TRACK")
         ->delimiter(',');
     command->add_flag("--json", flags.json, "Print the result as JSON");
   };
 
   line.app().require_subcommand(1);
   CLI::App* command = add_command("record", "Record demonstrations, or a model's trials, as rosbag2 folders", record);
-  command->add_option("-o,--output", flags.output, "A new folder for the recordings")->required();
+  command->add_option("-o,--output", flags.output, "A new folder for the recordings")->type_name("DIR")->required();
   command->add_option("--runs", flags.runs, "Runs on each track")->check(CLI::Range(1, 10000))->capture_default_str();
-  command->add_option("--model", flags.model,
-                      "Record this model's test trials in place of the driver's demonstrations");
+  command->add_option("--model", flags.model, "Record this model's test trials in place of the driver's demonstrations")
+      ->type_name("FILE");
   add_tracks(command, "the five single terrains, or with --model all nine");
 
   command =
@@ -97,8 +100,12 @@ void define_sim(CommandLine& line, SimFlags& flags) {
   add_tracks(command, "all nine, and ice");
 
   command = add_command("preview", "Draw a track, with the driver's path and the camera's views", preview);
-  command->add_option("track", flags.track, "The name or JSON file of a track")->required();
-  command->add_option("-o,--output", flags.output, "The PNG file to write")->required();
+  command->add_option("track", flags.track, "The name or JSON file of a track")->type_name("TRACK")->required();
+  command->add_option("-o,--output", flags.output, "The PNG file to write")->type_name("FILE")->required();
+  CommandLine::show_examples(
+      line.app(),
+      {"terrain-sim record -o runs", "terrain-ingest --manifest runs/manifest.csv --config runs/robot.json -o data.h5",
+       "terrain-sim preview mixed-1 -o track.png"});
 }
 
 }  // namespace

@@ -89,6 +89,9 @@ void add_flags(CLI::App& app, Arguments& arguments) {
   CLI::Option* shard =
       app.add_option("--shard", arguments.shard, "Score only part I of N, with I from 1")->type_name("I/N");
   app.add_flag("--merge", arguments.merge, "Write the results, once all shards have finished")->excludes(shard);
+  CommandLine::show_examples(app, {"terrain-sweep data.h5 -o sweep",
+                                   "terrain-sweep data.h5 -o sweep --lambda1 10,100,1000 --lambda2 1,10 --history 5,15",
+                                   "terrain-train data.h5 -o model.h5 --config sweep/best.json"});
 }
 
 void run_sweep(const Arguments& arguments) {
@@ -115,6 +118,7 @@ void run_sweep(const Arguments& arguments) {
   for (const std::string& warning : results.warnings) log_warning(warning);
   const std::filesystem::path best = arguments.folder / "best.json";
   fmt::print("{}", arguments.json ? read_file(best) : report::terminal_text(results));
+  std::fflush(stdout);
   log_info("to fit the best point, give terrain-train --config " + best.string());
 }
 

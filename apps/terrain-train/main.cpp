@@ -39,13 +39,16 @@ void add_train_flags(CLI::App& app, TrainArguments& arguments) {
   as_list(add("--ki", options.integral_gains, "Integral gains of tral-pi, 1/s"));
   for (const control::DriveSetting& setting : control::drive_settings()) {
     add(std::string("--") + setting.name, options.drive_tuning.*setting.value, setting.help)
-        ->group("consistent-plus (terrain-sweep tunes these; 0 switches a part off)");
+        ->group("Parts of consistent-plus (0 switches one off)");
   }
   add("--solver", arguments.solver, "The fast solver, or the paper's Algorithm 1")
       ->check(CLI::IsMember({"auto", "paper"}));
   add("--tol", options.tolerance, "Relative duality gap to stop at");
   add("--max-iterations", options.max_iterations, "Iterations after which to give up");
   app.add_flag("--json", arguments.json, "Print the result as JSON");
+  CommandLine::show_examples(app, {"terrain-train data.h5 -o model.h5 --config sweep/best.json",
+                                   "terrain-train data.h5 -o tral.h5 --method tral --lambda1 100",
+                                   "terrain-eval replay held-out.h5 --model model.h5 tral.h5"});
 }
 
 void run_training(TrainArguments arguments) {

@@ -23,6 +23,7 @@ std::string importance_text(const learn::TrainResult& result) {
   for (const auto& [name, share] : result.summary.importance) text += share_line(name, width, share);
   if (result.summary.lag_importance.empty()) return text;
   text += "\nImportance of each past difference (share of the norms of U)\n";
+  if (std::ranges::max(result.summary.lag_importance) == 0) return text + "  all unused: U is zero at this lambda2\n";
   int lag = result.model.delay;
   for (const double share : result.summary.lag_importance)
     text += share_line(fmt::format("lag {}", lag++), width, share);

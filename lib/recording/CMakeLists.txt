@@ -9,6 +9,8 @@ terrain_add_stage(recording
   PRIVATE fmt::fmt nlohmann_json::nlohmann_json SQLite::SQLite3 BZip2::BZip2 yaml-cpp PkgConfig::TerrainCodecs
           ${CMAKE_DL_LIBS})
 
+terrain_set_apart(recording "(messages|writing)/[a-z_]+|strings")  # all that writing needs
+
 # The PCD reader is a module that is loaded on first use, so that no executable starts with PCL's file library and
 # the VTK behind it. That library is found as a file, since its CMake component would configure all of VTK.
 find_package(PCL 1.12 REQUIRED QUIET COMPONENTS common)

@@ -21,3 +21,5 @@ foreach(file IN LISTS embedded_files)
 endforeach()
 configure_file(src/embedded.cpp.in embedded.cpp @ONLY)
 target_sources(terrain_sim PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)
+
+terrain_set_apart(sim "bag_recorder|record")  # those that write recordings

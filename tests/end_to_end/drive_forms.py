@@ -4,16 +4,18 @@ import csv
 import dataclasses
 import math
 import struct
+import subprocess
 import zlib
 from datetime import UTC, datetime
 
 import numpy as np
 from mcap import writer as mcap_writer
 from rosbags import rosbag1, rosbag2
-from rosbags.typesys import Stores, get_typestore
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 ROS2 = get_typestore(Stores.ROS2_HUMBLE)
 ROS1 = get_typestore(Stores.ROS1_NOETIC)
+ROS1.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", "tf2_msgs/msg/TFMessage"))
 START = 1_721_336_326_000_000_000
 WHEELS = ["left_wheel_joint", "right_wheel_joint"]
 TYPES = {
@@ -23,8 +25,15 @@ TYPES = {
     "/joint_states": "sensor_msgs/msg/JointState",
     "/camera": "sensor_msgs/msg/CompressedImage",
     "/points": "sensor_msgs/msg/PointCloud2",
+    "/pose": "geometry_msgs/msg/PoseWithCovarianceStamped",
+    "/scan": "sensor_msgs/msg/LaserScan",
+    "/route": "geometry_msgs/msg/Vector3Stamped",
+    "/battery": "sensor_msgs/msg/BatteryState",
+    "/tf": "tf2_msgs/msg/TFMessage",
 }
+MEDIA = ["/camera", "/points"]
 TABLES = ["/cmd_vel", "/odom", "/imu", "/joint_states"]
+PLANAR = ["/cmd_vel", "/pose", "/scan", "/route", "/battery"]  # another robot, all of whose topics fit a table
 
 
 def build(store, name, values):
@@ -49,7 +58,7 @@ def png(pixels):
     def chunk(kind, data):
         return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
 
-    head = struct.pack(">2I5B", pixels.shape[1], pixels.shape[0], 8, 0, 0, 0, 0)
+    head = struct.pack(">2I5B", pixels.shape[1], pixels.shape[0], 8 * pixels.itemsize, 0, 0, 0, 0)
     rows = zlib.compress(b"".join(b"\0" + row.tobytes() for row in pixels))
     return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", head) + chunk(b"IDAT", rows) + chunk(b"IEND", b"")
 
@@ -63,6 +72,15 @@ def sample(topic, t, random):
         pose = {"position": {"x": 0.45 * t - 0.27 * math.cos(t)}, "orientation": heading}
         twist = {"linear": {"x": 0.9 * speed}, "angular": {"z": 0.8 * turn}}
         return {"child_frame_id": "base_link", "pose": {"pose": pose}, "twist": {"twist": twist}}
+    if topic == "/pose":
+        return {"pose": {"pose": sample("/odom", t, random)["pose"]["pose"]}}
+    if topic == "/scan":
+        beams = {"ranges": [math.inf, *random.uniform(1, 4, 19)], "intensities": random.uniform(1, 4, 20)}
+        return {"angle_min": -1.0, "angle_max": 1.375, "angle_increment": 0.125, "range_max": 8.0, **beams}
+    if topic == "/route":
+        return {"vector": {"x": 0.1 * t, "y": turn}}
+    if topic == "/battery":
+        return {"voltage": 24 - t / 8, "current": speed}
     if topic == "/imu":
         shake = {"x": random.normal(), "z": 9.81 + random.normal()}
         return {"orientation": heading, "angular_velocity": {"z": 0.8 * turn}, "linear_acceleration": shake}
@@ -80,7 +98,7 @@ def drive(topics, seconds=3.0):
     messages = []
     for index, topic in enumerate(topics):
         random = np.random.default_rng(index)
-        period = 50_000_000 if topic in TABLES else 100_000_000
+        period = 100_000_000 if topic in MEDIA else 50_000_000
         for time in range(START + 1000 * index, START + int(seconds * 1e9), period):
             stamp = {"sec": time // 10**9, "nanosec": time % 10**9}
             header = {"stamp": stamp, "frame_id": "odom" if topic == "/odom" else "base_link"}
@@ -138,7 +156,7 @@ def leaves(value, prefix=""):
 
 def table_rows(messages):
     for time, topic, values in messages:
-        if topic in TABLES:
+        if topic not in MEDIA:
             yield time, topic, dict(leaves(build(ROS2, TYPES[topic], values)))
 
 
@@ -177,6 +195,15 @@ def write_rostopic(folder, messages):
     write_per_topic(folder, messages, row_of)
 
 
+def write_with_rostopic(folder, messages):
+    """By ROS 1's own tool, from a bag."""
+    folder.mkdir()
+    write_ros1(folder.with_suffix(".bag"), messages)
+    for topic in {topic for _, topic, _ in messages}:
+        with (folder / f"{topic[1:]}.csv").open("w") as file:
+            subprocess.run(["rostopic", "echo", "-p", "-b", folder.with_suffix(".bag"), topic], stdout=file, check=True)
+
+
 def write_unbag(folder, messages):
     write_per_topic(folder, messages, lambda time, row: {"timestamp": datetime.fromtimestamp(time / 1e9, UTC)} | row)
     for time, topic, values in messages:
@@ -194,7 +221,7 @@ def numeric_series(fields):
 def write_plotjuggler(path, messages):
     rows = []
     for time, topic, fields in table_rows(messages):
-        series = {name: value for name, value in numeric_series(fields).items() if "[" not in name}
+        series = {name: value for name, value in numeric_series(fields).items() if "[" not in name or topic == "/scan"}
         for index, joint in enumerate(fields.get("name", [])):
             series |= {f"{joint}.{quantity}": fields[quantity][index] for quantity in ("position", "velocity")}
         rows.append({"__time": seconds(time)[:-3]} | {f"{topic}.{n}".replace(".", "/"): v for n, v in series.items()})

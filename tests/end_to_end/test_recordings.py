@@ -11,7 +11,7 @@ import sys
 import h5py
 import numpy as np
 import pytest
-from commands import BIN, run
+from commands import BIN, needs_memory_cap, run
 
 pytest.importorskip("rosbags")
 pytest.importorskip("mcap")
@@ -50,7 +50,7 @@ def reference(tmp_path_factory):
     """The drive's messages and its run from a plain sqlite3 bag: with camera and lidar, and without."""
     runs = {}
     for sensors in (True, False):
-        messages = forms.drive(forms.TYPES if sensors else forms.TABLES)
+        messages = forms.drive(forms.TABLES + forms.MEDIA if sensors else forms.TABLES)
         path = tmp_path_factory.mktemp("reference") / "drive"
         forms.write_rosbag2(path, messages)
         runs[sensors] = messages, ingested(path)
@@ -72,6 +72,81 @@ def test_each_form_gives_the_same_dataset(name, reference, tmp_path):
     if name == "foxglove.csv":  # a plot keeps no joint names, so nothing says which joints are wheels
         wanted = {key: array for key, array in wanted.items() if "wheels" not in key}
     assert_same_run(ingested(tmp_path / name), wanted)
+
+
+@pytest.mark.parametrize("name", forms.EXPORTS)
+def test_exports_keep_scans_routes_batteries_and_poses_with_covariance(name, tmp_path):
+    messages = forms.drive(forms.PLANAR)
+    forms.write_rosbag2(tmp_path / "bag", messages)
+    wanted = ingested(tmp_path / "bag")
+    assert {"features/scan", "features/route", "features/battery"} <= wanted.keys()
+    forms.EXPORTS[name](tmp_path / name, messages)
+    assert_same_run(ingested(tmp_path / name), wanted)
+
+
+needs_rostopic = pytest.mark.skipif(not shutil.which("rostopic"), reason="needs rostopic")
+
+
+@needs_rostopic
+@pytest.mark.parametrize("topics", [forms.TABLES, forms.PLANAR])
+def test_the_real_rostopic_gives_the_dataset_of_its_bag(topics, tmp_path):
+    forms.write_with_rostopic(tmp_path / "export", forms.drive(topics))
+    assert_same_run(ingested(tmp_path / "export"), ingested(tmp_path / "export.bag"))
+
+
+@needs_rostopic
+def test_the_real_rostopic_drops_images_and_clouds_and_the_user_is_told(tmp_path):
+    forms.write_with_rostopic(tmp_path / "export", forms.drive(forms.MEDIA))
+    assert ["no pixels or points" in warning for warning in listed(tmp_path / "export")["warnings"]] == [True, True]
+
+
+@needs_rostopic
+def test_the_real_rostopic_may_change_the_number_of_transforms_and_joints(tmp_path):
+    messages = []
+    for step, count in enumerate([2, 1, 3, 2]):
+        time, numbers = forms.START + step * 10**8, [step + item / 8 for item in range(count)]
+        header = {"stamp": {"sec": step + 1}, "frame_id": "odom"}
+        links = [{"header": header, "child_frame_id": f"f{x}", "transform": {"rotation": {"w": x}}} for x in numbers]
+        joints = {"name": [f"j{x}" for x in numbers], "position": numbers, "velocity": [-x for x in numbers]}
+        messages += [(time, "/tf", {"transforms": links}), (time, "/joint_states", {"header": header, **joints})]
+    forms.write_with_rostopic(tmp_path / "export", messages)
+    forms.write_rosbag2(tmp_path / "bag", messages)
+    for topic in ("/tf", "/joint_states"):
+        assert dumped(tmp_path / "export", topic) == dumped(tmp_path / "bag", topic)
+
+    messages.append((time + 1, "/joint_states", {"name": ["a", "b", "c"], "position": [1, 2, 3]}))
+    forms.write_with_rostopic(tmp_path / "unlike", messages)
+    assert "joint_states.csv, line 6" in run("terrain-ingest", tmp_path / "unlike", "--list", expect=1).stderr
+
+
+def test_an_exported_emergency_stop_makes_its_frames_invalid(tmp_path):
+    forms.write_rostopic(tmp_path / "export", forms.drive(forms.TABLES))
+    rows = [f"{forms.START + second * 10**9},{second % 2}" for second in range(3)]
+    (tmp_path / "export/platform_emergency_stop.csv").write_text("\n".join(["%time,field.data", *rows, ""]))
+    valid = ingested(tmp_path / "export")["valid"]
+    assert valid[5:25].all() and not valid[35:55].any() and valid[65:85].all()
+
+
+def test_clearpath_feedback_gives_the_motor_currents(tmp_path):
+    forms.write_rostopic(tmp_path / "export", forms.drive(forms.TABLES))
+    parts = "current duty_cycle bridge_temperature motor_temperature measured_velocity measured_travel driver_fault"
+    names = [f"drivers{side}.{part}" for side in (0, 1) for part in parts.split()] + ["commanded_mode", "actual_mode"]
+    rows = [f"{forms.START + step * 10**8},2.5{',0' * 6},-4{',0' * 8}" for step in range(30)]
+    lines = [",field.".join(["%time", *names]), *rows, ""]
+    (tmp_path / "export/platform_motors_feedback.csv").write_text("\n".join(lines))
+    assert (ingested(tmp_path / "export")["features/motor"][5:] == [2.5, -4]).all()
+
+
+def test_exported_depth_images_find_their_camera_info(tmp_path):
+    folder = tmp_path / "export"
+    messages = forms.drive(forms.TABLES)
+    forms.write_rostopic(folder, messages)
+    lens = ",".join(f"field.K{index}" for index in range(9))
+    text = f"%time,field.height,field.width,{lens}\n{forms.START},24,32,100,0,16,0,100,12,0,0,1\n"
+    (folder / "camera_depth_camera_info.csv").write_text(text)
+    for time in range(forms.START, messages[-1][0], 10**8):
+        (folder / f"camera_depth_image_rect_raw_{time}.png").write_bytes(forms.png(np.full((24, 32), 2000, ">u2")))
+    assert np.nanmax(ingested(folder)["features/elevation"]) == pytest.approx(2 * 12 / 100)  # the top of a wall 2 m off
 
 
 @pytest.mark.parametrize("name", ["zstd.mcap", "no_chunks.mcap", "bz2.bag", "lz4.bag", "sqlite3"])
@@ -187,6 +262,7 @@ def oversized_files():
     }
 
 
+@needs_memory_cap
 @pytest.mark.parametrize("name", oversized_files())
 def test_files_past_the_limits_are_refused_under_a_memory_cap(name, tmp_path):
     content, zeros, words = oversized_files()[name]

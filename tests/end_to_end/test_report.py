@@ -40,7 +40,7 @@ addEventListener("load", () => document.body.dataset.seen = JSON.stringify({
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """Trials, a sweep, a model and a figure, all under awkward names."""
+    """Trials, a sweep, a model, a figure and a picture, all under awkward names."""
     folder = tmp_path_factory.mktemp("results")
     data = write_runs(folder / "data.h5", TRIALS)
     run("terrain-eval", "trials", data, "-o", folder)
@@ -50,6 +50,7 @@ def folder(tmp_path_factory):
     (folder / "figures/own.svg").write_text(
         "<svg xmlns='http://www.w3.org/2000/svg' width='9' height='9'><script>document.title='broken'</script></svg>"
     )
+    run("terrain-sim", "preview", "grass", "-o", folder / "pictures/<i>a.png")
     run("terrain-eval", "report", folder)
     return folder
 
@@ -81,7 +82,7 @@ def test_names_stay_text_in_the_browser(seen):
 
 def test_every_figure_loads_and_can_be_saved(seen):
     assert seen["sections"] == ["Results", "Trials", "Figures", "Models", "Sweeps", "Settings"]
-    assert len(seen["images"]) == seen["links"] == 3 + 1 + 3 + 3
+    assert len(seen["images"]) - 1 == seen["links"] == 3 + 1 + 3 + 3  # the picture is no SVG
     assert all(seen["images"])
 
 
@@ -111,6 +112,15 @@ def test_a_replay_or_a_sweep_alone_has_a_report(folder, tmp_path):
     for source, expected in [(tmp_path / "replay", "Warning: the training set"), (sweep, "the lowest mean score")]:
         run("terrain-eval", "report", source)
         assert expected in (source / "report.html").read_text()
+
+
+def test_a_replay_without_the_key_simulated_has_a_report(folder, tmp_path):
+    done = run("terrain-eval", "replay", folder / "data.h5", "--model", folder / "models/<i>&a.h5", "--json")
+    results = json.loads(done.stdout)
+    assert results.pop("simulated") is False
+    (tmp_path / "results.json").write_text(json.dumps(results))
+    run("terrain-eval", "report", tmp_path)
+    assert "imulated" not in (tmp_path / "report.html").read_text()
 
 
 def test_only_simulated_results_are_marked_so(folder, tmp_path):

@@ -73,6 +73,20 @@ def test_the_bytes_depend_on_the_seed_and_not_on_the_threads(bags, lawn, tmp_pat
     assert files_in(tmp_path / "other/lawn-01") != files_in(bags / "lawn-01")
 
 
+def test_figures_from_simulated_recordings_say_so(bags, tmp_path):
+    data, model = tmp_path / "data.h5", tmp_path / "model.h5"
+    run("terrain-ingest", "--manifest", bags / "manifest.csv", "--config", bags / "robot.json", "-o", data)
+    grid = ["--method=tral", "--modalities=route", "--lambda1=1", "--history=2", "--folds=2"]
+    assert "(simulated)" in run("terrain-sweep", data, "-o", tmp_path / "sweep", *grid).stdout
+    run("terrain-train", data, "-o", model, "--config", tmp_path / "sweep/best.json")
+    for command in (["trials"], ["replay", "--model", model]):
+        folder = tmp_path / command[0]
+        assert "(simulated)" in run("terrain-eval", command[0], data, *command[1:], "-o", folder).stdout
+        assert json.loads((folder / "results.json").read_text())["simulated"] is True
+        run("terrain-eval", "report", folder)
+        assert "Simulated: these" in (folder / "report.html").read_text()
+
+
 def test_a_folder_with_contents_is_left_alone(bags):
     before = files_in(bags)
     assert "not an empty folder" in run("terrain-sim", "record", "-o", bags, expect=1).stderr

@@ -9,7 +9,7 @@ import sys
 import h5py
 import numpy as np
 import pytest
-from commands import SOURCE, run
+from commands import SOURCE, needs_memory_cap, run
 
 sys.path.insert(0, str(SOURCE / "bench/solver"))
 import peers
@@ -114,7 +114,8 @@ def test_threads_do_not_change_the_model(tmp_path):
 
 
 def test_prints_progress_then_importance(clean, model):
-    done = run("terrain-train", clean, "-o", model, "--delay", 2)
+    assert "all unused" in run("terrain-train", clean, "-o", model, "--lambda2", 1e9).stdout
+    done = run("terrain-train", clean, "-o", model, "--delay", 2, "--lambda2", 0.01)
     assert "objective" in done.stderr
     assert "gap" in done.stderr
     assert all(word in done.stdout for word in ("converged", "lambda1_max", "elevation", "lag 16"))
@@ -177,6 +178,7 @@ def test_runs_shorter_than_the_history_get_one_line(clean, model):
     assert_refused(clean, model, ["clean.h5", "150 valid frames", "--history"], "--history", 2**31 - 1, "--delay", 9)
 
 
+@needs_memory_cap
 def test_too_little_memory_gets_one_line(tmp_path, model):
     synthetic.write_dataset(tmp_path / "wide.h5", synthetic.Size(1, 120, {"hog": 1000}))
 

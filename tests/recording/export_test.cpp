@@ -40,6 +40,25 @@ TEST_F(Export, Ros2EchoSplitsArraysWithoutLengths) {
   EXPECT_THAT(refusal("joints.csv", "1,0,,a,1.0,2.0,3.0\n2,0,,a,...,1.0,...\n"), HasSubstr("--full-length"));
 }
 
+TEST_F(Export, Ros2EchoTellsRangesFromIntensitiesByTheAngles) {
+  const std::string head = "1,0,laser,0.0,0.75,0.25,0.0,0.0,0.1,9.0,";
+  const std::string ranges = R"("ranges":[1.0,2.0,3.0,4.0],"intensities":[)";
+  EXPECT_THAT(lines_of(open("scan.csv", head + "1,2,3,4,5,6,7,8\n"), "/scan"),
+              ElementsAre(HasSubstr(ranges + "5.0,6.0,7.0,8.0]")));
+  EXPECT_THAT(lines_of(open("scan.csv", head + "1,2,3,4,\n"), "/scan"), ElementsAre(HasSubstr(ranges + "]")));
+}
+
+TEST_F(Export, ATwistWithCovarianceIsPartOfAnOdometryUnlessItIsWhole) {
+  std::string header = "%time";
+  for (const char* part : {"linear.x", "linear.y", "linear.z", "angular.x", "angular.y", "angular.z"}) {
+    header += std::string(",field.twist.twist.") + part;
+  }
+  EXPECT_THAT(typed_topics(open("gps.csv", header + "\n1" + zero_cells(6))), ElementsAre("/gps Odometry"));
+  for (int index = 0; index < 36; ++index) header += ",field.twist.covariance" + std::to_string(index);
+  EXPECT_THAT(typed_topics(open("gps.csv", header + "\n1" + zero_cells(42))),
+              ElementsAre("/gps TwistWithCovarianceStamped"));
+}
+
 TEST_F(Export, Ros2EchoOfTwistNeedsMessageInfo) {
   const std::string twist = "0.5,0.0,0.0,0.0,0.0,0.1\n";
   EXPECT_THAT(refusal("cmd_vel.csv", twist),

@@ -1,37 +1,16 @@
 #include "terrain/base/text.hpp"
 
-#include <iconv.h>
-
+#include "terrain/base/encoding.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/files.hpp"
 
 namespace terrain {
-namespace {
-
-std::string from_utf16(std::string bytes, const char* encoding, const std::filesystem::path& path) {
-  std::string text(2 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left > 0) throw Error(path, "starts as UTF-16 but does not go on so", "save it as UTF-8");
-  text.resize(text.size() - out_left);
-  return text;
-}
-
-}  // namespace
 
 std::string read_text_file(const std::filesystem::path& path) {
-  std::string text = read_file(path);
-  if (text.size() >= 2) {
-    if (text.starts_with("\xFF\xFE") || (text[0] != 0 && text[1] == 0)) {
-      text = from_utf16(text, "UTF-16LE", path);
-    } else if (text.starts_with("\xFE\xFF") || (text[0] == 0 && text[1] != 0)) {
-      text = from_utf16(text, "UTF-16BE", path);
-    }
+  const std::string bytes = read_file(path);
+  std::string text;
+  if (TextDecoder(bytes, path).decode(bytes, text) < bytes.size()) {
+    throw Error(path, "ends within a character", "save it again, as UTF-8");
   }
   while (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
   return text;

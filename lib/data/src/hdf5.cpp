@@ -84,7 +84,8 @@ Node Node::open(const std::filesystem::path& path, Access access, const std::str
     throw Error(shown_name, fmt::format("cannot be read ({})", std::strerror(errno)), "check the path");
   }
   if (H5Fis_hdf5(path.c_str()) <= 0) {
-    throw Error(shown_name, "is not an HDF5 file", "give a dataset from terrain-ingest or a model from terrain-train");
+    throw Error(shown_name, "is not an HDF5 file",
+                "give a model from terrain-train, or a dataset: terrain-ingest makes one from recordings");
   }
   Node root(H5Fopen(path.c_str(), access == Access::kRead ? H5F_ACC_RDONLY : H5F_ACC_RDWR, properties), shown_name, "");
   root.check_read(*root.handle_);

@@ -25,11 +25,8 @@ double trial_cost(const sim::Trial& trial) {
 
 double closed_loop_score(const control::Model& model, const ClosedLoopOptions& options) {
   sim::check_drivable(model, "the model");
-  std::vector<sim::Track> tracks = sim::find_tracks(options.tracks);
-  if (tracks.empty()) {
-    tracks = sim::paper_tracks();
-    std::erase_if(tracks, [](const sim::Track& track) { return track.is_complex(); });
-  }
+  const std::vector<sim::Track> tracks =
+      options.tracks.empty() ? sim::single_terrain_tracks() : sim::find_tracks(options.tracks);
   std::vector<double> costs(tracks.size());
   parallel_for(tracks.size(), [&](std::size_t index) {
     const sim::TrialSetup setup = sim::make_setup(tracks[index], options.seed, sim::Purpose::kValidation, options.fold);

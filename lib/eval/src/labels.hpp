@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <string>
-#include <vector>
+
+#include "terrain/base/words.hpp"
+#include "terrain/data/dataset.hpp"
 
 namespace terrain::eval {
 
@@ -11,9 +13,10 @@ inline std::string shown_label(const std::string& label) {
   return label.empty() ? "(unlabelled)" : label;
 }
 
-/// Keeps `names` in order of first appearance.
-inline void add_if_new(std::vector<std::string>& names, const std::string& name) {
-  if (std::ranges::find(names, name) == names.end()) names.push_back(name);
+/// Whether any run comes from the simulator, so that its figures must say so.
+inline bool has_simulated_runs(const data::Dataset& dataset) {
+  return std::ranges::any_of(dataset.runs,
+                             [](const data::Run& run) { return run.attributes.contains("simulated_by"); });
 }
 
 }  // namespace terrain::eval

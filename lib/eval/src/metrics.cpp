@@ -1,11 +1,11 @@
 #include "terrain/eval/metrics.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 #include "jerk.hpp"
 #include "path.hpp"
 #include "terrain/base/error.hpp"
+#include "terrain/base/words.hpp"
 
 namespace terrain::eval {
 namespace {
@@ -93,13 +93,8 @@ std::string find_outcome(const Course& course, Eigen::Index count, const TrialOp
 
 /// The run's own outcome, with the usual words for success taken as such.
 std::string stated_outcome(const data::Run& run) {
-  std::string word = run.outcome;
-  std::erase_if(word, [](unsigned char letter) { return std::isspace(letter) != 0; });
-  for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  for (const char* success : {kSuccess, "succeeded", "successful", "ok", "pass", "passed", "finished", "completed"}) {
-    if (word == success) return kSuccess;
-  }
-  return word.empty() ? word : run.outcome;
+  if (means_success(run.outcome)) return kSuccess;
+  return trim(run.outcome).empty() ? "" : run.outcome;
 }
 
 }  // namespace

@@ -18,12 +18,17 @@ bool applies(control::OffsetLaw law, control::Method method) {
 
 }  // namespace
 
+std::string describe(const NamedModel& named) {
+  return named.file.empty() ? "the model " + named.name : named.file;
+}
+
 std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& paths) {
   std::vector<NamedModel> models(paths.size());
   for (std::size_t index = 0; index < paths.size(); ++index) {
     if (std::ranges::count(paths, paths[index]) > 1)
       throw UsageError(paths[index], "is given twice", "name each model once");
     models[index].model = data::load_model(paths[index]);
+    models[index].file = paths[index];
     models[index].name = control::method_name(models[index].model.method);
   }
   for (const bool whole_path : {false, true}) {
@@ -55,7 +60,8 @@ std::vector<NamedModel> with_offset_laws(const std::vector<NamedModel>& models, 
       const auto law = static_cast<control::OffsetLaw>(index);
       if (std::ranges::count(laws, names[index]) == 0 || !applies(law, named.model.method)) continue;
       const std::string suffix = law == control::OffsetLaw::kNone ? " (no offset)" : " (" + names[index] + ")";
-      variants.push_back({law == control::OffsetLaw::kModel ? named.name : named.name + suffix, named.model, law});
+      variants.push_back(
+          {law == control::OffsetLaw::kModel ? named.name : named.name + suffix, named.model, law, named.file});
     }
     if (variants.size() == before) variants.push_back(named);
   }

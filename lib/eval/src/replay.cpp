@@ -181,7 +181,7 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   if (models.empty() || dataset.runs.empty()) throw UsageError("replay", "has no model or no run", "give both");
   int warm_up = 0;
   for (const NamedModel& named : models) {
-    data::check_compatible(named.model, "the model " + named.name, dataset);
+    data::check_compatible(named.model, describe(named), dataset);
     warm_up = std::max(warm_up, warm_up_frames(named.model));
   }
 
@@ -202,6 +202,7 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
 
   ReplayResults results;
   results.provenance.version = version();
+  results.simulated = has_simulated_runs(dataset);
   results.behaviors = behavior_names(models[0].model.behaviors());
   results.warnings = training_overlaps(dataset, models);
   std::vector<std::string> terrains;

@@ -92,6 +92,7 @@ void fields(auto& key, ReplayRow& value) {
 }
 
 void fields(auto& key, ReplayResults& value) {
+  key("simulated", value.simulated);
   key("provenance", value.provenance);
   key("behaviors", value.behaviors);
   key("rows", value.rows);
@@ -192,7 +193,8 @@ void save_results(const std::filesystem::path& folder, const ReplayResults& resu
 }
 
 std::variant<TrialResults, ReplayResults> load_results(const std::filesystem::path& folder) {
-  const Json document = read_json_object(folder / "results.json");
+  Json document = read_json_object(folder / "results.json");
+  document.emplace("simulated", false);  // which a replay may lack
   try {
     if (document.at("kind") == "replay") {
       ReplayResults results;

@@ -87,7 +87,7 @@ sim::PicturePath expected_windows(const data::Run& run) {
 
 TrialResults simulate(const std::vector<NamedModel>& models, const SimulateOptions& options) {
   if (options.trials < 1) throw UsageError("--trials", "is below 1", "give at least 1");
-  for (const NamedModel& named : models) sim::check_drivable(named.model, "the model " + named.name);
+  for (const NamedModel& named : models) sim::check_drivable(named.model, describe(named));
   const std::vector<sim::Track> tracks = chosen_tracks(options.tracks);
   const std::size_t columns = column_names(models, options).size();
   const auto repeats = static_cast<std::size_t>(options.trials);

@@ -172,7 +172,9 @@ TrialResults evaluate_trials(const data::Dataset& dataset, const TrialOptions& o
   std::vector<Trial> trials;
   trials.reserve(dataset.runs.size());
   for (const data::Run& run : dataset.runs) trials.push_back(score_run(run, dataset.rate_hz, options));
-  return summarise(std::move(trials));
+  TrialResults results = summarise(std::move(trials));
+  results.simulated = has_simulated_runs(dataset);
+  return results;
 }
 
 }  // namespace terrain::eval

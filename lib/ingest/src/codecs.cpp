@@ -138,20 +138,4 @@ features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vec
   throw std::invalid_argument("the image is neither JPEG nor PNG");
 }
 
-std::string encode_png(const features::ImageView& image) {
-  png_image png{};
-  png.version = PNG_IMAGE_VERSION;
-  png.width = image.width;
-  png.height = image.height;
-  png.format = PNG_FORMAT_BGR;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
-  std::string bytes(size, '\0');
-  if (png_image_write_to_memory(&png, bytes.data(), &size, 0, image.data.data(), static_cast<int>(image.step),
-                                nullptr) == 0) {
-    throw std::runtime_error(fmt::format("a picture cannot be encoded: {}", png.message));
-  }
-  bytes.resize(size);
-  return bytes;
-}
-
 }  // namespace terrain::ingest

@@ -23,7 +23,4 @@ features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vec
 /// Run-length, variable-length coding of 16-bit depth (Wilson, 2017), after its width and height.
 features::ImageView decode_rvl(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels);
 
-/// The PNG file of a "bgr8" image.
-std::string encode_png(const features::ImageView& image);
-
 }  // namespace terrain::ingest

@@ -117,6 +117,9 @@ data::RunLabels labels_of(const Sources& sources, const Stream& actual, const Mo
                         {"base_frame", sources.mounts.base_frame()},
                         {"resample", sources.config.resampling == Resampling::kHold ? "hold" : "linear"},
                         {"start_time_ns", std::to_string(start)}};
+  const auto& notes = sources.recording.custom_data();
+  if (const auto simulator = notes.find("simulated_by"); simulator != notes.end())
+    written.attributes.insert(*simulator);
   if (actual.on_recorder_clock && actual.summary.stamp_to_receipt) {
     written.attributes["measurement_latency"] = fmt::format("{}", std::max(0.0, *actual.summary.stamp_to_receipt));
   }

@@ -32,16 +32,14 @@ std::string run_name(const fs::path& recording) {
 }
 
 /// "success" for the ways in which people write it, and a failure's cause as it is.
+template <typename Fault>
 std::string checked_outcome(const std::string& outcome, const std::string& where) {
-  const std::string lower = lower_case(outcome);
-  const auto is_one_of = [&](std::initializer_list<std::string_view> words) {
-    return std::find(words.begin(), words.end(), lower) != words.end();
-  };
-  if (is_one_of({"0", "1", "true", "false", "yes", "no", "y", "n"})) {
-    throw Error(where, "the outcome \"" + outcome + "\" does not say whether the run failed",
+  const auto unclear = {"0", "1", "true", "false", "yes", "no", "y", "n"};
+  if (std::find(unclear.begin(), unclear.end(), lower_case(outcome)) != unclear.end()) {
+    throw Fault(where, "the outcome \"" + outcome + "\" does not say whether the run failed",
                 "write \"success\", or the cause of failure");
   }
-  return is_one_of({"success", "succeeded", "successful", "ok", "pass", "passed"}) ? "success" : outcome;
+  return means_success(outcome) ? "success" : outcome;
 }
 
 std::vector<RunRequest> read_manifest(const fs::path& path) {
@@ -62,7 +60,7 @@ std::vector<RunRequest> read_manifest(const fs::path& path) {
     if (written.empty()) throw reader.error("the row names no recording", "fill in its first column, or remove it");
     if (!fs::exists(path.parent_path() / written)) std::replace(written.begin(), written.end(), '\\', '/');
     rows.push_back({path.parent_path() / written,
-                    {cell("name"), cell("terrain"), cell("method"), checked_outcome(cell("outcome"), path)}});
+                    {cell("name"), cell("terrain"), cell("method"), checked_outcome<Error>(cell("outcome"), path)}});
   }
   if (rows.empty()) throw Error(path, "it lists no recording", "add a row for each");
   return rows;
@@ -134,7 +132,7 @@ std::vector<RunRequest> list_runs(const IngestOptions& options, const RobotConfi
   if (runs.empty()) throw UsageError("", "no recording was given", "name one, or give --manifest");
 
   Labels given = options.labels;
-  given.outcome = checked_outcome(given.outcome, "--outcome");
+  given.outcome = checked_outcome<UsageError>(given.outcome, "--outcome");
   std::set<fs::path> seen;
   for (RunRequest& run : runs) {
     if (!seen.insert(whole_path(run.recording)).second) {

@@ -1,15 +1,8 @@
 #include "names.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 namespace terrain::ingest {
-
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return lower;
-}
 
 std::string_view plain_name(std::string_view name) {
   return name.starts_with('/') ? name.substr(1) : name;

@@ -4,11 +4,11 @@
 #include <string>
 #include <string_view>
 
+#include "terrain/base/words.hpp"
+
 // Tests on the names of topics, frames and types.
 
 namespace terrain::ingest {
-
-std::string lower_case(std::string_view text);
 
 /// Without a leading "/", which ROS 1 writes before some frames.
 std::string_view plain_name(std::string_view name);

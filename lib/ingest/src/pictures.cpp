@@ -6,9 +6,9 @@
 #include <numbers>
 #include <opencv2/imgproc.hpp>
 
-#include "codecs.hpp"
 #include "terrain/features/extractors.hpp"
 #include "terrain/features/images.hpp"
+#include "terrain/features/png.hpp"
 
 namespace terrain::ingest {
 namespace {
@@ -40,7 +40,7 @@ void add_panel(std::vector<cv::Mat>& panels, const std::string& title, const cv:
 std::string stacked_png(const std::vector<cv::Mat>& panels) {
   cv::Mat picture;
   cv::vconcat(panels, picture);
-  return encode_png({{picture.datastart, picture.dataend}, picture.cols, picture.rows, "bgr8"});
+  return features::encode_png(picture, PNG_FORMAT_BGR);
 }
 
 /// A region of the image as a panel with the proportions of `shape`.

@@ -42,8 +42,11 @@ Decoder cloud_decoder(std::size_t cells) {
 const Topic* find_camera_info(const Sources& sources, std::string name) {
   const std::string& given = sources.config.sources.at("depth").camera_info;
   if (!given.empty()) return sources.recording.find_topic(given);
-  for (int level = 0; level < 2 && name.find('/') != std::string::npos; ++level) {
-    name.resize(name.rfind('/'));
+  const bool exported = name.rfind('/') == 0;  // with "_" for each "/"
+  for (int level = 0; level < (exported ? 8 : 2) && !name.empty(); ++level) {
+    const std::size_t end = name.find_last_of(exported ? "/_" : "/");
+    if (end == std::string::npos) break;
+    name.resize(end);
     if (const Topic* info = sources.recording.find_topic(name + "/camera_info")) return info;
   }
   return nullptr;

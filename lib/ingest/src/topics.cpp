@@ -36,7 +36,7 @@ bool fits_role(const std::string& role, const Topic& topic) {
   if (role == "motor") return has_type(topic, {"JointState"}) || topic.type == "clearpath_platform_msgs/msg/Feedback";
   if (role == "battery") return has_type(topic, {"BatteryState"});
   if (role == "route") return has_type(topic, {"Vector3Stamped"});
-  return role == "stop" && has_type(topic, {"Bool"});
+  return role == "stop" && (has_type(topic, {"Bool"}) || topic.type.starts_with("csv_msgs/"));  // exports name no type
 }
 
 bool is_lidar_image(const std::string& name) {

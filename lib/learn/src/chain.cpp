@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
 #include <set>
 #include <tuple>
 
@@ -10,6 +9,7 @@
 #include "modalities.hpp"
 #include "objectives.hpp"
 #include "terrain/base/error.hpp"
+#include "terrain/control/importance.hpp"
 
 namespace terrain::learn {
 namespace {
@@ -46,28 +46,6 @@ Eigen::VectorXd gains_for(const std::vector<double>& gains, Eigen::Index behavio
                    "give one gain for each behavior, or one for all");
 }
 
-std::vector<double> shares_of(std::vector<double> norms) {
-  const double sum = std::accumulate(norms.begin(), norms.end(), 0.0);
-  for (double& norm : norms) norm = sum > 0 ? norm / sum : 0;
-  return norms;
-}
-
-std::map<std::string, double> modality_importance(const control::LaggedMap& policy) {
-  std::vector<double> norms;
-  norms.reserve(policy.modalities.size());
-  for (const auto& modality : policy.modalities) norms.push_back(modality.weights.norm());
-  std::map<std::string, double> importance;
-  for (const double share : shares_of(norms)) importance.emplace(policy.modalities[importance.size()].name, share);
-  return importance;
-}
-
-std::vector<double> lag_importance(const control::Model& model) {
-  const Eigen::Index r = model.behaviors();
-  std::vector<double> norms(model.history);
-  for (int lag = 0; lag < model.history; ++lag) norms[lag] = model.difference_weights.middleRows(lag * r, r).norm();
-  return shares_of(norms);
-}
-
 std::string unconverged_warning(const char* subject, const solver::Solution& solution, const TrainOptions& options) {
   const bool at_limit = std::ssize(solution.iterations) >= options.max_iterations;
   return fmt::format("{} did not converge: the {} is {:.2g} after {} iterations, above the tolerance of {:g}; {}",
@@ -84,8 +62,8 @@ void summarise(const solver::Solution& solution, const TrainOptions& options, Tr
   summary.objective = solution.iterations.back().objective;
   summary.duality_gap = solution.iterations.back().gap;
   summary.iterations = static_cast<int>(solution.iterations.size());
-  summary.importance = modality_importance(result.model.policy);
-  if (uses_lambda2(options.method)) summary.lag_importance = lag_importance(result.model);
+  summary.importance = control::modality_importance(result.model);
+  if (uses_lambda2(options.method)) summary.lag_importance = control::difference_lag_importance(result.model);
   if (solution.stopped_on_gradient) {
     summary.warnings.emplace_back("a λ of 0 leaves no useful duality gap, so the fit stops on the relative gradient");
   }

@@ -49,4 +49,8 @@ const std::vector<std::string>& Recording::warnings() const {
   return contents_->set.warnings;
 }
 
+const std::map<std::string, std::string>& Recording::custom_data() const {
+  return contents_->set.custom_data;
+}
+
 }  // namespace terrain::recording

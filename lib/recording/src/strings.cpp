@@ -14,26 +14,6 @@ std::string_view take_digit_run(std::string_view& text) {
 
 }  // namespace
 
-std::string_view trim(std::string_view text) {
-  constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
-  const auto blank = [](char letter) { return letter == ' ' || (letter >= '\t' && letter <= '\r'); };
-  while (!text.empty() && (blank(text.front()) || text.starts_with(kNoBreakSpace))) {
-    text.remove_prefix(blank(text.front()) ? 1 : 2);
-  }
-  while (!text.empty() && (blank(text.back()) || text.ends_with(kNoBreakSpace))) {
-    text.remove_suffix(blank(text.back()) ? 1 : 2);
-  }
-  return text;
-}
-
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) {
-    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
-  }
-  return lower;
-}
-
 std::vector<std::string_view> split(std::string_view text, char separator) {
   std::vector<std::string_view> parts;
   for (std::size_t end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {

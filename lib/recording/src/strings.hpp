@@ -6,10 +6,10 @@
 #include <string_view>
 #include <vector>
 
+#include "terrain/base/words.hpp"
+
 namespace terrain::recording {
 
-std::string_view trim(std::string_view text);
-std::string lower_case(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 bool is_digit(char letter);
 /// A letter, digit or underscore of ASCII.

@@ -3,38 +3,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <bit>
 #include <cctype>
 #include <cstdint>
 #include <map>
 #include <vector>
 
+#include "terrain/base/encoding.hpp"
+
 namespace terrain::report {
 namespace {
 
-struct Character {
-  char32_t code;
-  std::string_view bytes;
-};
-
 constexpr Character kReplacement{0xFFFD, "\xEF\xBF\xBD"};
-
-/// The code point that `text` starts with; no bytes if it is not UTF-8 that XML allows.
-Character first_character(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (length == 0) return {lead, text.substr(0, 1)};
-  if (length == 1 || length > 4 || length > text.size()) return {};
-  char32_t code = lead & (0x7FU >> length);
-  for (const char byte : text.substr(1, length - 1)) {
-    if ((byte & 0xC0) != 0x80) return {};
-    code = code << 6 | (byte & 0x3F);
-  }
-  constexpr char32_t kLowest[] = {0, 0, 0x80, 0x800, 0x10000};
-  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-  if (code < kLowest[length] || code > 0x10FFFF || surrogate || code == 0xFFFE || code == 0xFFFF) return {};
-  return {code, text.substr(0, length)};
-}
 
 std::vector<Character> characters_of(std::string_view text) {
   std::vector<Character> characters;

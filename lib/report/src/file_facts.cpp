@@ -5,6 +5,7 @@
 #include <map>
 
 #include "model_figures.hpp"
+#include "terrain/control/importance.hpp"
 
 namespace terrain::report {
 namespace {
@@ -114,7 +115,8 @@ Json facts_of(const control::Model& model) {
   Json runs = Json::array();
   for (const control::TrainingRun& run : model.training.runs) runs.push_back({{"name", run.name}});
   Json lags = Json::array();
-  for (const double share : difference_lag_shares(model)) {
+  const std::vector<double> shares = control::difference_lag_importance(model);
+  for (const double share : any_used(shares) ? shares : std::vector<double>()) {
     lags.push_back({{"lag", model.delay + lags.size()}, {"importance", share}});
   }
   return {{"format", "terrain-model"},

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "terrain/control/importance.hpp"
 #include "terrain/report/line_chart.hpp"
 
 namespace terrain::report {
@@ -12,21 +13,6 @@ std::vector<double> counting_from(double first, std::size_t count) {
   std::vector<double> numbers(count);
   std::iota(numbers.begin(), numbers.end(), first);
   return numbers;
-}
-
-/// Adds the squares of each lag's `rows` rows of `weights`.
-void add_lag_squares(const control::RowMatrix& weights, Eigen::Index rows, std::vector<double>& squares) {
-  for (std::size_t lag = 0; rows > 0 && static_cast<Eigen::Index>(lag) < weights.rows() / rows; ++lag) {
-    if (squares.size() == lag) squares.push_back(0);
-    squares[lag] += weights.middleRows(lag * rows, rows).squaredNorm();
-  }
-}
-
-std::vector<double> shares_of_norms(std::vector<double> squares) {
-  for (double& value : squares) value = std::sqrt(value);
-  const double sum = std::accumulate(squares.begin(), squares.end(), 0.0);
-  for (double& value : squares) value /= sum;
-  return sum > 0 ? squares : std::vector<double>{};
 }
 
 }  // namespace
@@ -42,20 +28,6 @@ std::string convergence_svg(const control::TrainingRecord& record, const std::st
                            {"duality gap", counting_from(1, record.duality_gaps.size()), record.duality_gaps}}});
 }
 
-std::vector<double> policy_lag_shares(const control::Model& model) {
-  std::vector<double> squares;
-  for (const control::ModalityWeights& modality : model.policy.modalities) {
-    add_lag_squares(modality.weights, modality.mean.size(), squares);
-  }
-  return shares_of_norms(squares);
-}
-
-std::vector<double> difference_lag_shares(const control::Model& model) {
-  std::vector<double> squares;
-  add_lag_squares(model.difference_weights, model.behaviors(), squares);
-  return shares_of_norms(squares);
-}
-
 std::vector<Figure> model_figures(const control::Model& model, const std::string& name) {
   std::vector<Figure> figures;
   BarChart modalities{.title = "Importance of modalities: " + name, .value_label = "Share of the weights' norms"};
@@ -68,10 +40,10 @@ std::vector<Figure> model_figures(const control::Model& model, const std::string
   LineChart lags{.title = "Importance of lags: " + name,
                  .x = {"Lag (frames)"},
                  .y = {.label = "Share of the weights' norms", .from_zero = true}};
-  if (const auto shares = policy_lag_shares(model); shares.size() > 1) {
+  if (const auto shares = control::policy_lag_importance(model); shares.size() > 1 && any_used(shares)) {
     lags.series.push_back({"W: features", counting_from(0, shares.size()), shares});
   }
-  if (const auto shares = difference_lag_shares(model); !shares.empty()) {
+  if (const auto shares = control::difference_lag_importance(model); any_used(shares)) {
     lags.series.push_back({"U: differences", counting_from(model.delay, shares.size()), shares});
   }
   if (!lags.series.empty()) figures.push_back({"lags", to_svg(lags)});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -11,9 +12,10 @@ namespace terrain::report {
 /// The objective and the duality gap by iteration.
 std::string convergence_svg(const control::TrainingRecord& record, const std::string& name);
 
-/// Each lag's share of Σ‖W_lag‖, over all modalities, and of Σ‖U_lag‖; lag 0 first. Empty where all are zero.
-std::vector<double> policy_lag_shares(const control::Model& model);
-std::vector<double> difference_lag_shares(const control::Model& model);
+/// Whether any of these shares of importance is above zero.
+inline bool any_used(const std::vector<double>& shares) {
+  return std::ranges::any_of(shares, [](double share) { return share > 0; });
+}
 
 /// Those that the model has of: the importance of its modalities, that of its lags, and its convergence.
 std::vector<Figure> model_figures(const control::Model& model, const std::string& name);

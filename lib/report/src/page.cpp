@@ -48,19 +48,27 @@ std::vector<fs::path> entries_of(const fs::path& folder, const std::string& exte
 }
 
 /// As an image, an SVG file can neither run a script nor fetch anything.
-std::string figure_html(const Figure& figure) {
+std::string image_html(const std::string& name, std::string_view type, std::string_view bytes) {
   std::string address;
-  for (const char letter : figure.svg) {
+  for (const char letter : bytes) {
     const bool plain = letter >= ' ' && letter <= '~' && std::string_view("%#\"&<>").find(letter) == std::string::npos;
     address += plain ? std::string(1, letter) : fmt::format("%{:02X}", static_cast<unsigned char>(letter));
   }
-  return fmt::format("<figure><img alt=\"{}\" src=\"data:image/svg+xml,{}\"></figure>\n", html_text(figure.name),
-                     address);
+  return fmt::format("<img alt=\"{}\" src=\"data:image/{},{}\">", html_text(name), type, address);
+}
+
+std::string pictures_html(const fs::path& folder) {
+  std::string html;
+  for (const fs::path& path : entries_of(folder, ".png")) {
+    html += "<p class=\"picture\">" + image_html(path.stem(), "png", read_file(path)) + "</p>\n";
+  }
+  return html;
 }
 
 std::string gallery_html(const std::vector<Figure>& figures) {
   std::string html;
-  for (const Figure& figure : figures) html += figure_html(figure);
+  for (const Figure& figure : figures)
+    html += "<figure>" + image_html(figure.name, "svg+xml", figure.svg) + "</figure>\n";
   return html.empty() ? "" : "<div class=\"figures\">\n" + html + "</div>\n";
 }
 
@@ -102,6 +110,8 @@ void add_results(Page& page, const eval::TrialResults& results) {
 }
 
 void add_results(Page& page, const eval::ReplayResults& results) {
+  if (results.simulated)
+    page.notices = notice("Simulated: these runs were recorded in a physics simulator, not by a real robot.");
   for (const std::string& warning : results.warnings) page.notices += notice("Warning: " + warning);
   add_tables(page, tables_of(results), results.provenance);
 }
@@ -172,6 +182,7 @@ fs::path write_report(const fs::path& folder) {
   if (fs::exists(folder / "results.json")) {
     std::visit([&](const auto& results) { add_results(page, results); }, eval::load_results(folder));
   }
+  page.trials += pictures_html(folder / "pictures");
   page.figures = gallery_html(figures_in(folder / "figures", ""));
   for (const fs::path& model : entries_of(folder / "models", ".h5")) add_model(page, model);
   add_sweep(page, folder);

@@ -39,6 +39,7 @@ std::vector<ReplayColumn> model_columns(const ReplayResults& results, const decl
 
 Table terrain_table(const ReplayResults& results, const char* name, const char* title, const char* note) {
   Table table{.name = name, .title = title, .note = note, .columns = {{"", "Terrain"}}, .rows = {}};
+  if (results.simulated) table.title += " (simulated)";
   std::vector<std::string> terrains;
   for (const ReplayRow& row : results.rows) add_if_new(terrains, row.terrain);
   for (const std::string& terrain : terrains) table.rows.push_back({text_cell(terrain)});

@@ -15,8 +15,8 @@ void write_table_set(const std::filesystem::path& folder, TableSet tables) {
 std::string terminal_text(const eval::TrialResults& results) {
   constexpr std::size_t kMostTrialsListed = 40;
   TableSet tables = tables_of(results);
-  // Recorded trials are few and each is worth a look; simulated ones are summed up by cause.
-  if (!results.simulated && results.trials.size() <= kMostTrialsListed) {
+  // Recorded trials are few and each is worth a look; seeded ones are summed up by cause.
+  if (!has_seeds(results) && results.trials.size() <= kMostTrialsListed) {
     tables.main.insert(tables.main.begin(), tables.details.back());
   }
   return to_terminal(tables.main);

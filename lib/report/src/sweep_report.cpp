@@ -21,8 +21,8 @@ namespace {
 namespace sweep = eval::sweep;
 
 std::string score_name(const sweep::Results& results) {
-  return results.options.score == sweep::Score::kReplay ? "Replay inconsistency per second"
-                                                        : "Closed-loop cost (simulated)";
+  if (results.options.score == sweep::Score::kClosedLoop) return "Closed-loop cost (simulated)";
+  return results.simulated_runs ? "Replay inconsistency/s (simulated)" : "Replay inconsistency per second";
 }
 
 const std::string& swept_method(const sweep::Results& results) {

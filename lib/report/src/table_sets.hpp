@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "terrain/base/words.hpp"
 #include "terrain/eval/replay.hpp"
 #include "terrain/eval/trial_results.hpp"
 #include "terrain/report/table.hpp"
@@ -18,8 +19,9 @@ struct TableSet {
 TableSet tables_of(const eval::TrialResults& results);
 TableSet tables_of(const eval::ReplayResults& results);
 
-inline void add_if_new(std::vector<std::string>& names, const std::string& name) {
-  if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+/// Whether the trials were driven here, from seeds, and not read from recordings.
+inline bool has_seeds(const eval::TrialResults& results) {
+  return !results.trials.empty() && results.trials.front().seed.has_value();
 }
 
 /// The row of a terrain and method, or null.

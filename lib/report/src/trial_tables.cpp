@@ -182,7 +182,7 @@ Table each_trial_table(const TrialResults& results) {
     for (const auto& setback : trial.setbacks) add_if_new(setbacks, setback.first);
   }
   for (const std::string& setback : setbacks) table.columns.push_back({"Setbacks", setback});
-  if (results.simulated) table.columns.push_back({"", "Seed"});
+  if (has_seeds(results)) table.columns.push_back({"", "Seed"});
   for (const eval::Trial& trial : results.trials) {
     const eval::TrialMetrics& metrics = trial.metrics;
     std::vector<Cell> cells = {text_cell(trial.terrain),
@@ -198,7 +198,7 @@ Table each_trial_table(const TrialResults& results) {
       const auto found = trial.setbacks.find(setback);
       cells.push_back(number_cell(found != trial.setbacks.end() ? std::optional(found->second) : std::nullopt, 2));
     }
-    if (results.simulated) cells.push_back(text_cell(trial.seed ? std::to_string(*trial.seed) : ""));
+    if (has_seeds(results)) cells.push_back(text_cell(trial.seed ? std::to_string(*trial.seed) : ""));
     table.rows.push_back(std::move(cells));
   }
   return table;

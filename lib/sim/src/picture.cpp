@@ -1,12 +1,12 @@
 #include "terrain/sim/picture.hpp"
 
 #include <fmt/core.h>
-#include <png.h>
 
 #include <numbers>
 #include <opencv2/imgproc.hpp>
 
 #include "terrain/base/error.hpp"
+#include "terrain/features/png.hpp"
 #include "terrain/sim/sensors.hpp"
 
 namespace terrain::sim {
@@ -108,21 +108,6 @@ cv::Mat caption_bar(const std::string& caption, const std::vector<PicturePath>& 
   return bar;
 }
 
-std::string encode_png(const cv::Mat& rgb) {
-  png_image header{};
-  header.version = PNG_IMAGE_VERSION;
-  header.width = rgb.cols;
-  header.height = rgb.rows;
-  header.format = PNG_FORMAT_RGB;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(header);
-  std::string bytes(size, '\0');
-  if (png_image_write_to_memory(&header, bytes.data(), &size, 0, rgb.data, 0, nullptr) == 0) {
-    throw Error("the picture", header.message, "free some memory");
-  }
-  bytes.resize(size);
-  return bytes;
-}
-
 }  // namespace
 
 PicturePath actual_path(const data::Run& run) {
@@ -155,7 +140,7 @@ std::string trial_picture(const TrialSetup& setup, const data::Run& run, const s
   cv::hconcat(views, strip);
   cv::Mat picture;
   cv::vconcat(std::vector{caption_bar(caption, paths), top.picture(), strip}, picture);
-  return encode_png(picture);
+  return features::encode_png(picture, PNG_FORMAT_RGB);
 }
 
 }  // namespace terrain::sim

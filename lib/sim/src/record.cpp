@@ -96,10 +96,7 @@ void check_record_options(const RecordOptions& options) {
 std::vector<RecordedRun> record(const RecordOptions& options) {
   check_record_options(options);
   std::vector<Track> tracks = options.tracks;
-  if (tracks.empty()) {
-    tracks = paper_tracks();
-    if (!options.model) std::erase_if(tracks, [](const Track& track) { return track.is_complex(); });
-  }
+  if (tracks.empty()) tracks = options.model ? paper_tracks() : single_terrain_tracks();
   StagedOutput output(options.folder);
   std::error_code error;
   std::filesystem::create_directory(output.path(), error);

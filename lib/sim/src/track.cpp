@@ -29,6 +29,12 @@ std::vector<Track> paper_tracks() {
   return find_tracks(paper_track_names());
 }
 
+std::vector<Track> single_terrain_tracks() {
+  std::vector<Track> tracks = paper_tracks();
+  std::erase_if(tracks, [](const Track& track) { return track.is_complex(); });
+  return tracks;
+}
+
 Track find_track(const std::string& name_or_path) {
   std::vector<std::string> names = paper_track_names();
   names.emplace_back("ice");

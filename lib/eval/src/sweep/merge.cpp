@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "labels.hpp"
 #include "sweep/cell_store.hpp"
 #include "sweep/plan.hpp"
 #include "terrain/base/files.hpp"
@@ -134,6 +135,7 @@ Results merge(const data::Dataset& dataset, const Options& options, const std::f
 
   Results results;
   results.options = options;
+  results.simulated_runs = has_simulated_runs(dataset);
   results.folds = plan.folds.description;
   for (const Axis* axis : plan.grid.axes) results.axes.push_back(axis->name);
   double lowest = HUGE_VAL;

@@ -73,7 +73,7 @@ Source read_bag_file(const fs::path& name, SourceSet& set) {
   }
 }
 
-// The two keys of metadata.yaml that matter. The others change their form between versions.
+// The keys of metadata.yaml that matter. The others change their form between versions.
 struct BagMetadata {
   std::vector<std::string> files;  ///< base names
   std::size_t message_count = 0;
@@ -92,6 +92,7 @@ BagMetadata read_metadata(const fs::path& file, SourceSet& set) {
         metadata.files.push_back(path.substr(path.find_last_of("/\\") + 1));
       }
       metadata.message_count = information["message_count"].as<std::size_t>(0);
+      set.custom_data = information["custom_data"].as<decltype(set.custom_data)>(set.custom_data);
     }
   } catch (const std::runtime_error&) {
     metadata = {};

@@ -15,7 +15,8 @@ struct SourceSet {
   std::string format;
   std::vector<Source> sources;
   std::vector<std::string> warnings;
-  std::unique_ptr<ScratchFolder> scratch;  ///< made on first use
+  std::map<std::string, std::string> custom_data;  ///< of metadata.yaml
+  std::unique_ptr<ScratchFolder> scratch;          ///< made on first use
 
   /// A fresh name in the scratch folder, which lives as long as the set.
   std::filesystem::path scratch_file();

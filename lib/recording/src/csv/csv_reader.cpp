@@ -51,6 +51,7 @@ struct CsvReader::State {
   std::string header_text;
   std::string line;
   std::size_t row_line = 0;
+  bool uneven_rows = false;
 
   // The first numeral of each kind that was asked for.
   std::string with_point;
@@ -99,7 +100,7 @@ bool CsvReader::next_row() {
     state.row.add_line(state.line);
     if (state.row.bytes() > kMaxCsvRowBytes) throw OverLimit(state.path, "a row", kMaxCsvRowBytes);
     if (state.row.in_quotes() || state.row.filled_size() == 0) continue;
-    if (!header().empty() && state.row.filled_size() > header().size()) {
+    if (!header().empty() && !state.uneven_rows && state.row.filled_size() > header().size()) {
       throw error(fmt::format("has {} cells under a header of {}", state.row.filled_size(), header().size()),
                   "quote cells that hold the separator, and write numbers without thousands separators");
     }
@@ -110,6 +111,14 @@ bool CsvReader::next_row() {
     throw Error(state.path, "the comma in \"" + state.with_comma + "\" may mark decimals or thousands", kPlainNumbers);
   }
   return false;
+}
+
+void CsvReader::allow_uneven_rows() {
+  state_->uneven_rows = true;
+}
+
+bool CsvReader::allows_uneven_rows() const {
+  return state_->uneven_rows;
 }
 
 std::size_t CsvReader::size() const {

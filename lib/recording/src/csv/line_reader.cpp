@@ -1,52 +1,19 @@
 #include "csv/line_reader.hpp"
 
 #include <algorithm>
-#include <cerrno>
 #include <utility>
 
 namespace terrain::recording {
-namespace {
 
-// By the byte-order mark, or by the zero bytes of a first letter in ASCII. Null for UTF-8.
-const char* wide_encoding_of(std::string_view start) {
-  if (start.size() < 4) return nullptr;
-  const auto zero = [&](std::size_t index) { return start[index] == 0; };
-  if (start.starts_with("\xFF\xFE") || (!zero(0) && zero(1))) return zero(2) && zero(3) ? "UTF-32LE" : "UTF-16LE";
-  if (start.starts_with("\xFE\xFF") || (zero(0) && !zero(1))) return "UTF-16BE";
-  return zero(0) && zero(1) && !zero(3) ? "UTF-32BE" : nullptr;
-}
-
-}  // namespace
-
-LineReader::LineReader(const std::filesystem::path& path) : path_(path), file_(path) {
-  if (const char* encoding = wide_encoding_of(as_text(file_.peek(0, 4)))) {
-    iconv_t opened = iconv_open("UTF-8", encoding);
-    if (reinterpret_cast<std::intptr_t>(opened) == -1)
-      throw Error(path, std::string("is ") + encoding, "save it as UTF-8");
-    converter_.reset(opened);
-  }
-}
+LineReader::LineReader(const std::filesystem::path& path)
+    : path_(path), file_(path), decoder_(as_text(file_.peek(0, 4)), path) {}
 
 bool LineReader::refill() {
-  const std::string_view raw = as_text(file_.peek(offset_, 65'536));
-  std::size_t unread = 0;
-  if (converter_) {
-    text_.resize(2 * raw.size());
-    char* in = const_cast<char*>(raw.data());
-    char* out = text_.data();
-    std::size_t room = text_.size();
-    unread = raw.size();
-    if (iconv(converter_.get(), &in, &unread, &out, &room) == static_cast<std::size_t>(-1) && errno == EILSEQ) {
-      throw Error(path_, "starts as UTF-16 or UTF-32 but does not go on so", "save it as UTF-8");
-    }
-    text_.resize(text_.size() - room);
-  } else {
-    text_ = raw;
-  }
+  const std::size_t used = decoder_.decode(as_text(file_.peek(offset_, 65'536)), text_);
   std::erase(text_, '\0');  // a power cut leaves zeros where the last lines should be
   position_ = 0;
-  offset_ += raw.size() - unread;
-  return raw.size() > unread;
+  offset_ += used;
+  return used > 0;
 }
 
 bool LineReader::next(std::string& line) {
@@ -68,16 +35,6 @@ bool LineReader::next(std::string& line) {
   terminated_ = ended;
   ++number_;
   return true;
-}
-
-bool is_utf8(std::string_view text) {
-  int expected = 0;  // continuation bytes
-  for (const unsigned char byte : text) {
-    const int ones = std::countl_one(byte);
-    if ((expected > 0) != (ones == 1) || ones > 4) return false;
-    expected = ones > 1 ? ones - 1 : std::max(expected - 1, 0);
-  }
-  return expected == 0;
 }
 
 }  // namespace terrain::recording

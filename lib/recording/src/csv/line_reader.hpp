@@ -1,10 +1,9 @@
 #pragma once
 
-#include <iconv.h>
-
 #include <string>
 
 #include "containers/input_file.hpp"
+#include "terrain/base/encoding.hpp"
 
 namespace terrain::recording {
 
@@ -25,7 +24,7 @@ class LineReader {
 
   std::filesystem::path path_;
   InputFile file_;
-  std::unique_ptr<void, decltype(&iconv_close)> converter_{nullptr, iconv_close};
+  TextDecoder decoder_;
   std::uint64_t offset_ = 0;
   std::string text_;
   std::size_t position_ = 0;
@@ -33,7 +32,5 @@ class LineReader {
   bool terminated_ = true;
   bool after_return_ = false;
 };
-
-bool is_utf8(std::string_view text);
 
 }  // namespace terrain::recording

@@ -12,20 +12,48 @@ namespace {
 
 constexpr std::string_view kMadeUpPackage = "csv_msgs/msg/";
 
+using Types = std::vector<std::shared_ptr<const MessageType>>;
+
+Types builtin_types(std::initializer_list<const char*> names) {
+  Types types;
+  for (const char* name : names) types.push_back(builtin_type(name));
+  return types;
+}
+
 // Where fields fit several types, as those of Twist fit Accel, the one that robots record comes first.
-const std::vector<std::shared_ptr<const MessageType>>& standard_types() {
-  static const auto kTypes = [] {
-    std::vector<std::shared_ptr<const MessageType>> types;
-    for (const char* name :
-         {"geometry_msgs/Twist", "geometry_msgs/TwistStamped", "geometry_msgs/PoseStamped", "nav_msgs/Odometry",
-          "sensor_msgs/Imu", "sensor_msgs/JointState", "sensor_msgs/BatteryState", "tf2_msgs/TFMessage",
-          "ackermann_msgs/AckermannDriveStamped", "ackermann_msgs/AckermannDrive", "sensor_msgs/CameraInfo",
-          "sensor_msgs/NavSatFix", "sensor_msgs/Joy"}) {
-      types.push_back(builtin_type(name));
-    }
-    return types;
-  }();
+const Types& standard_types() {
+  static const Types kTypes = builtin_types(
+      {"geometry_msgs/Twist", "geometry_msgs/TwistStamped", "geometry_msgs/PoseStamped", "nav_msgs/Odometry",
+       "sensor_msgs/Imu", "sensor_msgs/JointState", "sensor_msgs/BatteryState", "tf2_msgs/TFMessage",
+       "ackermann_msgs/AckermannDriveStamped", "ackermann_msgs/AckermannDrive", "sensor_msgs/CameraInfo",
+       "sensor_msgs/NavSatFix", "sensor_msgs/Joy", "sensor_msgs/LaserScan", "geometry_msgs/Vector3Stamped"});
   return kTypes;
+}
+
+// A few of their fields are more likely a part of another type, so these count only with all of them.
+const Types& whole_only_types() {
+  static const Types kTypes =
+      builtin_types({"geometry_msgs/PoseWithCovarianceStamped", "geometry_msgs/TwistWithCovarianceStamped",
+                     "geometry_msgs/Pose", "geometry_msgs/TransformStamped", "clearpath_platform_msgs/Feedback"});
+  return kTypes;
+}
+
+// A path must end in one value: a lone "position" is not the array of a JointState.
+bool has_fields(const MessageType& type, const std::vector<std::string>& paths) {
+  return std::all_of(paths.begin(), paths.end(), [&](const std::string& path) {
+    const Field* field = field_at(type, path);
+    if (field == nullptr || (field->is_array() && !path.ends_with(']'))) return false;
+    return !field->message || field->name == "stamp" || field->is_array();
+  });
+}
+
+// Whether the paths reach into every array of the type, which a choice of series to plot does not.
+bool enters_arrays(const MessageType& type, const std::string& prefix, const std::vector<std::string>& paths) {
+  return std::all_of(type.fields.begin(), type.fields.end(), [&](const Field& field) {
+    if (!field.is_array()) return !field.message || enters_arrays(*field.message, prefix + field.name + ".", paths);
+    const std::string start = prefix + field.name + "[";
+    return std::any_of(paths.begin(), paths.end(), [&](const std::string& path) { return path.starts_with(start); });
+  });
 }
 
 bool is_derived_column(std::string_view parent, std::string_view name) {
@@ -114,14 +142,12 @@ std::string field_path_of(std::string_view column) {
 std::shared_ptr<const MessageType> standard_type_with(const std::vector<std::string>& paths) {
   const auto in_header = [](const std::string& path) { return path.starts_with("header."); };
   if (std::all_of(paths.begin(), paths.end(), in_header)) return nullptr;
+  for (const auto& type : whole_only_types()) {
+    if (has_fields(*type, paths) && fields_left_out(*type, paths).empty() && enters_arrays(*type, "", paths))
+      return type;
+  }
   for (const auto& type : standard_types()) {
-    // A path must end in one value: a lone "position" is not the array of a JointState.
-    const auto fits = [&](const std::string& path) {
-      const Field* field = field_at(*type, path);
-      if (field == nullptr || (field->is_array() && !path.ends_with(']'))) return false;
-      return !field->message || field->name == "stamp" || field->is_array();
-    };
-    if (std::all_of(paths.begin(), paths.end(), fits)) return type;
+    if (has_fields(*type, paths)) return type;
   }
   return nullptr;
 }

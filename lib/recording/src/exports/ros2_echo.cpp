@@ -1,4 +1,7 @@
 #include "exports/csv_forms.hpp"
+
+#include <algorithm>
+#include <cmath>
 #include "exports/row_message.hpp"
 #include "strings.hpp"
 
@@ -20,10 +23,12 @@ std::optional<std::int64_t> echo_receive_time(const CsvReader& reader) {
 // one empty cell, names end at the first number, and the numbers after them are as many as the names.
 class EchoLayout {
  public:
+  using Cell = std::pair<std::string, std::size_t>;  // a path and its column
+
   EchoLayout(const CsvReader& reader, std::size_t first) : reader_(reader), next_(first) {}
 
   bool fit(const MessageType& type) { return fit_message(type, "") && at_end(); }
-  const std::vector<std::pair<std::string, std::size_t>>& cells() const { return cells_; }
+  const std::vector<Cell>& cells() const { return cells_; }
 
  private:
   bool at_end() const {
@@ -48,7 +53,7 @@ class EchoLayout {
     if (!field.is_array()) return fit_item(field, path);
     const bool variable = field.shape == Shape::kVariableArray;
     if (variable && reader_.text(next_).empty()) return next_++ < reader_.size();
-    const std::size_t length = !variable ? field.length : field.is_number() ? name_count_ : 0;
+    const std::size_t length = !variable ? field.length : field.is_number() ? number_count(path) : 0;
     const auto goes_on = [&] { return field.message ? !at_end() : next_is(field.is_number()); };
     std::size_t count = 0;
     for (; length > 0 ? count < length : variable && goes_on(); ++count) {
@@ -56,7 +61,21 @@ class EchoLayout {
       if (!fit_item(field, fmt::format("{}[{}]", path, count)) || next_ == before) return false;
     }
     if (field.kind == Kind::kString) name_count_ = count;
-    return true;
+    return count > 0 || !variable;  // an empty one would have left its cell
+  }
+
+  // How many items an array of numbers has, or 0 for all that follow. A scan has an intensity for each range or for
+  // none, and its angles tell which.
+  std::size_t number_count(const std::string& path) const {
+    if (path != "ranges") return name_count_;
+    const auto angle = [&](std::string_view name) {
+      const auto cell = std::ranges::find(cells_, name, &Cell::first);
+      return cell != cells_.end() ? reader_.number(cell->second) : std::nan("");
+    };
+    const double beams = std::abs((angle("angle_max") - angle("angle_min")) / angle("angle_increment")) + 1;
+    std::size_t numbers = 0;
+    while (!reader_.text(next_ + numbers).empty()) ++numbers;
+    return static_cast<double>(numbers) > 1.5 * beams ? numbers / 2 : 0;
   }
 
   // Text that looks like a number is taken for one, or rows of one type would fit another.
@@ -70,13 +89,15 @@ class EchoLayout {
   const CsvReader& reader_;
   std::size_t next_;
   std::size_t name_count_ = 0;
-  std::vector<std::pair<std::string, std::size_t>> cells_;
+  std::vector<Cell> cells_;
 };
 
 std::shared_ptr<const MessageType> guess_echo_type(const CsvReader& reader, std::size_t first) {
-  for (const char* name : {"geometry_msgs/Twist", "geometry_msgs/TwistStamped", "geometry_msgs/PoseStamped",
-                           "nav_msgs/Odometry", "sensor_msgs/Imu", "ackermann_msgs/AckermannDriveStamped",
-                           "tf2_msgs/TFMessage", "sensor_msgs/JointState", "sensor_msgs/BatteryState"}) {
+  for (const char* name :
+       {"geometry_msgs/Twist", "geometry_msgs/TwistStamped", "geometry_msgs/PoseStamped", "nav_msgs/Odometry",
+        "sensor_msgs/Imu", "ackermann_msgs/AckermannDriveStamped", "tf2_msgs/TFMessage", "sensor_msgs/JointState",
+        "sensor_msgs/BatteryState", "geometry_msgs/Vector3Stamped", "geometry_msgs/PoseWithCovarianceStamped",
+        "geometry_msgs/TwistWithCovarianceStamped", "sensor_msgs/LaserScan"}) {
     auto type = builtin_type(name);
     if (EchoLayout(reader, first).fit(*type)) return type;
   }

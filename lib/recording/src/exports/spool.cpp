@@ -54,7 +54,7 @@ void Spool::read_rows(CsvReader& reader, const std::function<void()>& take) {
   try {
     while (reader.next_row()) {
       cut = reader.unterminated() && rows > 0;
-      if (reader.size() < reader.header().size()) {
+      if (reader.size() < reader.header().size() && (cut || !reader.allows_uneven_rows())) {
         throw reader.error(fmt::format("has {} cells under a header of {}", reader.size(), reader.header().size()),
                            "give every row all its cells, empty ones too");
       }

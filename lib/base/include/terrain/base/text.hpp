@@ -7,7 +7,7 @@
 
 namespace terrain {
 
-/// A text file as UTF-8 without a byte-order mark. UTF-16 is converted.
+/// A text file as UTF-8 without a byte-order mark. UTF-16 and UTF-32 are converted.
 std::string read_text_file(const std::filesystem::path& path);
 
 /// One CSV cell for a user's text: quoted where needed, and led by an apostrophe where a spreadsheet would take it

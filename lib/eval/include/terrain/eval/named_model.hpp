@@ -13,7 +13,11 @@ struct NamedModel {
   std::string name;
   control::Model model;
   control::OffsetLaw offset_law = control::OffsetLaw::kModel;
+  std::string file = {};  ///< that it was read from, for messages
 };
+
+/// Its file, or else "the model NAME".
+std::string describe(const NamedModel& named);
 
 /// Names each model after its method or, where two share a method, after its file.
 std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& paths);

@@ -38,6 +38,7 @@ struct ReplayResults {
   std::vector<std::string> behaviors;  ///< column names with units: "speed (m/s)", "yaw rate (rad/s)", …
   std::vector<ReplayRow> rows;         ///< by terrain, then by model
   std::vector<std::string> warnings;   ///< such as a run that was in a model's training set
+  bool simulated = false;              ///< some of the runs are
 };
 
 /// Replays every run through every model. All models are scored on the same frames.

@@ -58,14 +58,16 @@ class Recording {
   /// Sorted by name, with those that have no messages. A name is there twice if it was recorded with two types.
   const std::vector<Topic>& topics() const;
   /// The topic of that name with the most messages, or null. Failing an exact match, case and a leading "/" do not
-  /// matter, and "_" may stand for
-  /// "/", as it does in the names of exported files.
+  /// matter, and "_" may stand for "/", as it does in the names of exported files.
   const Topic* find_topic(std::string_view name) const;
   /// The first and last receive time in nanoseconds; both 0 without messages.
   std::int64_t start_time() const;
   std::int64_t end_time() const;
   /// Whole lines for the user: what a cut-off file lost, which files were left out, what was assumed.
   const std::vector<std::string>& warnings() const;
+
+  /// The free notes of a rosbag2 folder's metadata.yaml.
+  const std::map<std::string, std::string>& custom_data() const;
 
   /// The messages of the topics that find_topic() gives for `names`; &message.topic() is that same pointer.
   /// Chunks without any of them are not read, so a look at one topic is cheap.

@@ -31,6 +31,10 @@ class CsvReader {
 
   /// Moves to the next row; false at the end. Throws if it has more cells than the header.
   bool next_row();
+  /// Lets rows have more or fewer cells than the header, for a caller that can tell what they hold.
+  void allow_uneven_rows();
+  bool allows_uneven_rows() const;
+
   /// The number of cells that the row was written with.
   std::size_t size() const;
   /// Trimmed UTF-8; empty beyond the row's end. Valid until the next row.

@@ -5,8 +5,8 @@
 namespace terrain::report {
 
 /// Writes folder/report.html, one page that needs no other file and no network, and returns its path.
-/// The page shows what the folder holds of: results.json and traces.json, a sweep, and the sweeps, models
-/// and SVG files in its subfolders sweeps, models and figures. The figures that it draws are also written to
+/// The page shows what the folder holds of: results.json and traces.json, a sweep, and the contents of its subfolders
+/// sweeps, models, figures (SVG) and pictures (PNG). The figures that it draws are also written to
 /// folder/report-figures/.
 std::filesystem::path write_report(const std::filesystem::path& folder);
 

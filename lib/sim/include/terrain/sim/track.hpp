@@ -47,6 +47,9 @@ struct Track {
 /// grass-medium-rock, grass-large-rock, mixed-1, mixed-2.
 std::vector<Track> paper_tracks();
 
+/// The first five of them, which have one terrain each.
+std::vector<Track> single_terrain_tracks();
+
 /// One of the nine, or "ice", by name; or else a track file, by path.
 Track find_track(const std::string& name_or_path);
 

@@ -72,6 +72,7 @@ struct Results {
   std::size_t one_standard_error = 0;   ///< the simplest point within a standard error of the best
   control::TrainingRecord convergence;  ///< of a fit from zero on all runs, at the best point
   std::vector<std::string> warnings;
+  bool simulated_runs = false;  ///< some of the dataset comes from the simulator
 };
 
 /// Gathers all cells, and writes results.csv, summary.csv, best.json and one_se.json into `folder`.
