@@ -28,6 +28,24 @@ install_packages() {
     --no-install-recommends install "${missing[@]}" >&2
 }
 
+install_build_packages() {
+  install_packages g++ cmake ninja-build ccache pkg-config libeigen3-dev libopencv-dev libpcl-dev libcli11-dev \
+    nlohmann-json3-dev libhdf5-dev libspdlog-dev libfmt-dev libgtest-dev libgmock-dev libsqlite3-dev libzstd-dev \
+    liblz4-dev libbz2-dev libdeflate-dev libyaml-cpp-dev libode-dev libpng-dev libjpeg-dev
+}
+
+# Usage: configure FOLDER [CMAKE_OPTION...]
+# A new folder gets a unity build, which reads the heavy headers once for each target.
+configure() {
+  install_build_packages
+  if [[ ! -f $1/build.ninja ]]; then
+    cmake -S "$root" -B "$1" -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+      -DTERRAIN_BUILD_TESTS=OFF --log-level=WARNING "${@:2}" >&2
+  elif (($# > 1)); then
+    cmake -S "$root" -B "$1" --log-level=WARNING "${@:2}" >&2
+  fi
+}
+
 # Makes $build/venv: Debian's Python and its packages, with the checking tools of tests/requirements.txt from PyPI.
 prepare_python() {
   install_packages python3-venv python3-numpy python3-scipy python3-h5py

@@ -26,8 +26,7 @@ for folder in $(git ls-files 'bench/*.py' 'fuzz/*.py' | xargs dirname | sort -u)
 done
 
 # clang-tidy spends most of its time in library headers, so it reads each target as one file.
-cmake -S . -B "$build/lint" -G Ninja -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
-  -DTERRAIN_BUILD_BENCHMARKS=ON --log-level=WARNING > /dev/null
+configure "$build/lint" -DTERRAIN_BUILD_TESTS=ON -DTERRAIN_BUILD_BENCHMARKS=ON
 folders=$(IFS='|' && echo "${*%/}")
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build/lint/compile_commands.json" | sort -u | grep -E "/(${folders:-.*})/" |
   xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p "$build/lint" \
@@ -37,6 +36,7 @@ sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build/lint/compile_commands.json" | so
 for file in examples/*.cpp fuzz/*.cpp; do
   [[ ! /$file =~ /(${folders:-.*})/ ]] || printf '%s\0' "$file"
 done | xargs -0 -r -P "$(nproc)" -I {} clang-tidy --quiet {} -- -std=c++20 -isystem /usr/include/eigen3 \
-  -Ilib/{base,control,data,features,recording}/include -Ilib/{ingest,recording}/src -Ilib/{base,recording}/internal 2> >(grep -v 'warnings\? generated' >&2) ||
+  -Ilib/{base,control,data,features,ingest,recording}/include -Ilib/{ingest,recording}/src \
+  -Ilib/{base,features,recording}/internal 2> >(grep -v 'warnings\? generated' >&2) ||
   status=1
 exit "$status"
