@@ -18,7 +18,7 @@ PYTHONPATH=$root/tests/end_to_end "$build/venv/bin/python" "$root/fuzz/make_seed
 
 cd "$build/fuzz"
 printf '%s\n' "${targets[@]}" | xargs -P "$(nproc)" -I {} sh -c "terrain/bin/fuzz_{} corpus/{} -artifact_prefix={}- \
-  -max_total_time=$((seconds)) -max_len=16384 -timeout=10 -print_final_stats=1 2> {}.log || echo {}: a finding, in {}.log" |
+  -max_total_time=$((seconds)) -max_len=16384 -timeout=10 -entropic=0 -print_final_stats=1 2> {}.log || echo {}: a finding, in {}.log" |
   tee findings.txt
 for target in "${targets[@]}"; do
   echo "$target: $(sed -n 's/^stat::number_of_executed_units: *//p' "$target.log") inputs"

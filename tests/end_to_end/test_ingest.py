@@ -97,12 +97,10 @@ def test_appends_at_the_same_time_lose_no_run(tmp_path):
         (["ros1/run.bag"], "merely copies the command"),
     ],
 )
-def test_real_drives_ingest_without_a_config_and_train(test_data, tmp_path, recordings, warning):
+def test_real_drives_ingest_without_a_config(test_data, tmp_path, recordings, warning):
     for summary in ingest(*(test_data / name for name in recordings), "-o", tmp_path / "data.h5"):
         assert summary["valid_frames"] > 0.85 * summary["frames"]
         assert any(warning in line for line in summary["warnings"])
-    trained = run("terrain-train", tmp_path / "data.h5", "-o", tmp_path / "model.h5", "--json")
-    assert json.loads(trained.stdout)["duality_gap"] <= 1e-6
 
 
 def test_turtlebot_behavior_is_what_rosbags_reads(test_data, tmp_path):

@@ -186,3 +186,9 @@ def test_too_little_memory_gets_one_line(tmp_path, model):
         resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 
     assert_refused(tmp_path / "wide.h5", model, ["GB of memory"], "--solver", "paper", preexec_fn=limit)
+
+
+@pytest.mark.parametrize("recording", ["bags/turtlebot3/run", "bags/neato/drive_square", "ros1/run.bag"])
+def test_real_drives_train(test_data, tmp_path, model, recording):
+    run("terrain-ingest", test_data / recording, "-o", tmp_path / "data.h5")
+    assert json.loads(run("terrain-train", tmp_path / "data.h5", "-o", model, "--json").stdout)["duality_gap"] <= 1e-6

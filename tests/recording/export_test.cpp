@@ -59,6 +59,24 @@ TEST_F(Export, ATwistWithCovarianceIsPartOfAnOdometryUnlessItIsWhole) {
               ElementsAre("/gps TwistWithCovarianceStamped"));
 }
 
+TEST_F(Export, ADamagedPcdHeaderCostsAtMostItsOwnCloud) {
+  const std::string sound = "FIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nCOUNT 1 1 1\nWIDTH 1\nHEIGHT 1\nPOINTS 1\n";
+  const std::string point = le(1.0F) + le(2.0F) + le(3.0F);
+  const auto clouds_of = [&](const std::string& file) {
+    put("points_1700000000000000000.pcd", file);
+    return lines_of(Recording(folder.path()), "/points");
+  };
+  const std::string packed = "DATA binary_compressed\n" + le(13) + le(12) + "\x0b" + point;
+  EXPECT_THAT(clouds_of("VERSIOM 0.7\n" + sound + packed), ElementsAre(HasSubstr("[1.0,2.0,3.0]")));
+  EXPECT_THAT(clouds_of(sound + "WIDTH 0\nPOINTS 0\nDATA binary\n"), ElementsAre(HasSubstr(R"("point_count":0)")));
+  for (const char* line : {"SIZE 4 4", "SIZE 4 4 3", "TYPE F F", "COUNT 1 1 0", "COUNT 1 1 -1", "COUNT 1 1 9",
+                           "WIDTH 2", "POINTS", "FIELDS"}) {
+    for (const std::string& body : {"DATA binary\n" + point, packed}) {
+      EXPECT_THAT(clouds_of(std::string(sound).append(line).append("\n").append(body)), IsEmpty()) << line;
+    }
+  }
+}
+
 TEST_F(Export, Ros2EchoOfTwistNeedsMessageInfo) {
   const std::string twist = "0.5,0.0,0.0,0.0,0.0,0.1\n";
   EXPECT_THAT(refusal("cmd_vel.csv", twist),

@@ -19,7 +19,11 @@
 namespace terrain::ingest {
 namespace {
 
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+constexpr std::int64_t kMaxImagePixels = std::int64_t{1} << 16;  // or the fuzzer spends its time clearing memory
+#else
 constexpr std::int64_t kMaxImagePixels = std::int64_t{1} << 26;
+#endif
 
 class JpegDecoder {
  public:

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace terrain::recording {
@@ -10,22 +11,29 @@ namespace terrain::recording {
 // reader is a module of its own, loaded on first use. This is what passes between the two.
 
 struct PcdCloud {
+  enum class Encoding { kAscii, kBinary, kCompressed };
+
   struct PointField {
     std::string name;
-    std::uint32_t offset;
-    std::uint8_t datatype;
-    std::uint32_t count;
+    std::uint32_t offset = 0;
+    std::uint8_t datatype = 0;  ///< as in sensor_msgs/PointField; 9 and 10 are PCL's 64-bit integers
+    std::uint32_t count = 1;
   };
 
-  std::uint32_t height = 0;
+  // From the header.
+  Encoding encoding = Encoding::kAscii;
+  std::uint32_t height = 1;
   std::uint32_t width = 0;
   std::uint32_t point_step = 0;
-  bool is_dense = false;
   std::vector<PointField> fields;
+
+  // From the body.
+  bool is_dense = true;
   std::vector<std::uint8_t> data;
 };
 
-/// False if the file is not a whole PCD file.
-extern "C" bool terrain_read_pcd(const char* path, PcdCloud* cloud);
+/// Decodes the bytes after the header, for a cloud with points. PCL trusts all sizes, so they must have been checked.
+/// False if the body is damaged.
+extern "C" bool terrain_read_pcd(std::string_view body, PcdCloud* cloud);
 
 }  // namespace terrain::recording
