@@ -1,11 +1,14 @@
 #!/usr/bin/env bash
-# Proves that terrain works away from the checkout: unpacked from its .deb, and installed from a git URL. Each must
-# record, ingest, train and evaluate, and build the examples. Run scripts/build.sh or scripts/test.sh first.
+# Proves that terrain works away from the checkout: from its .deb, and installed from a git URL. Each must
+# record, ingest, train and evaluate, and build and run the example. Run scripts/build.sh or scripts/test.sh first.
+# Usage: scripts/check_package.sh [--install]     With --install, as root, apt installs the .deb and removes it again.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
 [[ -f $build/CMakeCache.txt ]] || fail 1 "$build is not built; run scripts/build.sh"
+[[ ${1:---install} == --install ]] || fail 2 "cannot take $1; give --install or nothing"
+install=${1:-}
 install_packages git dpkg-dev file man-db
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -62,6 +65,8 @@ check_prefix() {
   check_commands "$1"
   check_help "$1"
   build_against "$1" "$1/share/terrain/examples"
+  quietly user/drive_loop model.h5
+  grep -q '^2.5 s: expected .* m/s$' log || fail 1 "the example did not drive"
 }
 
 echo "From the .deb" >&2
@@ -70,11 +75,20 @@ quietly cpack --config "$build/CPackConfig.cmake" -B package
 quietly apt-get install --simulate ./package/terrain_*.deb
 quietly dpkg-deb --field package/terrain_*.deb Depends
 grep -q libpcl-io log || fail 1 "the .deb does not depend on what its PCD module loads"
-dpkg-deb --extract package/terrain_*.deb deb
-check_prefix "$work/deb/usr"
-build_against "$work/deb/usr" "$root/packaging/user_project"
-build_against "$work/deb/usr" "$root/packaging/user_project" -DCOMPONENTS=control \
+if [[ -n $install ]]; then
+  [[ ! -e /usr/bin/terrain-ingest ]] || fail 1 "terrain is installed already; remove it, or leave out --install"
+  trap 'dpkg --purge terrain > /dev/null 2>&1; rm -rf "$work"' EXIT
+  quietly apt-get -y --no-install-recommends install ./package/terrain_*.deb
+  prefix=/usr
+else
+  dpkg-deb --extract package/terrain_*.deb deb
+  prefix=$work/deb/usr
+fi
+check_prefix "$prefix"
+build_against "$prefix" "$root/packaging/user_project"
+build_against "$prefix" "$root/packaging/user_project" -DCOMPONENTS=control \
   -DCMAKE_DISABLE_FIND_PACKAGE_{PCL,OpenCV,HDF5,spdlog}=ON
+[[ -z $install ]] || quietly dpkg --purge terrain
 
 # The clone gets this build's options, so that ccache has its objects. It is gone before the installed files run.
 echo "From a git URL" >&2

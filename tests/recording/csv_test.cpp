@@ -53,6 +53,11 @@ TEST_F(Csv, KeepsQuotedTextAndReadsAcrossItsBuffers) {
   EXPECT_TRUE(rows(widened(text, "", std::string(1, '\0'))) == expected);
 }
 
+TEST_F(Csv, TakesBothDecimalMarksWhereEachNumeralHasOneReading) {
+  EXPECT_EQ(rows("run_name;speed\na;2.5e-01\nb;0,5\n"), "a=0.250000 b=0.500000 ");
+  EXPECT_THAT(rows("run_name;speed\na;0.5\nb;0,5\nc;1,234\n"), HasSubstr("written both as"));
+}
+
 TEST_F(Csv, NamesWhatIsAmbiguous) {
   EXPECT_THAT(rows("run_name,speed\na,\"1,234\"\n"), HasSubstr("decimals or thousands"));
   EXPECT_THAT(rows("run_name;speed\na;1.234\nb;0,5\n"), AllOf(HasSubstr("line 3"), HasSubstr("written both as")));

@@ -77,6 +77,28 @@ TEST_F(Export, ADamagedPcdHeaderCostsAtMostItsOwnCloud) {
   }
 }
 
+TEST_F(Export, AFaultInTheFirstRowIsNamedAndChangesNoType) {
+  EXPECT_THAT(refusal("cmd.csv", "1,0,,#DIV/0!" + zero_cells(5) + "\n2,0,,0.5" + zero_cells(5) + "\n"),
+              HasSubstr("line 1"));
+  EXPECT_THAT(refusal("cmd.csv", "%time,field.linear.x,field.angular.z\n1,(0.5),0\n"),
+              HasSubstr("cannot be \"(0.5)\""));
+}
+
+TEST_F(Export, AFilterSaysWhenItLeavesOutAllRowsOrOnesThatNearlyPass) {
+  ReadOptions options;
+  options.csv_log = {"when",
+                     "s",
+                     {{"/cmd", "", {{"speed", "speed"}}, {}, {}, {}, {{"state", {"drive"}}}},
+                      {"/all", "", {{"speed", "speed"}}, {}, {}, {}, {}}},
+                     {}};
+  const auto warnings = [&](const std::string& rows) {
+    return open("log.csv", "when,state,speed\n" + rows, options).warnings();
+  };
+  EXPECT_THAT(warnings("1,drive,1\n2,idle,0\n3,,0\n"), IsEmpty());
+  EXPECT_THAT(warnings("1,drive,1\n2,Drive.,0\n"), ElementsAre(HasSubstr("\"Drive.\" in column state")));
+  EXPECT_THAT(warnings("1,idle,1\n"), ElementsAre(HasSubstr("no row passes the filter of /cmd")));
+}
+
 TEST_F(Export, Ros2EchoOfTwistNeedsMessageInfo) {
   const std::string twist = "0.5,0.0,0.0,0.0,0.0,0.1\n";
   EXPECT_THAT(refusal("cmd_vel.csv", twist),

@@ -205,7 +205,9 @@ class TopicChooser {
 
  private:
   Error fault(const std::string& cause, const std::string& remedy) const {
-    return {recording_.path().string(), cause, remedy};
+    // What was lost or left out on reading is often why a topic is missing.
+    const std::vector<std::string>& lost = recording_.warnings();
+    return {recording_.path().string(), lost.empty() ? cause : cause + " (" + lost.back() + ")", remedy};
   }
 
   Topics those(const std::function<bool(const Topic&)>& passes) const {

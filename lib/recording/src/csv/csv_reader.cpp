@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "csv/csv_layout.hpp"
 #include "csv/line_reader.hpp"
@@ -53,10 +54,14 @@ struct CsvReader::State {
   std::size_t row_line = 0;
   bool uneven_rows = false;
 
-  // The first numeral of each kind that was asked for.
-  std::string with_point;
-  std::string with_comma;
-  bool comma_is_decimal = false;
+  // Of the numerals with one kind of mark that were asked for.
+  struct Marked {
+    std::string first;
+    std::string doubtful;  ///< the first whose mark may be one of thousands
+    bool is_decimal = false;
+  };
+  Marked points;
+  Marked commas;
 };
 
 CsvReader::CsvReader(const std::filesystem::path& path, const std::vector<std::string>& known_columns)
@@ -107,8 +112,9 @@ bool CsvReader::next_row() {
     return true;
   }
   if (state.row.in_quotes()) throw error("opens a quote that is never closed", "close it");
-  if (!state.with_comma.empty() && !state.comma_is_decimal) {
-    throw Error(state.path, "the comma in \"" + state.with_comma + "\" may mark decimals or thousands", kPlainNumbers);
+  if (!state.commas.doubtful.empty() && !state.commas.is_decimal) {
+    throw Error(state.path, "the comma in \"" + state.commas.doubtful + "\" may mark decimals or thousands",
+                kPlainNumbers);
   }
   return false;
 }
@@ -138,16 +144,21 @@ std::string CsvReader::numeral(std::size_t column) const {
   const std::size_t mark = numeral.find_first_of(".,");
   if (mark == std::string::npos) return numeral;
   const bool comma = numeral[mark] == ',';
-  std::string& first_of_kind = comma ? state_->with_comma : state_->with_point;
-  if (!comma && !first_of_kind.empty()) return numeral;
+  State::Marked& kind = comma ? state_->commas : state_->points;
+  const bool doubtful = may_be_thousands(numeral, mark);
+  if (!comma && (doubtful ? !kind.doubtful.empty() : kind.is_decimal)) return numeral;
 
   std::string plain = numeral;
   plain[mark] = '.';
   if (!parse_csv_number(plain)) return numeral;
-  if (first_of_kind.empty()) first_of_kind = excerpt(numeral);
-  if (comma && !may_be_thousands(numeral, mark)) state_->comma_is_decimal = true;
-  if (!state_->with_comma.empty() && !state_->with_point.empty()) {
-    throw error(fmt::format(R"(numbers are written both as "{}" and as "{}")", state_->with_point, state_->with_comma),
+  if (kind.first.empty()) kind.first = excerpt(numeral);
+  if (doubtful && kind.doubtful.empty()) kind.doubtful = excerpt(numeral);
+  kind.is_decimal = kind.is_decimal || !doubtful;
+  // Both marks in one file do no harm while each numeral has only one reading.
+  for (const auto& [one, other] :
+       {std::tie(state_->points, state_->commas), std::tie(state_->commas, state_->points)}) {
+    if (one.doubtful.empty() || other.first.empty()) continue;
+    throw error(fmt::format(R"(numbers are written both as "{}" and as "{}")", one.doubtful, other.first),
                 kPlainNumbers);
   }
   return plain;

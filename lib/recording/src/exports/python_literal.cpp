@@ -94,8 +94,10 @@ class PythonFlattener {
 }  // namespace
 
 bool is_python_list(std::string_view cell) {
+  // A tuple has a comma or no item: "(0.5)" is a spreadsheet's negative number.
+  const bool tuple = cell == "()" || (cell.starts_with('(') && cell.find(',') != std::string_view::npos);
   return (cell.starts_with('[') && cell.ends_with(']')) ||
-         ((cell.starts_with('(') || cell.starts_with("array(")) && cell.ends_with(')'));
+         ((tuple || cell.starts_with("array(")) && cell.ends_with(')'));
 }
 
 void flatten_python_list(std::string_view cell, const std::string& path, std::vector<PathText>& values) {

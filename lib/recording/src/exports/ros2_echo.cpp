@@ -112,16 +112,18 @@ bool is_echo_note(const CsvReader& reader, bool before_data) {
 std::shared_ptr<const MessageType> echo_type(const std::string& topic, Spool& spool) {
   if (auto given = spool.given_type(topic)) return given;
   CsvReader reader(spool.file(), {});
-  while (reader.next_row()) {
+  constexpr int kRowsTried = 10;  // so that a fault in the first is reported as such
+  for (int tried = 0; tried < kRowsTried && reader.next_row();) {
     if (is_echo_note(reader, true)) {
       if (!reader.text(4).empty()) return nullptr;  // a header row, so this is some other table
       continue;
     }
-    auto type = guess_echo_type(reader, echo_receive_time(reader) ? kEchoInfoCells : 0);
-    if (type)
+    if (auto type = guess_echo_type(reader, echo_receive_time(reader) ? kEchoInfoCells : 0)) {
       spool.warn("names no type, and is read as " + type->name + "; if it is another, give --topic-type " + topic +
                  "=TYPE");
-    return type;
+      return type;
+    }
+    ++tried;
   }
   return nullptr;
 }

@@ -30,11 +30,24 @@ class RowFilters {
     for (const RowFilter& filter : filters) columns_.push_back(reader.column(filter.column));
   }
 
-  bool pass() const {
+  bool pass() {
     for (std::size_t index = 0; index < filters_.size(); ++index) {
-      if (!passes(filters_[index], columns_[index])) return false;
+      if (passes(filters_[index], columns_[index])) continue;
+      note_near_miss(filters_[index], columns_[index]);
+      return false;
     }
+    any_passed_ = true;
     return true;
+  }
+
+  bool any_passed() const { return any_passed_; }
+
+  void warn_of_near_misses(Spool& spool) const {
+    if (near_misses_ == 0) return;
+    spool.warn(
+        fmt::format("the row filter left out {} row(s) that nearly pass, such as one with {}; correct the cells, or "
+                    "add the value to the filter",
+                    near_misses_, first_near_miss_));
   }
 
  private:
@@ -51,9 +64,27 @@ class RowFilters {
     });
   }
 
+  // A cell that is a wanted word but for punctuation, or has no ASCII letter at all, is likely a slip.
+  void note_near_miss(const RowFilter& filter, std::size_t column) {
+    const auto letters = [](std::string_view text) {
+      std::string kept = lower_case(text);
+      std::erase_if(kept, [](char letter) { return !is_word_letter(letter); });
+      return kept;
+    };
+    if (filter.equals.empty() || parse_csv_number(reader_.numeral(column))) return;
+    const std::string found = letters(reader_.text(column));
+    const auto is_near = [&](const std::string& wanted) { return found.empty() || found == letters(wanted); };
+    if (std::any_of(filter.equals.begin(), filter.equals.end(), is_near) && near_misses_++ == 0) {
+      first_near_miss_ = fmt::format("\"{}\" in column {}", excerpt(reader_.text(column)), excerpt(filter.column));
+    }
+  }
+
   const std::vector<RowFilter>& filters_;
   const CsvReader& reader_;
   std::vector<std::size_t> columns_;
+  bool any_passed_ = false;
+  std::size_t near_misses_ = 0;
+  std::string first_near_miss_;
 };
 
 std::shared_ptr<const MessageType> mapped_type(const CsvTopic& topic, const std::filesystem::path& file) {
@@ -102,6 +133,13 @@ class MappedTopic {
     spool.write(topic_.name, time, message.builder());
   }
 
+  void warn_of_filters(Spool& spool) const {
+    filters_.warn_of_near_misses(spool);
+    if (!topic_.filters.empty() && !filters_.any_passed()) {
+      spool.warn("no row passes the filter of " + topic_.name + "; loosen it in the config");
+    }
+  }
+
  private:
   struct Cell {
     std::string path;
@@ -139,24 +177,24 @@ void read_wide_log(const CsvLog& log, Spool& spool) {
   CsvReader reader(spool.file(), wide_log_columns(log));
   const std::optional<TimeUnit> unit = log_time_unit(log, spool.file());
   TimeColumn times(reader.column(log.time_column), unit);
-  const RowFilters filters(log.filters, reader);
+  RowFilters filters(log.filters, reader);
   std::vector<MappedTopic> topics;
   topics.reserve(log.topics.size());
   for (const CsvTopic& topic : log.topics) topics.emplace_back(topic, reader, spool.file());
 
   std::size_t rows = 0;
-  std::size_t kept_rows = 0;
   spool.read_rows(reader, [&] {
     const std::int64_t time = times.read(reader);
     const bool kept = filters.pass();
     for (MappedTopic& topic : topics) topic.take_row(time, kept, times.unit().value_or(TimeUnit::kSeconds), spool);
     ++rows;
-    kept_rows += kept ? 1 : 0;
   });
-  if (rows > 0 && kept_rows == 0) {
+  if (rows > 0 && !filters.any_passed()) {
     throw Error(spool.file(), fmt::format("none of its {} rows passes the row filter", rows),
                 "loosen it in the config");
   }
+  filters.warn_of_near_misses(spool);
+  for (const MappedTopic& topic : topics) topic.warn_of_filters(spool);
 }
 
 }  // namespace terrain::recording

@@ -1,0 +1,8 @@
+find_package(BLAS)
+add_executable(bench-kernels kernels.cpp)
+target_link_libraries(bench-kernels PRIVATE terrain::solver terrain::base fmt::fmt)
+terrain_set_options(bench-kernels)
+if(BLAS_FOUND)
+  target_link_libraries(bench-kernels PRIVATE BLAS::BLAS)
+  target_compile_definitions(bench-kernels PRIVATE TERRAIN_HAS_BLAS)
+endif()
