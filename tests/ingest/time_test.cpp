@@ -95,6 +95,37 @@ TEST(Clocks, ZeroFrozenCoarseOrSteppingStampsGiveWayToReceipt) {
   }
 }
 
+TEST(Clocks, PosesDifferentiatedOverReceiveTimesGetAWarning) {
+  const Publisher unstamped{"/slam", 30, {}, [](double) { return 0; }};
+  EXPECT_THAT(Drive().commands().odometry(unstamped).imu().ingest().summary.warnings, IsEmpty());
+  EXPECT_THAT(Drive().commands().odometry(unstamped).ingest({{"actual.from", "pose"}}).summary.warnings,
+              Contains(HasSubstr("jitter")));
+}
+
+TEST(Clocks, AGyroIsBlamedForItsUnitOrSignButNotForALag) {
+  const auto warnings = [](double factor) {
+    const auto yaw_rate = [](double t) { return 0.5 * std::sin(3 * t); };
+    const Edit gyro = [&](MessageBuilder& message, double t) {
+      message.set("angular_velocity.z", factor * yaw_rate(t));
+      return true;
+    };
+    const Edit late = [&](MessageBuilder& message, double t) {
+      message.set("twist.twist.angular.z", yaw_rate(t - 0.29));  // which lowers the plain gain to 0.64
+      return true;
+    };
+    return Drive()
+        .commands()
+        .odometry({"/slam", 30, late})
+        .imu({"/imu", 30, gyro})
+        .ingest({{"actual.from", "twist"}})
+        .summary.warnings;
+  };
+  EXPECT_THAT(warnings(1), testing::Not(Contains(HasSubstr("gyro"))));
+  EXPECT_THAT(warnings(57.3), Contains(HasSubstr("gyro's unit")));
+  EXPECT_THAT(warnings(0.3), Contains(HasSubstr("gyro's unit")));
+  EXPECT_THAT(warnings(-1), Contains(HasSubstr("mounts of the IMU")));
+}
+
 TEST(Clocks, LoneWildStampsAreMendedAndAStalledRecorderIsNot) {
   const Clock wild = [](double t) { return t == 2 ? 0 : wall_time(t == 3 ? 9000 : t == 4 ? -9000 : t); };
   const Clock stalled = [](double t) { return wall_time(t > 6 && t < 8 ? 8 : t); };

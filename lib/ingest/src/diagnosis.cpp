@@ -190,7 +190,9 @@ void Diagnosis::report_gyro(RunSummary& summary) const {
   for (const Observation& frame : frames_) {
     if (frame.valid && std::isfinite(frame.gyro_z)) fit.add(frame.actual[1], frame.gyro_z);
   }
-  if (!fit.input_varies() || std::abs(fit.correlation()) < 0.6 || (fit.gain() > 0.7 && fit.gain() < 1.4)) return;
+  if (!fit.input_varies() || std::abs(fit.correlation()) < 0.6) return;
+  // Noise and lag in "actual" lower the gain, and raise that of the reverse fit: the truth lies between the two.
+  if (fit.yy / fit.xy > 0.7 && fit.gain() < 1.4) return;
   summary.warnings.push_back(
       fmt::format("the gyro shows {:.3g} times the actual yaw rate; {}", fit.gain(),
                   fit.gain() < 0 ? "one has a reversed sign, so check the mounts of the IMU and of \"actual\""

@@ -172,6 +172,12 @@ Motion derive_motion(const Sources& sources, const OdometryFrames& frames, Strea
   const OdometrySurvey survey = survey_odometry(actual.series, config, options);
   const Pose mount = body_mount(sources, frames, actual, survey);
   const Basis basis = choose_basis(sources, actual.topic->name, survey);
+  if (basis == Basis::kPoses && actual.summary.clock.starts_with("receipt (")) {
+    sources.summary.warnings.push_back(
+        actual.topic->name +
+        " has no sound stamps, so its poses are differentiated over receive times, whose jitter becomes noise in the "
+        "speed; mend the stamps, or smooth with --set actual.updates=5");
+  }
   if (survey.poses_repeat) options.repeat_timeout = repeat_timeout(options);
   motion.never_sideways = basis == Basis::kTwist && !survey.twists_sideways;
 
