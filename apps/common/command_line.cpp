@@ -42,6 +42,11 @@ std::vector<std::string> config_arguments(const std::string& path, const CLI::Ap
 /// Shows each flag with the name of its value and its default, and leaves the rules between flags to the errors.
 class HelpFormatter : public CLI::Formatter {
  public:
+  std::string make_option_name(const CLI::Option* option, bool positional) const override {
+    const std::string name = CLI::Formatter::make_option_name(option, positional);
+    return name.substr(0, name.find('{'));  // "{false}" follows a flag that switches something off
+  }
+
   std::string make_option_opts(const CLI::Option* option) const override {
     std::string text;
     if (option->get_type_size() != 0) {

@@ -32,8 +32,8 @@ void set_yaw_gain(Eigen::VectorXd& gains, double value) {
 const std::vector<Axis>& axes() {
   // clang-format off
   static const std::vector<Axis> table = {
-      {"lambda1", "Weights of the modality norm (default: 6, from λ_max down)", any_method, {}, +1, nullptr, "lambda1"},
-      {"lambda2", "Weights of the temporal norm (default: 4, from λ_max down)", learn::uses_lambda2, {}, +1, nullptr,
+      {"lambda1", "Weights of the modality norm (default: six, from λ_max down)", any_method, {}, +1, nullptr, "lambda1"},
+      {"lambda2", "Weights of the temporal norm (default: four, from λ_max down)", learn::uses_lambda2, {}, +1, nullptr,
        "lambda2"},
       {"history", "Frames of history c (default: 15; with no grid flag at all, 5,15,30)", learn::uses_history, {15}, -1,
        nullptr, "history"},
