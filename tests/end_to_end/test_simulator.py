@@ -87,6 +87,23 @@ def test_figures_from_simulated_recordings_say_so(bags, tmp_path):
         assert "Simulated: these" in (folder / "report.html").read_text()
 
 
+def test_a_policy_that_reads_the_gyro_gets_a_warning_from_train_and_sweep(bags, tmp_path):
+    data, flags = tmp_path / "data.h5", ["--method=tral", "--modalities=imu", "--lambda1=1", "--history=2"]
+    for turn_rates in ("true", "false"):
+        run(
+            "terrain-ingest",
+            "--manifest",
+            bags / "manifest.csv",
+            "--set",
+            f"features.imu.turn_rates={turn_rates}",
+            "-o",
+            data,
+        )
+        trained = run("terrain-train", data, "-o", tmp_path / "model.h5", *flags)
+        swept = run("terrain-sweep", data, "-o", tmp_path / turn_rates, "--folds=2", *flags)
+        assert ["turn rates" in done.stderr for done in (trained, swept)] == [turn_rates == "true"] * 2
+
+
 def test_a_folder_with_contents_is_left_alone(bags):
     before = files_in(bags)
     assert "not an empty folder" in run("terrain-sim", "record", "-o", bags, expect=1).stderr

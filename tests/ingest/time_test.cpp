@@ -126,6 +126,23 @@ TEST(Clocks, AGyroIsBlamedForItsUnitOrSignButNotForALag) {
   EXPECT_THAT(warnings(-1), Contains(HasSubstr("mounts of the IMU")));
 }
 
+TEST(Clocks, ACommandThatAnswersTheMotionHasNoReversedSign) {
+  const auto warnings = [](double lag) {
+    const Edit opposed = [lag](MessageBuilder& message, double t) {
+      message.set("angular.z", -driven(t - lag)[1]);
+      return true;
+    };
+    return Drive()
+        .commands()
+        .commands({"/sent", 30, opposed})
+        .odometry()
+        .ingest({{"command", "/sent"}})
+        .summary.warnings;
+  };
+  EXPECT_THAT(warnings(0.2), testing::Not(Contains(HasSubstr("reversed"))));
+  EXPECT_THAT(warnings(-0.2), Contains(HasSubstr("reversed")));
+}
+
 TEST(Clocks, LoneWildStampsAreMendedAndAStalledRecorderIsNot) {
   const Clock wild = [](double t) { return t == 2 ? 0 : wall_time(t == 3 ? 9000 : t == 4 ? -9000 : t); };
   const Clock stalled = [](double t) { return wall_time(t > 6 && t < 8 ? 8 : t); };

@@ -218,5 +218,19 @@ TEST(Train, TakesOneGainForAllBehaviorsOrOneForEach) {
   EXPECT_THROW(train(noise_dataset(), options), UsageError);
 }
 
+TEST(Train, WarnsOfAPolicyThatWouldNotSteer) {
+  data::Dataset dataset = noise_dataset({"imu", "route"});
+  const auto warnings = [&](const std::string& turn_rates, double lambda1) {
+    for (data::Run& run : dataset.runs)
+      run.feature_settings["imu"] = R"({"window":0.5,"turn_rates":)" + turn_rates + "}";
+    TrainOptions options = options_of(Method::kTral);
+    options.lambda1 = lambda1;
+    return train(dataset, options).summary.warnings;
+  };
+  EXPECT_THAT(warnings("false", 0.1), IsEmpty());
+  EXPECT_THAT(warnings("true", 0.1), ElementsAre(HasSubstr("turn rates")));
+  EXPECT_THAT(warnings("true", 1e6), ElementsAre(HasSubstr("\"route\" no weight")));
+}
+
 }  // namespace
 }  // namespace terrain::learn

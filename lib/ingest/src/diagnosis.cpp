@@ -47,7 +47,7 @@ const StreamSummary& stream_of(const RunSummary& summary, const std::string& rol
 void report_response(const std::string& name, const Response& response, RunSummary& summary) {
   // A controller's command answers to the motion, so it may well come after it or oppose it.
   const bool closed_loop = std::ranges::count(summary.streams, "command", &StreamSummary::role) > 0;
-  if (closed_loop && response.gain >= 0.1 && response.gain <= 1.5) return;
+  if (closed_loop && (response.delay < 0 || (response.gain >= 0.1 && response.gain <= 1.5))) return;
   std::string fault;
   if (std::abs(response.correlation) < 0.3) {
     fault = fmt::format("hardly follows the command (correlation {:.2f}); check both topics and their clocks",

@@ -43,7 +43,9 @@ void Trainer::start_chain() {
 }
 
 TrainResult train(const data::Dataset& dataset, const TrainOptions& options) {
-  return Trainer(dataset).fit(data::whole_runs(dataset), options);
+  TrainResult result = Trainer(dataset).fit(data::whole_runs(dataset), options);
+  for (std::string& warning : driving_warnings(result.model)) result.summary.warnings.push_back(std::move(warning));
+  return result;
 }
 
 std::string vector_instructions() {

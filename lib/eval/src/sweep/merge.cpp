@@ -150,8 +150,11 @@ Results merge(const data::Dataset& dataset, const Options& options, const std::f
   results.one_standard_error =
       simplest_within(results.points, plan.grid, lowest + results.points[results.best].standard_error);
   results.warnings = merge_warnings(results, plan.grid, cells);
-  results.convergence =
-      trainer.fit(data::whole_runs(dataset), train_options_at(plan.points[results.best], options.train)).model.training;
+  const control::Model best =
+      trainer.fit(data::whole_runs(dataset), train_options_at(plan.points[results.best], options.train)).model;
+  results.convergence = best.training;
+  for (const std::string& warning : learn::driving_warnings(best))
+    results.warnings.push_back("at the best point, " + warning);
 
   write_file(folder / "results.csv", cells_csv(results, cells));
   write_file(folder / "summary.csv", points_csv(results));

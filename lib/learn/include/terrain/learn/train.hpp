@@ -43,6 +43,9 @@ struct TrainResult {
 /// Fits a model on all runs. Not converging is reported in the summary; bad data or options throw an Error.
 TrainResult train(const data::Dataset& dataset, const TrainOptions& options);
 
+/// What in a fitted policy would spoil driving though no offline error shows it. train() adds these to its summary.
+std::vector<std::string> driving_warnings(const control::Model& model);
+
 /// Fits many models on parts of one dataset, sharing statistics between them and starting each from the last.
 ///
 /// Consecutive fits that differ only in lambda1, lambda2 and the PI gains form a chain, which is fastest with λ falling
