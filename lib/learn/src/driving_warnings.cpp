@@ -16,8 +16,8 @@ std::vector<std::string> driving_warnings(const control::Model& model) {
   }
   if (importance.contains("route") && importance.at("route") == 0) {
     warnings.emplace_back(
-        "the policy gives \"route\" no weight, so it will not steer along one; before driving, train with a lower "
-        "--lambda1");
+        "the policy gives \"route\" no weight, so it will not steer along one; before driving, tune it again with "
+        "fewer --modalities, a shorter --history or more runs");
   }
   return warnings;
 }
