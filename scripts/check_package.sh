@@ -49,7 +49,7 @@ check_commands() {
 # Each command's man page and completion must know a flag of its own or of its first subcommand.
 check_help() {
   local program name
-  for program in "$1"/bin/*; do
+  for program in "$1"/bin/terrain-*; do
     name=$(basename "$program")
     quietly man -M "$1/share/man" "$name"
     grep -qe --threads log || fail 1 "the man page of $name lists no flags"

@@ -166,6 +166,8 @@ int run_main(const char* name, const char* description, const std::function<void
     return 0;
   } catch (const UsageError& error) {
     return fail(name, error.what(), 2);
+  } catch (const std::filesystem::filesystem_error& error) {
+    return fail(name, Error(error.path1(), error.code().message(), "check the path and its permissions").what(), 1);
   } catch (const std::bad_alloc&) {
     return fail(name, "out of memory; use fewer runs or features, or a machine with more memory", 1);
   } catch (const std::exception& error) {

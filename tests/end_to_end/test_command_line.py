@@ -42,6 +42,14 @@ def test_wrong_usage_gets_one_line(command, words, tmp_path):
     assert words in line
 
 
+def test_a_path_that_the_system_refuses_gets_a_cause_and_a_remedy(tmp_path):
+    name = "n" * 300
+    (tmp_path / "runs.csv").write_text(f"recording\n{name}\n")
+    for command in (["terrain-ingest", "--check", "--manifest", "runs.csv"], ["terrain-eval", "report", name]):
+        (line,) = run(*command, expect=1, cwd=tmp_path).stderr.splitlines()
+        assert re.fullmatch(rf"{command[0]}: {name}: .*File name too long.*; check the path.*", line)
+
+
 @pytest.mark.parametrize(
     ("program", "unused"),
     [

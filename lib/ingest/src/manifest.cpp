@@ -15,6 +15,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// A path that cannot even be looked at is reported when it is opened.
+fs::file_type type_of(const fs::path& path) {
+  std::error_code ignored;
+  return fs::status(path, ignored).type();
+}
+
 /// One spelling for each file or folder, whether or not it exists.
 fs::path whole_path(const fs::path& path) {
   std::error_code ignored;
@@ -26,7 +32,7 @@ fs::path whole_path(const fs::path& path) {
 std::string run_name(const fs::path& recording) {
   fs::path name = fs::absolute(recording).lexically_normal();
   if (name.filename() == "metadata.yaml" || !name.has_filename()) name = name.parent_path();
-  if (fs::is_directory(name)) return name.filename();
+  if (type_of(name) == fs::file_type::directory) return name.filename();
   if (name.extension() == ".zstd" || name.extension() == ".zst") name = name.stem();
   return name.stem();
 }
@@ -58,7 +64,8 @@ std::vector<RunRequest> read_manifest(const fs::path& path) {
   while (reader.next_row()) {
     std::string written(reader.text(recording_column));
     if (written.empty()) throw reader.error("the row names no recording", "fill in its first column, or remove it");
-    if (!fs::exists(path.parent_path() / written)) std::replace(written.begin(), written.end(), '\\', '/');
+    if (type_of(path.parent_path() / written) == fs::file_type::not_found)
+      std::replace(written.begin(), written.end(), '\\', '/');
     rows.push_back({path.parent_path() / written,
                     {cell("name"), cell("terrain"), cell("method"), checked_outcome<Error>(cell("outcome"), path)}});
   }
@@ -73,7 +80,7 @@ const Labels& labels_in(const std::vector<RunRequest>& rows, const fs::path& rec
   for (const RunRequest& row : rows) {
     const fs::path listed = whole_path(row.recording);
     if (listed == whole_path(recording)) by_path.push_back(&row.labels);
-    if (!fs::exists(listed) &&
+    if (type_of(listed) == fs::file_type::not_found &&
         (listed.filename() == whole_path(recording).filename() || listed.filename() == run_name(recording))) {
       by_name.push_back(&row.labels);
     }
