@@ -25,18 +25,22 @@ for folder in $(git ls-files 'bench/*.py' 'fuzz/*.py' | xargs dirname | sort -u)
   MYPYPATH=tests/end_to_end "$build/venv/bin/mypy" --no-error-summary --follow-imports=silent "$folder"/*.py || status=1
 done
 
-# clang-tidy spends most of its time in library headers, so it reads each target as one file.
+# clang-tidy spends most of its time in library headers, so it reads the sources as a few large files, with the include
+# folders of all targets. The recording stage's come first, since its subfolders reach their headers through them.
 configure "$build/lint" -DTERRAIN_BUILD_TESTS=ON -DTERRAIN_BUILD_BENCHMARKS=ON
+read -ra flags <<< "$(grep -oP -e ' -(I|isystem )[^ ]+| -D[A-Z_]+(?= )' "$build/lint/compile_commands.json" | sort -u | xargs)"
+flags=(-std=c++20 -Ilib/recording/src "${flags[@]}" '-DTERRAIN_VERSION=""' '-DTERRAIN_SOURCE_DIR=""' -w)
 folders=$(IFS='|' && echo "${*%/}")
-sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build/lint/compile_commands.json" | sort -u | grep -E "/(${folders:-.*})/" |
-  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p "$build/lint" \
-    --extra-arg=-Wno-error 2> >(grep -v 'warnings\? generated' >&2) || status=1
-
-# These are projects of their own, and so not in that build.
-for file in examples/*.cpp fuzz/*.cpp; do
-  [[ ! /$file =~ /(${folders:-.*})/ ]] || printf '%s\0' "$file"
-done | xargs -0 -r -P "$(nproc)" -I {} clang-tidy --quiet {} -- -std=c++20 -isystem /usr/include/eigen3 \
-  -Ilib/{base,control,data,features,ingest,recording}/include -Ilib/{ingest,recording}/src \
-  -Ilib/{base,features,recording}/internal 2> >(grep -v 'warnings\? generated' >&2) ||
-  status=1
+groups=('lib/(base|solver|control|data|learn|eval|report)' 'lib/(features|recording|ingest|sim)|fuzz' tests 'apps|bench|examples')
+for index in "${!groups[@]}"; do
+  on_files '*.cpp' printf '%s\n' | grep -E "^(${groups[index]})/" | grep -E "(^|/)(${folders:-.*})/" |
+    awk -v root="$root" '{
+      print "#undef main\n#define main(...) main_" NR "(__VA_ARGS__)"
+      print "#undef LLVMFuzzerTestOneInput\n#define LLVMFuzzerTestOneInput fuzz_" NR
+      print "#include \"" root "/" $0 "\""
+    }' > "$build/lint/group$index.cpp" || true
+done
+on_files '*.cpp' printf '%s\n' | grep -vE "^($(IFS='|' && echo "${groups[*]}"))/" && fail 1 "add these files to a group"
+printf '%s\0' "$build"/lint/group?.cpp | xargs -0 -P "$(nproc)" -I {} \
+  clang-tidy --quiet --config-file=.clang-tidy {} -- "${flags[@]}" 2> >(grep -v 'warnings\? generated' >&2) || status=1
 exit "$status"

@@ -30,7 +30,7 @@ const std::map<std::string, sweep::Split>& split_names() {
   return names;
 }
 
-struct Arguments {
+struct SweepArguments {
   std::vector<std::filesystem::path> datasets;
   std::filesystem::path folder;
   std::string method = "consistent";
@@ -58,7 +58,7 @@ CLI::Option* add_list(CLI::App& app, const std::string& flag, std::vector<T>& va
   return app.add_option(flag, values, help)->delimiter(',')->allow_extra_args(false)->type_name("A,B");
 }
 
-void add_flags(CLI::App& app, Arguments& arguments) {
+void add_flags(CLI::App& app, SweepArguments& arguments) {
   sweep::Options& options = arguments.options;
   app.add_option("datasets", arguments.datasets, "Dataset files from terrain-ingest")->required()->type_name("FILE");
   app.add_option("-o,--output", arguments.folder, "Folder of the sweep; an unfinished one is resumed")
@@ -94,7 +94,7 @@ void add_flags(CLI::App& app, Arguments& arguments) {
                                    "terrain-train data.h5 -o model.h5 --config sweep/best.json"});
 }
 
-void run_sweep(const Arguments& arguments) {
+void run_sweep(const SweepArguments& arguments) {
   sweep::Options options = arguments.options;
   options.train.method = control::method_from_name(arguments.method);
   options.score = score_names().at(arguments.score);
@@ -129,7 +129,7 @@ int main(int argc, char** argv) {
   using namespace terrain::app;
   return run_main("terrain-sweep", "Tunes a method's settings on a grid, by cross-validation or simulated trials.",
                   [&](CommandLine& command_line) {
-                    Arguments arguments;
+                    SweepArguments arguments;
                     add_flags(command_line.app(), arguments);
                     command_line.on(command_line.app(), [&] { run_sweep(arguments); });
                     command_line.run(argc, argv);
