@@ -86,6 +86,7 @@ else
 fi
 check_prefix "$prefix"
 build_against "$prefix" "$root/packaging/user_project"
+build_against "$prefix" "$root/packaging/user_project" -DCOMPONENTS=eval
 build_against "$prefix" "$root/packaging/user_project" -DCOMPONENTS=control \
   -DCMAKE_DISABLE_FIND_PACKAGE_{PCL,OpenCV,HDF5,spdlog}=ON
 [[ -z $install ]] || quietly dpkg --purge terrain

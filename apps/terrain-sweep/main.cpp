@@ -7,9 +7,9 @@
 #include "terrain/base/files.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/data/dataset_file.hpp"
-#include "terrain/eval/sweep/axes.hpp"
-#include "terrain/eval/sweep/sweep.hpp"
 #include "terrain/report/sweep_report.hpp"
+#include "terrain/sweep/axes.hpp"
+#include "terrain/sweep/sweep.hpp"
 
 namespace terrain::app {
 namespace {

@@ -16,6 +16,9 @@ foreach(component IN LISTS COMPONENTS)
   string(APPEND source ${names})
   list(APPEND libraries terrain::${component})
 endforeach()
+if(COMPONENTS STREQUAL "eval")
+  string(APPEND source "auto* sweep = &terrain::eval::sweep::run;\n")  # eval brings the sweep
+endif()
 file(WRITE ${PROJECT_BINARY_DIR}/main.cpp "${source}int main() {}\n")
 
 add_executable(user ${PROJECT_BINARY_DIR}/main.cpp)

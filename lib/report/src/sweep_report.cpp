@@ -10,10 +10,10 @@
 
 #include "model_figures.hpp"
 #include "terrain/base/files.hpp"
-#include "terrain/eval/sweep/axes.hpp"
 #include "terrain/report/charts.hpp"
 #include "terrain/report/line_chart.hpp"
 #include "terrain/report/table.hpp"
+#include "terrain/sweep/axes.hpp"
 
 namespace terrain::report {
 namespace {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "terrain/eval/sweep/sweep.hpp"
+#include "terrain/sweep/sweep.hpp"
 
 namespace terrain::report {
 

@@ -4,15 +4,15 @@
 #include <memory>
 #include <set>
 
-#include "sweep/cell_store.hpp"
-#include "sweep/plan.hpp"
+#include "cell_store.hpp"
+#include "plan.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/base/memory.hpp"
 #include "terrain/base/parallel.hpp"
 #include "terrain/eval/closed_loop_score.hpp"
 #include "terrain/eval/replay.hpp"
-#include "terrain/eval/sweep/sweep.hpp"
+#include "terrain/sweep/sweep.hpp"
 
 namespace terrain::eval::sweep {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "terrain/eval/sweep/sweep.hpp"
+#include "terrain/sweep/sweep.hpp"
 
 namespace terrain::eval::sweep {
 

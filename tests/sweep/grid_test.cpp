@@ -2,8 +2,8 @@
 #include <set>
 
 #include "support/testing.hpp"
-#include "terrain/eval/sweep/choice.hpp"
-#include "terrain/eval/sweep/grid.hpp"
+#include "terrain/sweep/choice.hpp"
+#include "terrain/sweep/grid.hpp"
 
 namespace terrain::eval::sweep {
 namespace {

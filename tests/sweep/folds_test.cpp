@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "support/testing.hpp"
-#include "terrain/eval/sweep/folds.hpp"
+#include "terrain/sweep/folds.hpp"
 
 namespace terrain::eval::sweep {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "terrain/eval/sweep/axes.hpp"
-#include "terrain/eval/sweep/sweep.hpp"
 #include "terrain/learn/train.hpp"
+#include "terrain/sweep/axes.hpp"
+#include "terrain/sweep/sweep.hpp"
 
 namespace terrain::eval::sweep {
 

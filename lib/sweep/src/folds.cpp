@@ -1,4 +1,4 @@
-#include "terrain/eval/sweep/folds.hpp"
+#include "terrain/sweep/folds.hpp"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "terrain/eval/sweep/grid.hpp"
+#include "terrain/sweep/grid.hpp"
 
 namespace terrain::eval::sweep {
 

@@ -1,4 +1,4 @@
-#include "sweep/cell_store.hpp"
+#include "cell_store.hpp"
 
 #include <fmt/core.h>
 

@@ -1,8 +1,8 @@
-#include "sweep/plan.hpp"
+#include "plan.hpp"
 
 #include <fmt/core.h>
 
-#include "sweep/cell_store.hpp"
+#include "cell_store.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/random.hpp"

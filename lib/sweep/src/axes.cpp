@@ -1,4 +1,4 @@
-#include "terrain/eval/sweep/axes.hpp"
+#include "terrain/sweep/axes.hpp"
 
 #include <algorithm>
 

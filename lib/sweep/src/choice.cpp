@@ -1,4 +1,4 @@
-#include "terrain/eval/sweep/choice.hpp"
+#include "terrain/sweep/choice.hpp"
 
 #include <cmath>
 #include <numeric>

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "terrain/eval/sweep/folds.hpp"
-#include "terrain/eval/sweep/grid.hpp"
+#include "terrain/sweep/folds.hpp"
+#include "terrain/sweep/grid.hpp"
 
 namespace terrain::eval::sweep {
 

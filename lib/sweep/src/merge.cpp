@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "labels.hpp"
-#include "sweep/cell_store.hpp"
-#include "sweep/plan.hpp"
+#include "cell_store.hpp"
+#include "plan.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/json.hpp"
-#include "terrain/eval/sweep/choice.hpp"
-#include "terrain/eval/sweep/sweep.hpp"
+#include "terrain/sweep/choice.hpp"
+#include "terrain/sweep/sweep.hpp"
 
 namespace terrain::eval::sweep {
 namespace {
@@ -135,7 +134,8 @@ Results merge(const data::Dataset& dataset, const Options& options, const std::f
 
   Results results;
   results.options = options;
-  results.simulated_runs = has_simulated_runs(dataset);
+  results.simulated_runs =
+      std::ranges::any_of(dataset.runs, [](const data::Run& run) { return run.attributes.contains("simulated_by"); });
   results.folds = plan.folds.description;
   for (const Axis* axis : plan.grid.axes) results.axes.push_back(axis->name);
   double lowest = HUGE_VAL;

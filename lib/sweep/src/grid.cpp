@@ -1,4 +1,4 @@
-#include "terrain/eval/sweep/grid.hpp"
+#include "terrain/sweep/grid.hpp"
 
 #include <fmt/core.h>
 

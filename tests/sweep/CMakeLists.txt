@@ -1,0 +1,1 @@
+terrain_add_tests(sweep terrain::sweep)
