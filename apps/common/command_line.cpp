@@ -1,11 +1,13 @@
 #include "common/command_line.hpp"
 
 #include <algorithm>
+#include <csignal>
 #include <iostream>
 #include <new>
 #include <vector>
 
 #include "terrain/base/error.hpp"
+#include "terrain/base/interruption.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/base/parallel.hpp"
@@ -84,6 +86,20 @@ std::string fault_text(const CLI::ParseError& error) {
              : "the argument \"" + text.substr(0, verb) + "\" is missing";
 }
 
+/// Cuts at commas, but for those within the longest run of parts that is the path of a file.
+std::vector<std::string> split_file_list(std::string list) {
+  std::vector<std::string> items;
+  for (std::error_code ignored; !list.empty();) {
+    std::size_t end = list.size();
+    while (end > list.find(',') && !std::filesystem::is_regular_file(list.substr(0, end), ignored)) {
+      end = list.rfind(',', end - 1);
+    }
+    if (end > 0) items.push_back(list.substr(0, end));
+    list.erase(0, end + 1);
+  }
+  return items;
+}
+
 int fail(const char* name, std::string message, int code) {
   std::replace(message.begin(), message.end(), '\n', ' ');
   std::cerr << name << ": " << message << '\n';
@@ -96,6 +112,15 @@ CommandLine::CommandLine(const std::string& name, const std::string& description
   app_.set_version_flag("--version", name + " " + version());
   app_.formatter(std::make_shared<HelpFormatter>());
   app_.get_formatter()->column_width(34);
+}
+
+CLI::Option* CommandLine::add_file_list(CLI::App& command, const std::string& flag, std::vector<std::string>& values,
+                                        const std::string& help) {
+  const auto take = [&values](const std::vector<std::string>& arguments) {
+    values.clear();
+    for (const std::string& argument : arguments) std::ranges::move(split_file_list(argument), back_inserter(values));
+  };
+  return command.add_option_function<std::vector<std::string>>(flag, take, help);
 }
 
 void CommandLine::show_examples(CLI::App& command, const std::vector<std::string>& lines) {
@@ -120,6 +145,29 @@ void CommandLine::on(CLI::App& command, std::function<void()> action, ConfigKind
 CLI::App& CommandLine::chosen() {
   const auto subcommands = app_.get_subcommands();
   return subcommands.empty() ? app_ : *subcommands.front();
+}
+
+std::vector<std::filesystem::path> CommandLine::named_inputs() {
+  std::vector<std::filesystem::path> inputs;
+  for (const CLI::Option* option : chosen().get_options()) {
+    const std::string kind = option->get_type_name();
+    const bool names_files =
+        !option->nonpositional() || kind.starts_with("FILE") || kind.starts_with("PATH") || kind.starts_with("TRACK");
+    if (!names_files || option->check_lname("output")) continue;
+    for (const std::string& value : option->results()) {
+      inputs.emplace_back(value);
+      std::ranges::move(split_file_list(value), back_inserter(inputs));
+    }
+  }
+  return inputs;
+}
+
+OutputGuard CommandLine::guard_file(const std::filesystem::path& file, LossJudge judge) {
+  return {file, OutputGuard::Kind::kFile, named_inputs(), std::move(judge)};
+}
+
+OutputGuard CommandLine::guard_folder(const std::filesystem::path& folder, LossJudge judge) {
+  return {folder, OutputGuard::Kind::kFolder, named_inputs(), std::move(judge)};
 }
 
 void CommandLine::run(int argc, char** argv) {
@@ -156,13 +204,14 @@ void CommandLine::run(int argc, char** argv) {
   commands_.at(&chosen()).action();
 }
 
-int run_main(const char* name, const char* description, const std::function<void(CommandLine&)>& define) noexcept {
+int run_main(const char* name, const char* description, const std::function<void(CommandLine&)>& define,
+             Signals signals) noexcept {
   try {
+    std::signal(SIGPIPE, SIG_IGN);
+    if (signals == Signals::kCleanUp) clean_up_on_interruption();
     CommandLine command_line(name, description);
     define(command_line);
-    if (!std::cout.flush() || std::fflush(stdout) != 0) {
-      throw Error("standard output", "cannot be written", "check the disk's free space");
-    }
+    print_result("");  // reports a failure of anything that was printed before
     return 0;
   } catch (const UsageError& error) {
     return fail(name, error.what(), 2);

@@ -7,6 +7,10 @@
 #include <functional>
 #include <map>
 #include <string>
+#include <vector>
+
+#include "terrain/base/output_guard.hpp"
+#include "terrain/base/terminal.hpp"
 
 namespace terrain::app {
 
@@ -26,11 +30,21 @@ class CommandLine {
   /// Gives `command` (app() or one of its subcommands) the common flags, and `action` to run when it is chosen.
   void on(CLI::App& command, std::function<void()> action, ConfigKind config = ConfigKind::kFlags);
 
+  /// Adds a flag that takes a list of files or names, apart or with commas. The path of a file that exists is taken
+  /// whole, commas and all.
+  static CLI::Option* add_file_list(CLI::App& command, const std::string& flag, std::vector<std::string>& values,
+                                    const std::string& help);
+
   /// Ends the help of `command` with whole command lines.
   static void show_examples(CLI::App& command, const std::vector<std::string>& lines);
 
   /// The value of --config, or an empty path.
   std::filesystem::path config_path() const { return config_path_; }
+
+  /// Checks an output of the chosen command before its work starts, and protects what is there for as long as the
+  /// result lives. The inputs are the positional arguments, and the values of flags of the type FILE, PATH or TRACK.
+  [[nodiscard]] OutputGuard guard_file(const std::filesystem::path& file, LossJudge judge = loss_by_signature);
+  [[nodiscard]] OutputGuard guard_folder(const std::filesystem::path& folder, LossJudge judge = loss_by_signature);
 
   /// Parses the arguments and runs the chosen action.
   void run(int argc, char** argv);
@@ -42,6 +56,7 @@ class CommandLine {
   };
 
   CLI::App& chosen();
+  std::vector<std::filesystem::path> named_inputs();
 
   CLI::App app_;
   std::map<const CLI::App*, Command> commands_;
@@ -50,8 +65,16 @@ class CommandLine {
   bool quiet_ = false;
 };
 
+/// Who handles SIGINT, SIGTERM and SIGHUP.
+enum class Signals {
+  kCleanUp,  ///< They remove unfinished outputs and end the process.
+  kOwn,      ///< The program does: it has a robot to stop first.
+};
+
 /// The body of every main(): calls `define`, which declares the flags and ends with CommandLine::run().
 /// Returns 0 on success, 2 for wrong usage and 1 for any other error, which it prints as one line.
-int run_main(const char* name, const char* description, const std::function<void(CommandLine&)>& define) noexcept;
+/// A closed pipe ends nothing: print with print_result().
+int run_main(const char* name, const char* description, const std::function<void(CommandLine&)>& define,
+             Signals signals = Signals::kCleanUp) noexcept;
 
 }  // namespace terrain::app

@@ -2,6 +2,8 @@
 #include <fstream>
 
 #include "support/testing.hpp"
+#include "terrain/base/control_group.hpp"
+#include "terrain/base/encoding.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/memory.hpp"
@@ -53,6 +55,11 @@ TEST(Text, EveryUnicodeEncodingGivesTheSameText) {
   }
 }
 
+TEST(Text, WhatIsNotUtf8IsWindows1252) {
+  EXPECT_EQ(as_utf8("for\xEAt \x80\x9C\x9F"), "forêt €œŸ");
+  EXPECT_EQ(as_utf8("forêt"), "forêt");
+}
+
 TEST(Text, CsvCellsStayText) {
   EXPECT_EQ(csv_text("grass"), "grass");
   EXPECT_EQ(csv_text("a,\"b\""), R"("a,""b""")");
@@ -100,6 +107,22 @@ TEST(Random, MatchesPublishedValuesAndMoments) {
   double squares = 0;
   for (int draw = 0; draw < 20000; ++draw) squares += std::pow(random.normal(), 2);
   EXPECT_NEAR(squares / 20000, 1, 0.04);
+}
+
+TEST(Memory, TheLimitOfASlurmJobHoldsForItsTasks) {
+  const ScratchFolder root;
+  EXPECT_TRUE(std::isinf(control_group_memory(root.path())));
+  write_file(root / "proc/self/cgroup", "0::/slurm/job_7/step_0\n");
+  write_file(root / "sys/fs/cgroup/slurm/job_7/step_0/memory.max", "max\n");
+  write_file(root / "sys/fs/cgroup/slurm/job_7/memory.max", "4000\n");
+  write_file(root / "sys/fs/cgroup/slurm/job_7/memory.stat", "anon 900\nfile 2000\nshmem 100\n");
+  EXPECT_EQ(control_group_memory(root.path()), 3000);
+
+  write_file(root / "proc/self/cgroup", "5:cpu,cpuacct:/\n4:memory:/slurm/job_7/step_0\n0::/\n");
+  write_file(root / "sys/fs/cgroup/memory/slurm/job_7/step_0/memory.limit_in_bytes", "9223372036854771712\n");
+  write_file(root / "sys/fs/cgroup/memory/slurm/job_7/memory.limit_in_bytes", "2000\n");
+  write_file(root / "sys/fs/cgroup/memory/slurm/job_7/memory.stat", "rss 0\ntotal_cache 700\ntotal_rss 500\n");
+  EXPECT_EQ(control_group_memory(root.path()), 1500);
 }
 
 TEST(Memory, RefusesWhatNoMachineHas) {

@@ -73,4 +73,19 @@ bool is_utf8(std::string_view text) {
   return true;
 }
 
+std::string as_utf8(std::string_view text) {
+  if (is_utf8(text)) return std::string(text);
+  // Bytes 0x80 … 0x9F. The higher ones are their own code points.
+  constexpr std::u16string_view kSpecial = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+  static_assert(kSpecial.size() == 32);
+  std::string converted;
+  for (const unsigned char byte : text) {
+    const unsigned code = byte >= 0x80 && byte < 0xA0 ? kSpecial[byte - 0x80] : byte;
+    if (code >= 0x800) converted += static_cast<char>(0xE0 | code >> 12);
+    if (code >= 0x80) converted += static_cast<char>(code >= 0x800 ? 0x80 | (code >> 6 & 0x3F) : 0xC0 | code >> 6);
+    converted += static_cast<char>(code >= 0x80 ? 0x80 | (code & 0x3F) : code);
+  }
+  return converted;
+}
+
 }  // namespace terrain

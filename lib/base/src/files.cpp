@@ -11,6 +11,8 @@
 #include <sstream>
 
 #include "terrain/base/error.hpp"
+#include "terrain/base/interruption.hpp"
+#include "terrain/base/output_guard.hpp"
 
 namespace terrain {
 namespace {
@@ -36,16 +38,17 @@ StagedOutput::StagedOutput(fs::path target) : target_(std::move(target)) {
   if (fs::is_symlink(target_, error) && fs::exists(target_, error)) target_ = fs::canonical(target_);
   if (fs::is_other(target_, error)) throw Error(target_, "is a device or pipe", "give the name of a file");
   const fs::path folder = target_.has_parent_path() ? target_.parent_path() : ".";
+  const Uninterrupted step;
   prepare_folder(folder);
   // The host id keeps apart the jobs of a cluster that write into one shared folder.
   staged_ =
       folder / ("." + target_.filename().string().substr(0, 180) + "." + std::to_string(gethostid() & 0xffffffff) +
                 "-" + std::to_string(getpid()) + "-" + std::to_string(counter++) + ".partial");
+  step.add_temporary(staged_);
 }
 
 StagedOutput::~StagedOutput() {
-  std::error_code ignored;
-  fs::remove_all(staged_, ignored);
+  Uninterrupted().remove_temporary(staged_);
 }
 
 void StagedOutput::commit() {
@@ -53,7 +56,12 @@ void StagedOutput::commit() {
   if (fs::is_directory(staged_)) {
     for (const auto& entry : fs::recursive_directory_iterator(staged_)) synced = synced && sync_to_disk(entry.path());
   }
-  if (!synced || std::rename(staged_.c_str(), target_.c_str()) != 0) {
+  const auto rename_onto_target = [this] {
+    const Uninterrupted step;
+    OutputGuard::before_replacing(target_, staged_);
+    return std::rename(staged_.c_str(), target_.c_str()) == 0;
+  };
+  if (!synced || !rename_onto_target()) {
     const bool taken = errno == EISDIR || errno == ENOTEMPTY || errno == EEXIST || errno == ENOTDIR;
     throw Error(target_, std::string("cannot be written (") + std::strerror(errno) + ")",
                 taken ? "choose another name" : kCheckFolder);
@@ -62,21 +70,27 @@ void StagedOutput::commit() {
 }
 
 ScratchFolder::ScratchFolder() {
+  const Uninterrupted step;
   std::error_code error;
   std::string name = fs::temp_directory_path(error) / "terrain-XXXXXX";
   if (error || mkdtemp(name.data()) == nullptr) {
     throw Error("TMPDIR", "no scratch folder can be made there", "set it to a writable folder");
   }
   path_ = name;
+  step.add_temporary(path_);
 }
 
 ScratchFolder::~ScratchFolder() {
-  std::error_code ignored;
-  fs::remove_all(path_, ignored);
+  Uninterrupted().remove_temporary(path_);
 }
 
 void prepare_folder(const fs::path& folder) {
+  const Uninterrupted step;
   std::error_code error;
+  for (fs::path part = folder; part.has_relative_path() && !fs::exists(fs::symlink_status(part, error));
+       part = part.parent_path()) {
+    step.add_new_folder(part);
+  }
   fs::create_directories(folder, error);
   if (error || access(folder.c_str(), W_OK) != 0) {
     throw Error(folder, "cannot be written (" + (error ? error.message() : std::strerror(errno)) + ")",

@@ -8,6 +8,7 @@
 #include <limits>
 #include <optional>
 
+#include "terrain/base/control_group.hpp"
 #include "terrain/base/error.hpp"
 
 namespace terrain {
@@ -22,24 +23,45 @@ std::optional<double> kernel_number(const std::string& path, const std::string& 
   return file >> number ? std::optional(number) : std::nullopt;
 }
 
-std::string own_control_group() {
-  std::ifstream file("/proc/self/cgroup");
-  for (std::string line; std::getline(file, line);) {
-    if (line.starts_with("0::")) return line.substr(3);
-  }
-  return "";
+/// The names of a version of control groups.
+struct GroupFiles {
+  const char* mount;
+  const char* limit;
+  const char* held;    ///< in memory.stat: what cannot be dropped, unlike the page cache
+  const char* shared;  ///< likewise: files in memory
+};
+constexpr GroupFiles kGroupsVersion1{"sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss", "total_shmem"};
+constexpr GroupFiles kGroupsVersion2{"sys/fs/cgroup", "memory.max", "anon", "shmem"};
+
+double room_in_group(const std::filesystem::path& group, const GroupFiles& files) {
+  const std::string usage = group / "memory.stat";
+  return kernel_number(group / files.limit).value_or(std::numeric_limits<double>::infinity()) -
+         kernel_number(usage, files.held).value_or(0) - kernel_number(usage, files.shared).value_or(0);
 }
 
 }  // namespace
+
+double control_group_memory(const std::filesystem::path& root) {
+  double bytes = std::numeric_limits<double>::infinity();
+  std::ifstream list(root / "proc/self/cgroup");
+  for (std::string number, controllers, path;
+       std::getline(list, number, ':') && std::getline(list, controllers, ':') && std::getline(list, path);) {
+    if (!controllers.empty() && ("," + controllers + ",").find(",memory,") == std::string::npos) continue;
+    const GroupFiles& files = controllers.empty() ? kGroupsVersion2 : kGroupsVersion1;
+    std::filesystem::path group = root / files.mount;  // in a container, this is the process's own
+    bytes = std::min(bytes, room_in_group(group, files));
+    for (const std::filesystem::path& part : std::filesystem::path(path).relative_path()) {
+      bytes = std::min(bytes, room_in_group(group /= part, files));
+    }
+  }
+  return bytes;
+}
 
 double available_memory() {
   constexpr double kKibibyte = 1024;
   double bytes =
       kernel_number("/proc/meminfo", "MemAvailable:").value_or(std::numeric_limits<float>::max()) * kKibibyte;
-  const std::string group = "/sys/fs/cgroup" + own_control_group();
-  if (const auto limit = kernel_number(group + "/memory.max")) {
-    bytes = std::min(bytes, *limit - kernel_number(group + "/memory.stat", "anon").value_or(0));
-  }
+  bytes = std::min(bytes, control_group_memory());
   rlimit limit{};
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     const double mapped = kernel_number("/proc/self/status", "VmSize:").value_or(0) * kKibibyte;

@@ -1,10 +1,8 @@
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <numeric>
-#include <sstream>
 #include <utility>
 
 #include "table_layout.hpp"
@@ -115,35 +113,16 @@ std::vector<Table> terminal_blocks(const Table& table, std::size_t width) {
   return split(with_details_below(table));
 }
 
-std::string wrapped(const std::string& paragraph, std::size_t width) {
-  std::string text;
-  std::string line;
-  std::istringstream words(plain_text(paragraph));
-  for (std::string word; words >> word;) {
-    if (!line.empty() && display_width(line) + display_width(word) > width) {
-      text += as_line(line);
-      line.clear();
-    }
-    line += word + ' ';
-  }
-  return line.empty() ? text : text + as_line(line);
-}
-
 }  // namespace
 
 TerminalStyle standard_output_style() {
-  TerminalStyle style;
-  if (isatty(STDOUT_FILENO) == 0) return style;
-  winsize size{};
-  if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0) style.width = size.ws_col;
-  style.bold = std::getenv("NO_COLOR") == nullptr;
-  return style;
+  return {terminal_width(), isatty(STDOUT_FILENO) != 0 && std::getenv("NO_COLOR") == nullptr};
 }
 
 std::string to_terminal(const Table& table, const TerminalStyle& style) {
-  std::string text = wrapped(table.title, style.width);
+  std::string text = wrapped(plain_text(table.title), style.width);
   for (const Table& block : terminal_blocks(table, style.width)) text += '\n' + terminal_block(block, style.bold);
-  return table.note.empty() ? text : text + '\n' + wrapped(table.note, style.width);
+  return table.note.empty() ? text : text + '\n' + wrapped(plain_text(table.note), style.width);
 }
 
 std::string to_terminal(const std::vector<Table>& tables) {

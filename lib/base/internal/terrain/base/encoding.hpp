@@ -32,4 +32,7 @@ Character first_character(std::string_view text);
 
 bool is_utf8(std::string_view text);
 
+/// `text` itself if it is UTF-8. Anything else is read as Windows-1252, in which spreadsheets save Western text.
+std::string as_utf8(std::string_view text);
+
 }  // namespace terrain
