@@ -2,10 +2,10 @@
 
 #include <stdexcept>
 
-#include "codecs.hpp"
+#include "terrain/streams/codecs.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  using namespace terrain::ingest;
+  using namespace terrain::streams;
   const std::span bytes(data, size);
   std::vector<std::uint8_t> pixels;
   try {

@@ -1,7 +1,7 @@
 // A robot's config and, after a zero byte, a manifest.
 
 #include "harness.hpp"
-#include "manifest.hpp"
+#include "runs/manifest.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace terrain;

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "terrain/base/words.hpp"
+#include "terrain/data/attributes.hpp"
 #include "terrain/data/dataset.hpp"
 
 namespace terrain::eval {
@@ -16,7 +17,7 @@ inline std::string shown_label(const std::string& label) {
 /// Whether any run comes from the simulator, so that its figures must say so.
 inline bool has_simulated_runs(const data::Dataset& dataset) {
   return std::ranges::any_of(dataset.runs,
-                             [](const data::Run& run) { return run.attributes.contains("simulated_by"); });
+                             [](const data::Run& run) { return run.attributes.contains(data::kSimulatedBy); });
 }
 
 }  // namespace terrain::eval

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "terrain/base/version.hpp"
+#include "terrain/data/attributes.hpp"
 #include "terrain/sim/drive.hpp"
 
 namespace terrain::sim {
@@ -19,7 +20,7 @@ std::vector<double> numbers(std::span<const double> values) {
 
 recording::WriteOptions notes_on(const TrialSetup& setup) {
   const Setbacks setbacks = draw_setbacks(setup);
-  return {.custom_data = {{"simulated_by", "terrain-sim " + version()},
+  return {.custom_data = {{data::kSimulatedBy, "terrain-sim " + version()},
                           {"track", setup.track.name},
                           {"trial_seed", std::to_string(setup.seed)},
                           {"payload_kg", fmt::format("{:.1f}", setbacks.payload)},

@@ -6,11 +6,10 @@
 #include "faults.hpp"
 #include "messages/type_library.hpp"
 #include "strings.hpp"
+#include "terrain/recording/made_up_types.hpp"
 
 namespace terrain::recording {
 namespace {
-
-constexpr std::string_view kMadeUpPackage = "csv_msgs/msg/";
 
 using Types = std::vector<std::shared_ptr<const MessageType>>;
 
@@ -177,7 +176,7 @@ std::shared_ptr<const MessageType> made_up_type(const std::string& topic, const 
 }
 
 bool is_made_up(const MessageType& type) {
-  return type.name.starts_with(kMadeUpPackage);
+  return is_made_up_type(type.name);
 }
 
 std::vector<std::string> fields_left_out(const MessageType& type, const std::vector<std::string>& paths) {

@@ -1,0 +1,228 @@
+#include "findings/diagnosis.hpp"
+
+#include <fmt/core.h>
+
+#include <Eigen/Cholesky>
+#include <cmath>
+
+#include "terrain/streams/names.hpp"
+#include "terrain/streams/topics.hpp"
+
+namespace terrain::ingest {
+namespace {
+
+constexpr std::size_t kMaxFramesKept = 200'000;
+/// Delays are sought between these (s). A negative one can only come from a clock.
+constexpr double kEarliestDelay = -1;
+constexpr double kLatestDelay = 2;
+/// Less than this (m/s or rad/s) is standing still.
+constexpr float kStill = 0.02F;
+
+/// Sums for the line y = gain · x, and for the correlation of x and y.
+struct LineFit {
+  double n = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+
+  void add(double input, double output) {
+    n += 1;
+    x += input;
+    y += output;
+    xx += input * input;
+    xy += input * output;
+    yy += output * output;
+  }
+
+  double gain() const { return xy / xx; }
+  bool input_varies() const { return n > 0 && xx - x * x / n > n * kStill * kStill; }
+  double correlation() const {
+    const double spread = (xx - x * x / n) * (yy - y * y / n);
+    return spread > 1e-12 ? (xy - x * y / n) / std::sqrt(spread) : 0;
+  }
+};
+
+const StreamSummary& stream_of(const RunSummary& summary, const std::string& role) {
+  return *std::find_if(summary.streams.begin(), summary.streams.end(),
+                       [&](const StreamSummary& stream) { return stream.role == role; });
+}
+
+void report_response(const std::string& name, const Response& response, RunSummary& summary) {
+  // A controller's command answers to the motion, so it may well come after it or oppose it.
+  const bool closed_loop = std::ranges::count(summary.streams, "command", &StreamSummary::role) > 0;
+  if (closed_loop && (response.delay < 0 || (response.gain >= 0.1 && response.gain <= 1.5))) return;
+  std::string fault;
+  if (std::abs(response.correlation) < 0.3) {
+    fault = fmt::format("hardly follows the command (correlation {:.2f}); check both topics and their clocks",
+                        response.correlation);
+  } else if (response.correlation < 0) {
+    fault = fmt::format(
+        "has the reversed sign of the command (gain {:.2f}); check the frames of both topics, or give "
+        "the mount of \"actual\" in the config",
+        response.gain);
+  } else if (response.delay < -0.1) {
+    fault =
+        fmt::format("comes {:.2f} s before its command, so the clocks disagree; try --clock receive", -response.delay);
+  } else if (response.delay > 1.5 && response.correlation > 0.8) {
+    fault = fmt::format("follows its command only after {:.2f} s; check the clocks, or try --clock receive",
+                        response.delay);
+  } else if (response.gain < 0.1 || response.gain > 1.5) {
+    fault = fmt::format("is {:.3g} times the command; check the units of both", response.gain);
+  }
+  if (!fault.empty()) summary.warnings.push_back("the " + name + " " + fault);
+}
+
+void report_streams(RunSummary& summary) {
+  for (const StreamSummary& stream : summary.streams) {
+    const auto frames = static_cast<double>(summary.frames);
+    const bool is_command = stream.role == "expected" || stream.role == "command";
+    if (!is_command && static_cast<double>(stream.stale_frames) > std::max(30.0, 0.02 * frames)) {
+      summary.warnings.push_back(fmt::format(
+          "gaps in {} (the longest {:.2f} s), or its late start or early end, make {:.0f}% of the frames invalid; "
+          "record it throughout, or raise its \"max_age\"",
+          stream.topic, stream.longest_gap, 100 * static_cast<double>(stream.stale_frames) / frames));
+    }
+    if (stream.role == "actual" && stream.rate_hz < 3) {
+      summary.warnings.push_back(
+          fmt::format("{} comes at only {:.2g} Hz, too slow a rate to show slip as it happens; "
+                      "record a faster odometry",
+                      stream.topic, stream.rate_hz));
+    }
+  }
+}
+
+}  // namespace
+
+void Diagnosis::add(const Observation& frame) {
+  if ((frame.valid || !frames_.empty()) && frames_.size() < kMaxFramesKept) frames_.push_back(frame);
+  if (!frame.valid || frame.wheels.empty()) return;
+  const Eigen::Index wheels = std::ssize(frame.wheels);
+  if (wheel_sums_.size() == 0) {
+    wheel_sums_.setZero(wheels + 1);
+    wheel_products_.setZero(wheels + 1, wheels + 1);
+  }
+  wheel_sums_.head(wheels) += Eigen::VectorXf::Map(frame.wheels.data(), wheels).cast<double>();
+  wheel_sums_[wheels] += frame.actual[0];
+  if (++wheel_frames_ % std::max(1L, std::lround(rate_hz_)) != 0) return;
+  wheel_products_.noalias() += wheel_sums_ * wheel_sums_.transpose();
+  wheel_sums_.setZero();
+}
+
+std::optional<Response> Diagnosis::response(int axis) const {
+  std::optional<Response> best;
+  double best_score = 0;
+  const auto count = std::ssize(frames_);
+  const auto step = std::max(1L, std::lround(rate_hz_ / 50));
+  for (auto lag = step * std::lround(kEarliestDelay * rate_hz_ / step); lag <= kLatestDelay * rate_hz_; lag += step) {
+    if (4 * std::abs(lag) > count) continue;
+    LineFit fit;
+    for (auto frame = std::max(0L, lag); frame < std::min(count, count + lag); ++frame) {
+      const Observation& cause = frames_[frame - lag];
+      if (cause.valid && frames_[frame].valid) fit.add(cause.sent[axis], frames_[frame].actual[axis]);
+    }
+    const double delay = static_cast<double>(lag) / rate_hz_;
+    // Of equal fits, as a command that repeats gives them, the shortest delay wins.
+    const double score = std::abs(fit.correlation()) - 0.002 * std::abs(delay);
+    if (fit.input_varies() && (!best || score > best_score)) {
+      best = {delay, fit.gain(), fit.correlation()};
+      best_score = score;
+    }
+  }
+  return best;
+}
+
+bool Diagnosis::copies_command() const {
+  const auto reach = std::lround(0.5 * rate_hz_);
+  std::size_t moving = 0;
+  std::size_t copied = 0;
+  for (std::ptrdiff_t frame = 0; frame < std::ssize(frames_); ++frame) {
+    const Observation& now = frames_[frame];
+    if (!now.valid || std::abs(now.actual[0]) < kStill) continue;
+    ++moving;
+    const auto is_copy = [&](const Observation& then) { return std::abs(then.sent[0] - now.actual[0]) < 1e-5F; };
+    const auto last = frames_.begin() + std::min(frame + reach + 1, std::ssize(frames_));
+    copied += std::any_of(frames_.begin() + std::max(0L, frame - reach), last, is_copy) ? 1 : 0;
+  }
+  return moving > 10 && 10 * copied > 8 * moving;
+}
+
+std::optional<double> Diagnosis::share_beyond_wheels() const {
+  const Eigen::Index wheels = wheel_products_.rows() - 1;
+  if (wheels < 1 || static_cast<double>(wheel_frames_) < 2 * rate_hz_ * (wheels + 1)) return std::nullopt;
+  const double total = wheel_products_(wheels, wheels);
+  if (total == 0) return std::nullopt;
+  Eigen::MatrixXd gram = wheel_products_.topLeftCorner(wheels, wheels);
+  gram.diagonal().array() += 1e-9 * gram.trace() + 1e-12;
+  const Eigen::VectorXd cross = wheel_products_.col(wheels).head(wheels);
+  return std::sqrt(std::max(0.0, 1 - cross.dot(gram.llt().solve(cross)) / total));
+}
+
+void Diagnosis::report_commands(RunSummary& summary) const {
+  double moving = 0;
+  double unbidden = 0;
+  double sideways = 0;
+  double commanded = 0;
+  double since_command = 0;
+  for (const Observation& frame : frames_) {
+    since_command = frame.timed_out ? since_command + 1 / rate_hz_ : 0;
+    if (!frame.valid) continue;
+    const bool moves = frame.actual.cwiseAbs().maxCoeff() > 4 * kStill;
+    moving += moves ? 1 : 0;
+    unbidden += moves && since_command > 0.4 ? 1 : 0;
+    sideways += frame.sent_sideways ? 1 : 0;
+    commanded += frame.sent.isZero(0) ? 0 : 1;
+  }
+  const std::string& topic = stream_of(summary, "expected").topic;
+  if (commanded == 0) {
+    summary.warnings.push_back(topic + " commands no motion during the run; name another topic with --expected");
+  } else if (unbidden > std::max(rate_hz_, 0.1 * moving)) {
+    summary.warnings.push_back(fmt::format(
+        "the robot moves for {:.1f} s with no command in force; name the topic that drove it (a multiplexer's output), "
+        "or raise --command-timeout if commands are sent only when they change",
+        unbidden / rate_hz_));
+  }
+  if (sideways > rate_hz_) {
+    summary.warnings.push_back(topic +
+                               " also commands sideways speed, which is left out: the behavior is forward "
+                               "speed and yaw rate");
+  }
+}
+
+void Diagnosis::report_gyro(RunSummary& summary) const {
+  LineFit fit;
+  for (const Observation& frame : frames_) {
+    if (frame.valid && std::isfinite(frame.gyro_z)) fit.add(frame.actual[1], frame.gyro_z);
+  }
+  if (!fit.input_varies() || std::abs(fit.correlation()) < 0.6) return;
+  // Noise and lag in "actual" lower the gain, and raise that of the reverse fit: the truth lies between the two.
+  if (fit.yy / fit.xy > 0.7 && fit.gain() < 1.4) return;
+  summary.warnings.push_back(
+      fmt::format("the gyro shows {:.3g} times the actual yaw rate; {}", fit.gain(),
+                  fit.gain() < 0 ? "one has a reversed sign, so check the mounts of the IMU and of \"actual\""
+                                 : "check the gyro's unit (rad/s), and that \"actual\" measures the real turning"));
+}
+
+void Diagnosis::report(bool never_sideways, RunSummary& summary) const {
+  report_streams(summary);
+  report_commands(summary);
+  summary.forward = response(0);
+  summary.yaw = response(1);
+  if (summary.forward) report_response("forward speed", *summary.forward, summary);
+  if (summary.yaw) report_response("yaw rate", *summary.yaw, summary);
+  report_gyro(summary);
+
+  const std::string& topic = stream_of(summary, "actual").topic;
+  const std::string remedy = ", so it cannot show slip; use odometry from lidar, cameras or GNSS with --actual";
+  const std::optional<double> beyond_wheels = share_beyond_wheels();
+  // Wheels know of no sideways motion, and without slip they give the commanded speed.
+  const bool unit_gain = !summary.forward || std::abs(summary.forward->gain - 1) < 0.1;
+  const bool like_wheels = never_sideways && (beyond_wheels ? *beyond_wheels < 0.03 : unit_gain);
+  if (copies_command()) {
+    summary.warnings.push_back("the speed on " + topic + " merely copies the command" + remedy);
+  } else if (is_wheel_odometry(topic) || ends_with_name(topic, "platform/odom/filtered") ||
+             beyond_wheels.value_or(1) < 0.005) {
+    summary.warnings.push_back("the speed on " + topic + " comes from the wheels" + remedy);
+  } else if (like_wheels) {
+    summary.warnings.push_back("the speed on " + topic + " probably comes from the wheels (it is never sideways)" +
+                               remedy);
+  }
+}
+
+}  // namespace terrain::ingest

@@ -1,0 +1,170 @@
+#include "reading/stream.hpp"
+
+#include <atomic>
+#include <mutex>
+
+#include "terrain/base/log.hpp"
+#include "terrain/base/parallel.hpp"
+#include "terrain/features/frame_builder.hpp"
+
+namespace terrain::ingest {
+namespace {
+
+constexpr std::uint32_t kNoRow = std::numeric_limits<std::uint32_t>::max();
+
+/// Threads take turns to read on until they meet an image or cloud, and then work on that side by side. A sample's
+/// place is fixed while reading, so the result does not depend on the number of threads.
+class ReadingPass {
+ public:
+  ReadingPass(const recording::Recording& recording, Transforms& transforms, Mounts& mounts, Streams& streams)
+      : transforms_(transforms), mounts_(mounts) {
+    for (auto& [role, stream] : streams) users_[stream.topic].streams.push_back(&stream);
+    const bool follows_tf = mounts.follows_tf();
+    for (const std::string& name : follows_tf ? transforms.dynamic_topics() : std::vector<std::string>()) {
+      Users& users = users_[recording.find_topic(name)];
+      users.updates_transforms = users.streams.empty();  // a stream on /tf does so itself
+    }
+    std::vector<std::string> names;
+    std::size_t total = 0;
+    for (const auto& [topic, users] : users_) {
+      names.push_back(topic->name);
+      total += topic->count;
+    }
+    messages_.emplace(recording.read(names));
+    progress_.emplace("Reading " + recording.path().string(), total);
+  }
+
+  void work(Workspace& workspace) {
+    try {
+      while (auto task = next_heavy_task(workspace)) {
+        const Outcome outcome = decode(*task, workspace);
+        const std::lock_guard lock(store_mutex_);
+        store(*task, outcome);
+      }
+    } catch (...) {
+      failed_ = true;
+      throw;
+    }
+  }
+
+  const std::vector<std::string>& warnings() const { return messages_->warnings(); }
+
+ private:
+  struct Users {
+    std::vector<Stream*> streams;
+    bool updates_transforms = false;
+  };
+
+  struct Task {
+    Stream* stream;
+    recording::Message message;
+    std::size_t place = 0;
+    Reading reading{};
+  };
+
+  struct Outcome {
+    bool taken = false;
+    std::optional<std::string> fault;
+  };
+
+  std::optional<Task> next_heavy_task(Workspace& workspace) {
+    const std::lock_guard lock(read_mutex_);
+    while (waiting_.empty() && !failed_) {
+      const auto message = messages_->next();
+      if (!message) break;
+      progress_->advance();
+      const Users& users = users_.at(&message->topic());
+      if (users.updates_transforms) fault_of([&] { transforms_.update(message->decode()); });
+      for (Stream* stream : users.streams) start({stream, *message}, workspace);
+    }
+    if (waiting_.empty()) return std::nullopt;
+    Task task = std::move(waiting_.back());
+    waiting_.pop_back();
+    return task;
+  }
+
+  void start(Task task, Workspace& workspace) {
+    Stream& stream = *task.stream;
+    Outcome outcome;
+    if (stream.decoder.mounted) {
+      outcome.fault =
+          fault_of([&] { task.reading.mount = mounts_.of(stream.summary.role, frame_of(task.message.decode())); });
+    }
+    const bool deferred = stream.decoder.heavy && !outcome.fault;
+    if (!deferred && !outcome.fault) outcome = decode(task, workspace);
+
+    const std::lock_guard lock(store_mutex_);
+    task.place = stream.series.samples.size();
+    stream.series.samples.push_back({.time = task.message.receive_time(), .row = kNoRow});
+    if (deferred) {
+      waiting_.push_back(std::move(task));
+    } else {
+      store(task, outcome);
+    }
+  }
+
+  static Outcome decode(Task& task, Workspace& workspace) {
+    Outcome outcome;
+    outcome.fault = fault_of(
+        [&] { outcome.taken = decode_message(task.stream->decoder, task.message.decode(), task.reading, workspace); });
+    return outcome;
+  }
+
+  void store(const Task& task, const Outcome& outcome) {
+    Stream& stream = *task.stream;
+    if (outcome.fault) {
+      std::size_t& first = first_fault_places_[&stream];
+      if (stream.summary.unreadable++ == 0 || task.place < first) {
+        first = task.place;
+        stream.first_fault = *outcome.fault;
+      }
+    }
+    if (!outcome.taken) return;
+    Sample& sample = stream.series.samples[task.place];
+    sample.stamp = task.reading.stamp;
+    stream.series.store(task.reading.values, sample);
+    if (stream.decoder.heavy) sample.repeats_values = false;  // which row came before depends on the threads
+  }
+
+  Transforms& transforms_;
+  Mounts& mounts_;
+  std::map<const Topic*, Users> users_;
+  std::optional<recording::MessageStream> messages_;
+  std::optional<Progress> progress_;
+  std::vector<Task> waiting_;
+  std::map<const Stream*, std::size_t> first_fault_places_;
+  std::mutex read_mutex_;
+  std::mutex store_mutex_;
+  std::atomic<bool> failed_ = false;
+};
+
+}  // namespace
+
+Stream::Stream(const std::string& role, const Topic& from, const SourceConfig& config, Decoder how)
+    : topic(&from),
+      source(config),
+      decoder(std::move(how)),
+      series(decoder.width, decoder.heavy ? Series::Precision::kFloat : Series::Precision::kDouble) {
+  summary.role = role;
+  summary.topic = from.name;
+  summary.type = from.type;
+}
+
+double Stream::max_age() const {
+  return source.max_age.value_or(std::max(features::FrameBuilder::kDefaultMaxAge, 2.5 * series.period()));
+}
+
+std::vector<std::string> read_streams(const recording::Recording& recording, const RobotConfig& config,
+                                      Transforms& transforms, Mounts& mounts, Streams& streams) {
+  ReadingPass pass(recording, transforms, mounts, streams);
+  parallel_for(thread_count(), [&](std::size_t) {
+    Workspace workspace(config.features);
+    pass.work(workspace);
+  });
+  for (auto& [role, stream] : streams) {
+    std::erase_if(stream.series.samples, [](const Sample& sample) { return sample.row == kNoRow; });
+  }
+  return pass.warnings();
+}
+
+}  // namespace terrain::ingest

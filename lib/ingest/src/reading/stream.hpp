@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "reading/series.hpp"
+#include "terrain/streams/decoders.hpp"
+
+namespace terrain::ingest {
+
+/// Where the times of a stream's samples come from.
+enum class Timing {
+  kStamp,          ///< as it is, mapped or shifted
+  kReceipt,        ///< as the user asked
+  kForcedReceipt,  ///< since the stamps are absent or unsound
+};
+
+/// One topic in one role.
+struct Stream {
+  Stream(const std::string& role, const Topic& from, const SourceConfig& config, Decoder how);
+
+  const Topic* topic;
+  SourceConfig source;
+  Decoder decoder;
+  Series series;
+  StreamSummary summary;
+  Timing timing = Timing::kStamp;
+  std::string first_fault;         ///< of the unreadable messages
+  bool on_recorder_clock = false;  ///< its stamps are used, and the recorder shares their clock
+
+  /// How long a sample stays usable, s.
+  double max_age() const;
+};
+
+/// By role.
+using Streams = std::map<std::string, Stream>;
+
+/// Fills the series of all streams in one pass over the recording, in order of receipt.
+/// Returns what damage cost on the way.
+std::vector<std::string> read_streams(const recording::Recording& recording, const RobotConfig& config,
+                                      Transforms& transforms, Mounts& mounts, Streams& streams);
+
+}  // namespace terrain::ingest

@@ -1,0 +1,157 @@
+#include "runs/manifest.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "terrain/base/error.hpp"
+#include "terrain/base/text.hpp"
+#include "terrain/recording/csv_reader.hpp"
+#include "terrain/streams/names.hpp"
+
+namespace terrain::ingest {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A path that cannot even be looked at is reported when it is opened.
+fs::file_type type_of(const fs::path& path) {
+  std::error_code ignored;
+  return fs::status(path, ignored).type();
+}
+
+/// One spelling for each file or folder, whether or not it exists.
+fs::path whole_path(const fs::path& path) {
+  std::error_code ignored;
+  fs::path whole = fs::weakly_canonical(fs::absolute(path), ignored);
+  if (whole.filename() == "metadata.yaml" || !whole.has_filename()) whole = whole.parent_path();
+  return whole;
+}
+
+std::string run_name(const fs::path& recording) {
+  fs::path name = fs::absolute(recording).lexically_normal();
+  if (name.filename() == "metadata.yaml" || !name.has_filename()) name = name.parent_path();
+  if (type_of(name) == fs::file_type::directory) return name.filename();
+  if (name.extension() == ".zstd" || name.extension() == ".zst") name = name.stem();
+  return name.stem();
+}
+
+/// "success" for the ways in which people write it, and a failure's cause as it is.
+template <typename Fault>
+std::string checked_outcome(const std::string& outcome, const std::string& where) {
+  const auto unclear = {"0", "1", "true", "false", "yes", "no", "y", "n"};
+  if (std::find(unclear.begin(), unclear.end(), lower_case(outcome)) != unclear.end()) {
+    throw Fault(where, "the outcome \"" + outcome + "\" does not say whether the run failed",
+                "write \"success\", or the cause of failure");
+  }
+  return means_success(outcome) ? "success" : outcome;
+}
+
+std::vector<RunRequest> read_manifest(const fs::path& path) {
+  recording::CsvReader reader(path, {"recording"});
+  const std::size_t recording_column = reader.column("recording");
+  if (!reader.find_column("terrain") && !reader.find_column("method") && !reader.find_column("outcome") &&
+      !reader.find_column("name") && reader.header().size() > 1) {
+    throw Error(path, "none of its columns is a label (" + join(reader.header()) + ")",
+                "name them terrain, method, outcome or name");
+  }
+  const auto cell = [&](std::string_view name) {
+    const auto column = reader.find_column(name);
+    return column ? std::string(reader.text(*column)) : "";
+  };
+  std::vector<RunRequest> rows;
+  while (reader.next_row()) {
+    std::string written(reader.text(recording_column));
+    if (written.empty()) throw reader.error("the row names no recording", "fill in its first column, or remove it");
+    if (type_of(path.parent_path() / written) == fs::file_type::not_found)
+      std::replace(written.begin(), written.end(), '\\', '/');
+    rows.push_back({path.parent_path() / written,
+                    {cell("name"), cell("terrain"), cell("method"), checked_outcome<Error>(cell("outcome"), path)}});
+  }
+  if (rows.empty()) throw Error(path, "it lists no recording", "add a row for each");
+  return rows;
+}
+
+/// The row with the recording's path or, among rows whose own path leads nowhere, with its name.
+const Labels& labels_in(const std::vector<RunRequest>& rows, const fs::path& recording, const fs::path& manifest) {
+  std::vector<const Labels*> by_path;
+  std::vector<const Labels*> by_name;
+  for (const RunRequest& row : rows) {
+    const fs::path listed = whole_path(row.recording);
+    if (listed == whole_path(recording)) by_path.push_back(&row.labels);
+    if (type_of(listed) == fs::file_type::not_found &&
+        (listed.filename() == whole_path(recording).filename() || listed.filename() == run_name(recording))) {
+      by_name.push_back(&row.labels);
+    }
+  }
+  const std::vector<const Labels*>& found = by_path.empty() ? by_name : by_path;
+  if (found.size() != 1) {
+    throw Error(manifest, fmt::format("it has {} rows for {}", found.size(), recording.string()),
+                "give it one, with a path from the manifest's folder");
+  }
+  return *found.front();
+}
+
+/// The one label that is a word of the name, or nothing.
+std::string terrain_in_name(const std::string& name, const std::vector<std::string>& terrains) {
+  const auto as_words = [](const std::string& text) {
+    std::string words = "_" + lower_case(text) + "_";
+    std::replace_if(
+        words.begin(), words.end(), [](unsigned char letter) { return std::isalpha(letter) == 0; }, '_');
+    return words;
+  };
+  std::vector<std::string> found = terrains;
+  std::erase_if(found,
+                [&](const std::string& label) { return as_words(name).find(as_words(label)) == std::string::npos; });
+  return found.size() == 1 ? found.front() : "";
+}
+
+/// Names that come from equally named recordings get their folder's name before them, and a number if need be.
+void name_runs(std::vector<RunRequest>& runs) {
+  std::multiset<std::string> wanted;
+  std::set<std::string> taken;
+  for (const RunRequest& run : runs) {
+    wanted.insert(run.labels.name.empty() ? run_name(run.recording) : run.labels.name);
+    if (!run.labels.name.empty() && !taken.insert(run.labels.name).second) {
+      throw UsageError(run.labels.name, "two runs have this name", "give each recording its own, in a manifest");
+    }
+  }
+  for (RunRequest& run : runs) {
+    if (!run.labels.name.empty()) continue;
+    std::string name = run_name(run.recording);
+    if (wanted.count(name) > 1) name.insert(0, whole_path(run.recording).parent_path().filename().string() + "_");
+    run.labels.name = name;
+    for (int number = 2; !taken.insert(run.labels.name).second; ++number) {
+      run.labels.name = fmt::format("{}_{}", name, number);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<RunRequest> list_runs(const IngestOptions& options, const RobotConfig& config) {
+  const auto rows = options.manifest.empty() ? std::vector<RunRequest>() : read_manifest(options.manifest);
+  std::vector<RunRequest> runs = options.recordings.empty() ? rows : std::vector<RunRequest>();
+  for (const fs::path& recording : options.recordings) {
+    runs.push_back({recording, rows.empty() ? Labels() : labels_in(rows, recording, options.manifest)});
+  }
+  if (runs.empty()) throw UsageError("", "no recording was given", "name one, or give --manifest");
+
+  Labels given = options.labels;
+  given.outcome = checked_outcome<UsageError>(given.outcome, "--outcome");
+  std::set<fs::path> seen;
+  for (RunRequest& run : runs) {
+    if (!seen.insert(whole_path(run.recording)).second) {
+      throw UsageError(run.recording, "it is listed twice, and would be both trained and tested on", "list it once");
+    }
+    for (const auto field : {&Labels::name, &Labels::terrain, &Labels::method, &Labels::outcome}) {
+      if (!(given.*field).empty()) run.labels.*field = given.*field;
+    }
+    if (run.labels.terrain.empty()) run.labels.terrain = terrain_in_name(run_name(run.recording), config.terrains);
+  }
+  name_runs(runs);
+  return runs;
+}
+
+}  // namespace terrain::ingest

@@ -1,0 +1,176 @@
+#include "sensors/modalities.hpp"
+
+#include <fmt/core.h>
+
+#include <Eigen/Core>
+#include <cmath>
+#include <numeric>
+
+#include "terrain/base/text.hpp"
+
+namespace terrain::ingest {
+namespace {
+
+constexpr double kGravity = 9.80665;  // m/s²
+// Past the range of any IMU.
+constexpr double kMaxTurnRate = 100;       // rad/s
+constexpr double kMaxAcceleration = 2000;  // m/s²
+
+std::vector<std::size_t> column_range(std::size_t first, std::size_t count) {
+  std::vector<std::size_t> columns(count);
+  std::iota(columns.begin(), columns.end(), first);
+  return columns;
+}
+
+/// The share of the time from `start` to `end` at which the sensor has a fresh sample.
+double coverage(const Sensor& sensor, Nanoseconds start, Nanoseconds end) {
+  Nanoseconds covered = 0;
+  Nanoseconds reached = start;
+  for (const Sample& sample : sensor.stream->series.samples) {
+    const Nanoseconds until = std::min<Nanoseconds>(end, sample.time + std::llround(sensor.max_age * 1e9));
+    covered += std::max<Nanoseconds>(0, until - std::max(reached, sample.time));
+    reached = std::max(reached, until);
+  }
+  return end > start ? static_cast<double>(covered) / static_cast<double>(end - start) : 1;
+}
+
+bool is_possible_imu(std::span<const double> row) {
+  return Eigen::Vector3d(&row[0]).norm() < kMaxTurnRate && Eigen::Vector3d(&row[3]).norm() < kMaxAcceleration;
+}
+
+/// The factor from the IMU's acceleration to m/s², or nothing if it sends only zeros.
+std::optional<double> acceleration_scale(Stream& imu, Findings& findings) {
+  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+  double count = 0;
+  for (const Sample& sample : imu.series.samples) {
+    const std::span<const double> row = imu.series.read(sample);
+    if (!is_possible_imu(row) || Eigen::Vector<double, 6>(row.data()).isZero(0)) continue;
+    sum += Eigen::Vector3d(&row[3]);
+    ++count;
+  }
+  if (count == 0) return std::nullopt;
+  const Eigen::Vector3d mean = sum / count;
+  const bool in_g = !imu.source.acceleration_scale && std::abs(mean.norm() - 1) < 0.2;
+  const double scale = in_g ? kGravity : 1;
+  if (in_g) imu.source.acceleration_scale = scale;
+  if (in_g) findings.notes.emplace_back("imu: acceleration is in g, and was converted to m/s²");
+  if (mean.norm() < 0.8) {
+    findings.notes.emplace_back("imu: acceleration holds no gravity, so the features do not show tilt");
+  } else if (std::abs(scale * mean.norm() / kGravity - 1) > 0.3 || mean.z() < 0.7 * mean.norm()) {
+    findings.warnings.push_back(fmt::format(
+        "the mean acceleration of {} is ({:.1f}, {:.1f}, {:.1f}) m/s², not gravity along +z; check its unit, or give "
+        "\"imu\": {{\"mount\": [x, y, z, roll, pitch, yaw]}} in the config",
+        imu.topic->name, scale * mean.x(), scale * mean.y(), scale * mean.z()));
+  }
+  return scale;
+}
+
+/// The features at each sample, and then its raw values.
+Series imu_series(Series& raw, const features::ImuSettings& settings, double scale) {
+  std::vector<float> computed(feature_count(settings));
+  std::vector<double> row(computed.size() + kRawImuWidth);
+  Series series(row.size());
+  features::ImuFeatures imu(settings);
+  for (const Sample& sample : raw.samples) {
+    const std::span<const double> read = raw.read(sample);
+    const features::ImuSample values{{read[0], read[1], read[2]}, {scale * read[3], scale * read[4], scale * read[5]}};
+    std::fill(row.begin(), row.end(), kMissing);
+    if (is_possible_imu(read) && imu.add(sample.time, values)) {
+      imu.compute(computed);
+      auto out = std::copy(computed.begin(), computed.end(), row.begin());
+      std::copy_n(values.linear_acceleration.begin(), 3, std::copy_n(values.angular_velocity.begin(), 3, out));
+    }
+    series.append(sample.time, row);
+  }
+  return series;
+}
+
+void warn_of_empty_grid(Stream& stream, Findings& findings) {
+  const std::vector<Sample>& samples = stream.series.samples;
+  double filled = 0;
+  for (const Sample& sample : samples) filled += stream.series.read(sample).back();
+  const double share = filled / static_cast<double>(samples.size() * (stream.series.width() - 1));
+  (share < 0.05 ? findings.warnings : findings.notes)
+      .push_back(fmt::format("elevation: points of {} fill {:.0f}% of the cells{}", stream.topic->name, 100 * share,
+                             share < 0.05 ? "; look at --preview, and check the mount and the grid's extent" : ""));
+}
+
+/// The columns of plain numbers that are measured at some time.
+std::vector<std::size_t> measured_columns(Stream& stream, Findings& findings) {
+  std::vector<bool> measured(stream.series.width());
+  bool any_nonzero = false;
+  for (const Sample& sample : stream.series.samples) {
+    const std::span<const double> row = stream.series.read(sample);
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      if (!std::isfinite(row[column])) continue;
+      measured[column] = true;
+      any_nonzero = any_nonzero || row[column] != 0;
+    }
+  }
+  const bool asked_for = !stream.source.topics.empty();
+  const bool optional_effort = stream.summary.role == "motor" && !asked_for;  // drivers fill it with NaN or zeros
+  std::vector<std::size_t> columns;
+  std::vector<std::string> lacking;
+  for (std::size_t column = 0; column < measured.size(); ++column) {
+    measured[column] ? columns.push_back(column) : lacking.push_back(stream.decoder.names[column]);
+  }
+  if (optional_effort && !any_nonzero) return {};
+  if (!lacking.empty()) {
+    (asked_for || columns.empty() ? findings.warnings : findings.notes)
+        .push_back(fmt::format("{}: {} never measures {}, so that is left out", stream.summary.role, stream.topic->name,
+                               join(lacking)));
+  }
+  return columns;
+}
+
+void add_columns(Sensor& sensor, const features::FeatureSettings& all, features::FeatureSettings& present,
+                 Findings& findings) {
+  Stream& stream = *sensor.stream;
+  const std::string& role = stream.summary.role;
+  const std::map<std::string, int> counts = feature_counts(all);
+  if (role == "camera") {
+    std::tie(present.hog, present.lbp) = std::pair(all.hog, all.lbp);
+    if (all.hog) sensor.columns["hog"] = column_range(0, counts.at("hog"));
+    if (all.lbp) sensor.columns["lbp"] = column_range(all.hog ? counts.at("hog") : 0, counts.at("lbp"));
+  } else if (role == "cloud" || role == "depth") {
+    present.elevation = all.elevation;
+    sensor.columns["elevation"] = column_range(0, counts.at("elevation"));
+    warn_of_empty_grid(stream, findings);
+  } else if (role == "scan") {
+    present.scan = all.scan;
+    sensor.columns["scan"] = column_range(0, counts.at("scan"));
+  } else if (role != "imu") {
+    for (const std::size_t column : measured_columns(stream, findings)) {
+      sensor.columns[role].push_back(column);
+      present.values[role].push_back(stream.decoder.names[column]);
+    }
+  } else if (const auto scale = acceleration_scale(stream, findings); scale && all.imu) {
+    present.imu = all.imu;
+    stream.series = imu_series(stream.series, *all.imu, *scale);
+    sensor.columns["imu"] = column_range(0, counts.at("imu"));
+  } else {
+    findings.warnings.push_back(stream.topic->name + " holds only zeros, so it is left out; check the IMU's driver");
+  }
+}
+
+}  // namespace
+
+Modalities make_modalities(Streams& streams, const RobotConfig& config, Nanoseconds start, Nanoseconds end,
+                           Findings& findings) {
+  Modalities modalities;
+  for (auto& [role, stream] : streams) {
+    if (role == "expected" || role == "command" || role == "actual" || role == "stop") continue;
+    Sensor sensor{&stream, stream.max_age(), {}};
+    const double covered = coverage(sensor, start, end);
+    if (covered < 0.5 && stream.source.topics.empty()) {
+      findings.warnings.push_back(fmt::format("{} covers only {:.0f}% of the run, so it is left out; --{} {} keeps it",
+                                              stream.topic->name, 100 * covered, role, stream.topic->name));
+      continue;
+    }
+    add_columns(sensor, config.features, modalities.settings, findings);
+    if (!sensor.columns.empty()) modalities.sensors.push_back(std::move(sensor));
+  }
+  return modalities;
+}
+
+}  // namespace terrain::ingest

@@ -1,0 +1,231 @@
+#include "time/resample.hpp"
+
+#include <cmath>
+
+#include "time/cursor.hpp"
+
+namespace terrain::ingest {
+namespace {
+
+constexpr std::size_t kBlockFrames = 512;
+constexpr double kForever = std::numeric_limits<double>::infinity();
+/// Of a longer gap in "actual" (s), as when the recorder's clock is set, only this much becomes invalid frames.
+constexpr double kLongestGapKept = 600;
+
+/// Frame k lies at origin + k / rate, computed from k so that no rounding adds up.
+class Ticks {
+ public:
+  Ticks(Nanoseconds start, double rate_hz) : origin_(start - start % 1'000'000'000), rate_hz_(rate_hz) {}
+
+  Nanoseconds time(std::int64_t index) const { return origin_ + std::llround(index * 1e9L / rate_hz_); }
+  /// The first frame that a sample at `time` has come for.
+  std::int64_t first_from(Nanoseconds time) const {
+    return std::llround(std::ceil((time - kTimeTolerance - origin_) / 1e9L * rate_hz_));
+  }
+
+ private:
+  Nanoseconds origin_;
+  double rate_hz_;
+};
+
+/// A stream being resampled.
+struct Track {
+  StreamSummary* summary;
+  Cursor cursor;
+
+  /// Moves on, counts a frame that it spoils, and returns whether it does not.
+  bool usable_at(Nanoseconds time, const std::function<bool()>& is_possible) {
+    if (!cursor.move_to(time)) {
+      ++summary->stale_frames;
+      return false;
+    }
+    const bool possible = is_possible();
+    summary->impossible_frames += possible ? 0 : 1;
+    return possible;
+  }
+};
+
+class Resampler {
+ public:
+  Resampler(Streams& streams, Motion& motion, const Modalities& modalities, const RobotConfig& config,
+            Diagnosis& diagnosis)
+      : config_(config),
+        modalities_(modalities),
+        diagnosis_(diagnosis),
+        actual_{&streams.at("actual").summary, cursor_for(motion.velocity, motion.max_age)} {
+    for (const char* role : {"expected", "command"}) {
+      if (!streams.contains(role)) continue;
+      commands_.push_back({&streams.at(role).summary, {streams.at(role).series, config.command_timeout}});
+    }
+    for (const Sensor& sensor : modalities.sensors) {
+      Stream& stream = *sensor.stream;
+      sensors_.push_back({&stream.summary, cursor_for(stream.series, sensor.max_age)});
+      // Pose and acceleration are for judging a run afterwards, never for driving, so they may look ahead.
+      if (stream.summary.role == "imu") imu_.emplace(stream.series, sensor.max_age, sensor.max_age);
+    }
+    if (!motion.poses.samples.empty()) pose_.emplace(motion.poses, 2 * motion.max_age, kForever);
+    if (streams.contains("stop"))
+      stop_.emplace(Track{&streams.at("stop").summary, {streams.at("stop").series, kForever}});
+  }
+
+  data::Frames block(const std::vector<Nanoseconds>& times, Nanoseconds start) {
+    data::Frames frames = allocate(std::ssize(times));
+    for (Eigen::Index row = 0; row < frames.size(); ++row) {
+      const Nanoseconds time = times[row];
+      Observation seen;
+      frames.time[row] = features::to_seconds(time - start);
+      int faults = fill_commands(frames, row, time, seen) ? 0 : 1;
+      faults += fill_motion(frames, row, time) ? 0 : 1;
+      faults += fill_features(frames, row, time, seen) ? 0 : 1;
+      if (stop_ && stop_->cursor.move_to(time) && !all_finite(stop_->cursor.values())) {
+        ++stop_->summary->impossible_frames;
+        ++faults;
+      }
+      frames.valid[row] = faults == 0 ? 1 : 0;
+      seen.valid = faults == 0;
+      seen.sent = frames.sent().row(row).cast<float>();
+      seen.actual = frames.actual.row(row).cast<float>();
+      diagnosis_.add(seen);
+    }
+    if (modalities_.sensors.empty()) frames.features["wheels"] = frames.actual.cast<float>();
+    return frames;
+  }
+
+ private:
+  Cursor cursor_for(Series& series, double max_age) const {
+    return {series, max_age, config_.resampling == Resampling::kLinear ? max_age : 0};
+  }
+
+  data::Frames allocate(Eigen::Index rows) const {
+    data::Frames frames;
+    for (const Sensor& sensor : modalities_.sensors) {
+      for (const auto& [name, columns] : sensor.columns) frames.features[name].resize(rows, std::ssize(columns));
+    }
+    for (const std::vector<Track>* tracks : {&commands_, &sensors_}) {
+      for (const Track& track : *tracks) frames.ages[track.summary->role].resize(rows);
+    }
+    frames.ages["actual"].resize(rows);
+    frames.expected.resize(rows, 2);
+    frames.actual.resize(rows, 2);
+    frames.valid.resize(rows);
+    frames.time.resize(rows);
+    if (commands_.size() > 1) frames.command.resize(rows, 2);
+    if (pose_) frames.pose.resize(rows, kPoseWidth);
+    if (imu_) frames.acceleration.resize(rows, 3);
+    return frames;
+  }
+
+  bool fill_commands(data::Frames& frames, Eigen::Index row, Nanoseconds time, Observation& seen) {
+    bool usable = true;
+    for (Track& track : commands_) {
+      const std::vector<double>& values = track.cursor.values();
+      auto out = (&track == &commands_.front() ? frames.expected : frames.command).row(row);
+      seen.timed_out = config_.zero_after_timeout && !track.cursor.move_to(time);
+      if (seen.timed_out) {
+        out.setZero();
+      } else {
+        usable = track.usable_at(time, [&] { return all_finite(values); }) && usable;
+        out << values[0], values[1];
+        seen.sent_sideways = std::abs(values[2]) > 0.01;
+      }
+      frames.ages[track.summary->role][row] = track.cursor.age();
+    }
+    return usable;
+  }
+
+  bool fill_motion(data::Frames& frames, Eigen::Index row, Nanoseconds time) {
+    const std::vector<double>& values = actual_.cursor.values();
+    const bool placed = !pose_ || pose_->move_to(time);
+    const bool usable = actual_.usable_at(time, [&] { return placed && all_finite(values); });
+    frames.actual.row(row) << values[0], values[1];
+    frames.ages["actual"][row] = actual_.cursor.age();
+    if (pose_) {
+      frames.pose.row(row) = Eigen::RowVectorXd::Map(pose_->values().data(), kPoseWidth);
+      frames.pose.row(row).tail(4).normalize();
+    }
+    return usable;
+  }
+
+  bool fill_features(data::Frames& frames, Eigen::Index row, Nanoseconds time, Observation& seen) {
+    bool usable = true;
+    for (std::size_t index = 0; index < sensors_.size(); ++index) {
+      Track& track = sensors_[index];
+      const auto copy_columns = [&] {
+        bool finite = true;
+        for (const auto& [name, columns] : modalities_.sensors[index].columns) {
+          auto out = frames.features[name].row(row);
+          for (Eigen::Index column = 0; column < out.size(); ++column) {
+            out[column] = static_cast<float>(track.cursor.values()[columns[column]]);
+          }
+          finite = finite && out.allFinite();
+          if (name == "wheels") seen.wheels = {out.data(), columns.size()};
+        }
+        return finite;
+      };
+      if (!track.usable_at(time, copy_columns)) {
+        copy_columns();
+        usable = false;
+      }
+      frames.ages[track.summary->role][row] = track.cursor.age();
+    }
+    if (imu_) {
+      imu_->move_to(time);
+      const double* raw = &imu_->values()[imu_->values().size() - kRawImuWidth];
+      seen.gyro_z = static_cast<float>(raw[2]);
+      frames.acceleration.row(row) << raw[3], raw[4], raw[5];
+    }
+    return usable;
+  }
+
+  const RobotConfig& config_;
+  const Modalities& modalities_;
+  Diagnosis& diagnosis_;
+  Track actual_;
+  std::vector<Track> commands_;  ///< expected, then the command if it has a topic of its own
+  std::vector<Track> sensors_;
+  std::optional<Track> stop_;
+  std::optional<Cursor> pose_;
+  std::optional<Cursor> imu_;
+};
+
+}  // namespace
+
+TimeSpan run_span(const Streams& streams, const RobotConfig& config) {
+  const std::vector<Sample>& actual = streams.at("actual").series.samples;
+  const std::vector<Sample>& commands = streams.at("expected").series.samples;
+  if (config.zero_after_timeout) return {actual.front().time, actual.back().time};
+  return {std::max(actual.front().time, commands.front().time), std::min(actual.back().time, commands.back().time)};
+}
+
+Nanoseconds resample(Streams& streams, Motion& motion, const Modalities& modalities, const RobotConfig& config,
+                     TimeSpan span, const std::function<void(const data::Frames&)>& write, Diagnosis& diagnosis,
+                     RunSummary& summary) {
+  Resampler resampler(streams, motion, modalities, config, diagnosis);
+  const Ticks ticks(span.start, config.rate_hz);
+  std::int64_t index = ticks.first_from(span.start);
+  const Nanoseconds start = ticks.time(index);
+  const std::vector<Sample>& actual = streams.at("actual").series.samples;
+  auto coming = actual.begin();
+  std::vector<Nanoseconds> times;
+  const auto flush = [&] {
+    const data::Frames frames = resampler.block(times, start);
+    summary.frames += times.size();
+    summary.valid_frames += std::count(frames.valid.begin(), frames.valid.end(), 1);
+    write(frames);
+    times.clear();
+  };
+  for (; ticks.time(index) <= span.end + kTimeTolerance; ++index) {
+    const Nanoseconds time = ticks.time(index);
+    times.push_back(time);
+    if (times.size() == kBlockFrames) flush();
+    while (coming != actual.end() && coming->time <= time + kTimeTolerance) ++coming;
+    if (coming != actual.end() && features::to_seconds(time - coming[-1].time) > kLongestGapKept) {
+      index = ticks.first_from(coming->time) - 1;
+    }
+  }
+  if (!times.empty()) flush();
+  summary.seconds = static_cast<double>(summary.frames) / config.rate_hz;
+  return start;
+}
+
+}  // namespace terrain::ingest

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <filesystem>
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrain/features/settings.hpp"
+#include "terrain/features/velocity.hpp"
+#include "terrain/recording/csv_log.hpp"
+
+namespace terrain::streams {
+
+using features::Nanoseconds;
+using features::Pose;
+
+inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
+
+enum class ClockChoice { kAuto, kStamp, kReceive };
+enum class Resampling { kHold, kLinear };
+enum class VelocitySource { kAuto, kTwist, kPose };
+enum class TwistFrame { kAuto, kBody, kWorld };
+enum class Axes { kAuto, kRos, kLegoLoam, kOptical };
+
+/// Where one role's data comes from.
+struct SourceConfig {
+  std::vector<std::string> topics;  ///< the first that the recording has, under any namespace; empty to search
+  std::string type;                 ///< what the topic had when the config was written; a recording's own type wins
+  bool disabled = false;
+  bool typed = false;     ///< named by a flag, so it must be there
+  bool recorded = false;  ///< what ingest found for this very topic
+  std::optional<ClockChoice> clock;
+  std::optional<double> max_age;             ///< s
+  std::optional<Pose> mount;                 ///< in place of TF
+  std::optional<Pose> fallback_mount;        ///< where TF has no link
+  std::optional<double> acceleration_scale;  ///< from an IMU's unit to m/s²
+  std::vector<std::string> fields;
+  std::vector<std::string> joints;
+  std::string camera_info;
+};
+
+struct ActualConfig {
+  VelocitySource from = VelocitySource::kAuto;
+  TwistFrame twist_frame = TwistFrame::kAuto;  ///< of the linear part
+  Axes axes = Axes::kAuto;
+  std::string frame;   ///< whose pose it is, where the message does not say
+  std::string parent;  ///< the fixed frame, for TF
+  features::VelocityOptions velocity;
+};
+
+struct RobotConfig {
+  double rate_hz = 30;
+  Resampling resampling = Resampling::kHold;
+  ClockChoice clock = ClockChoice::kAuto;
+  std::string base_frame;
+  double command_timeout = 0.5;    ///< s
+  bool zero_after_timeout = true;  ///< otherwise those frames are invalid
+  double wheelbase = 0;            ///< m, for Ackermann commands
+  double max_speed = 50;           ///< m/s; more is impossible
+  double max_yaw_rate = 15;        ///< rad/s
+
+  std::map<std::string, SourceConfig> sources;  ///< every role of kRoles, and the modalities of plain numbers
+  ActualConfig actual;
+  features::FeatureSettings features;
+  std::optional<recording::CsvLog> csv;
+  std::string csv_text;               ///< the JSON that `csv` was read from
+  std::vector<std::string> terrains;  ///< labels to look for among the words of a recording's name
+};
+
+/// The roles that have a meaning of their own, in the order in which their topics are chosen.
+inline const std::vector<std::string> kRoles = {"command", "expected", "actual", "camera",  "cloud", "depth", "scan",
+                                                "imu",     "wheels",   "motor",  "battery", "route", "stop"};
+
+inline bool is_command(const std::string& role) {
+  return role == "expected" || role == "command";
+}
+
+inline bool is_behavior(const std::string& role) {
+  return is_command(role) || role == "actual";
+}
+
+/// The defaults, then `recorded` (what config_text() wrote), then the file, then the settings: keys such as
+/// "actual.topic", with values as JSON or plain text. Each may be empty. A later one that names another topic for a
+/// role drops what `recorded` says of that role.
+RobotConfig load_config(const std::filesystem::path& file, const std::map<std::string, std::string>& settings,
+                        const std::string& recorded = "");
+
+/// JSON that load_config() reads back. `indent` −1 gives one line.
+std::string config_text(const RobotConfig& config, int indent = 2);
+
+}  // namespace terrain::streams

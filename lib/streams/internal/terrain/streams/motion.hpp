@@ -1,0 +1,60 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <memory>
+#include <span>
+
+#include "terrain/streams/config.hpp"
+#include "terrain/streams/feed.hpp"
+
+namespace terrain::streams {
+
+inline constexpr std::size_t kPoseWidth = 7;
+inline constexpr std::size_t kMotionWidth = kPoseWidth + 6;
+
+/// A row of "actual": a pose (x y z qx qy qz qw) and then a twist (linear, angular); NaN for a part not sent.
+struct MotionRow {
+  explicit MotionRow(std::span<const double> values);
+
+  bool has_possible_twist(const RobotConfig& config) const;
+
+  Pose pose;
+  Eigen::Vector3d linear;
+  Eigen::Vector3d angular;
+};
+
+/// The frames that an odometry topic names. Either may be empty.
+struct OdometryFrames {
+  std::string world;
+  std::string body;
+};
+OdometryFrames odometry_frames(const Feed& feed, const Topic& topic, const ActualConfig& config);
+
+/// What one row of "actual" says about the robot's own frame.
+struct MotionSample {
+  /// Forward speed and yaw rate; NaN for what is impossible, and after a jump. Unset: the last one still holds.
+  std::optional<std::array<double, 2>> behavior;
+  std::optional<Pose> pose;       ///< in the topic's fixed frame, turned to have z up
+  std::optional<Pose> path_pose;  ///< the same with jumps taken out, as a dataset has it
+  bool jumped = false;
+};
+
+/// Turns rows into the robot's motion, without looking ahead. It follows the config, in which ingest has settled
+/// what was "auto". Where that is still open, poses are preferred to a twist, and a twist is in the body frame.
+class MotionTracker {
+ public:
+  explicit MotionTracker(const RobotConfig& config);
+  ~MotionTracker();
+
+  /// The roles whose rows it needs: "actual", and those that complete it.
+  std::vector<std::string> roles() const;
+
+  /// Takes a row of a role's decoder. Only those of "actual" give a sample that is not empty.
+  MotionSample add(const std::string& role, Nanoseconds time, std::span<const double> values);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace terrain::streams

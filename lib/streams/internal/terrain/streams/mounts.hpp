@@ -1,0 +1,57 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "terrain/streams/config.hpp"
+#include "terrain/streams/findings.hpp"
+#include "terrain/streams/transforms.hpp"
+
+namespace terrain::streams {
+
+/// An optical frame (z forward, x right, y down) in the frame of a camera that looks along x.
+inline constexpr Pose kOpticalMount{{}, {-0.5, 0.5, -0.5, 0.5}};
+
+/// Where the sensors sit on the robot: from the config, from TF, or failing both by an assumption that is reported.
+class Mounts {
+ public:
+  /// `odometry_frame` is the robot's frame where TF has neither base_link nor base_footprint.
+  Mounts(Transforms& transforms, const RobotConfig& config, const std::string& odometry_frame, Findings& findings);
+
+  const std::string& base_frame() const { return base_frame_; }
+
+  /// Call before reading, with the frame of a role's first message.
+  void prepare(const std::string& role, const std::string& frame);
+  /// Whether a prepared sensor is linked through /tf, which must then be followed while reading.
+  bool follows_tf() const { return follows_tf_; }
+
+  /// The present pose of a role's frame in the robot's.
+  Pose of(const std::string& role, const std::string& frame);
+
+  /// Enters in a role's config where its sensor was found: an assumed place as its mount, and one that static links
+  /// gave as its fallback.
+  void record(const std::string& role, SourceConfig& source) const;
+
+  /// The pose of a frame in the robot's, if TF fixes it there without passing through `world`.
+  std::optional<Pose> rigid_mount(const std::string& frame, const std::string& world);
+
+ private:
+  struct Route {
+    std::vector<std::size_t> links;
+    std::optional<Pose> assumed;  ///< where the links do not reach the robot
+  };
+
+  void look_for(const std::string& frame);
+  Route find_route(const std::string& role, const std::string& frame);
+
+  Transforms& transforms_;
+  const RobotConfig& config_;
+  Findings& findings_;
+  std::string base_frame_;
+  std::map<std::pair<std::string, std::string>, Route> routes_;
+  bool follows_tf_ = false;
+};
+
+}  // namespace terrain::streams

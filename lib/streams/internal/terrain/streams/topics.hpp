@@ -1,0 +1,27 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "terrain/streams/config.hpp"
+#include "terrain/streams/findings.hpp"
+#include "terrain/streams/messages.hpp"
+
+namespace terrain::streams {
+
+/// By role.
+using ChosenTopics = std::map<std::string, const Topic*>;
+
+/// The topic of each role that has one: that of the config, or the one candidate. Throws an Error that lists the
+/// candidates where there are several. Without `with_behavior`, only sensors are looked for.
+ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool with_behavior, Findings& findings);
+
+/// Whether the name is one that drive controllers give to odometry from the wheels.
+bool is_wheel_odometry(const std::string& topic);
+/// Whether the name is one of LeGO-LOAM's. Some of its descendants use them with other axes.
+bool is_loam_odometry(const std::string& topic);
+
+/// The joints of a JointState topic whose names mark them as driven wheels, sorted.
+std::vector<std::string> wheel_joints(const Feed& feed, const Topic& topic);
+
+}  // namespace terrain::streams

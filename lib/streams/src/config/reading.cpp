@@ -1,0 +1,226 @@
+#include "terrain/streams/config.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "config/choices.hpp"
+#include "config/csv_config.hpp"
+#include "terrain/base/json.hpp"
+#include "terrain/base/text.hpp"
+#include "terrain/features/geometry.hpp"
+#include "terrain/features/settings_json.hpp"
+
+namespace terrain::streams {
+namespace {
+
+template <typename Choice>
+void read_choice(const Json& object, const std::string& key, Choice& target, const std::string& where) {
+  const Words names = words_of(target);
+  std::string name = names[static_cast<std::size_t>(target)];
+  read_json_value(object, key, name, where);
+  const auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) {
+    throw Error(where, fmt::format("\"{}\" cannot be \"{}\"", key, name), "give one of " + join(names));
+  }
+  target = static_cast<Choice>(found - names.begin());
+}
+
+void read_positive(const Json& object, const std::string& key, double& target, const std::string& where,
+                   double most = 1e6) {
+  if (!object.contains(key)) return;
+  read_json_value(object, key, target, where);
+  if (!(target > 0 && target <= most)) {
+    throw Error(where, fmt::format("\"{}\" cannot be {}", key, target),
+                fmt::format("give a number above 0 and at most {}", most));
+  }
+}
+
+Pose read_mount(const Json& object, const std::string& key, const std::string& where) {
+  std::vector<double> values(6);
+  read_json_value(object, key, values, where);
+  const auto too_large = [](double angle) { return std::abs(angle) > 6.3; };
+  if (values.size() != 6 || std::any_of(values.begin() + 3, values.end(), too_large)) {
+    throw Error(where, "\"" + key + "\" is not a pose", "give [x, y, z, roll, pitch, yaw] in metres and radians");
+  }
+  return features::make_pose({values[0], values[1], values[2]},
+                             Eigen::AngleAxisd(values[5], Eigen::Vector3d::UnitZ()) *
+                                 Eigen::AngleAxisd(values[4], Eigen::Vector3d::UnitY()) *
+                                 Eigen::AngleAxisd(values[3], Eigen::Vector3d::UnitX()));
+}
+
+void check_source_keys(const std::string& role, const Json& object, const std::string& where) {
+  if (role == "expected" || role == "command") {
+    check_json_keys(object, {"topic", "type", "clock"}, where);
+  } else if (role == "actual") {
+    check_json_keys(object,
+                    {"topic", "type", "clock", "max_age", "mount", "from", "twist_frame", "repeat_timeout", "axes",
+                     "frame", "parent", "updates", "max_gap", "jump_distance", "jump_angle"},
+                    where);
+  } else if (role == "camera" || role == "stop") {
+    check_json_keys(object, {"topic", "type", "clock", "max_age"}, where);
+  } else if (role == "cloud" || role == "scan") {
+    check_json_keys(object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount"}, where);
+  } else if (role == "imu") {
+    check_json_keys(object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "acceleration_scale"},
+                    where);
+  } else if (role == "depth") {
+    check_json_keys(object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "camera_info"}, where);
+  } else if (role == "wheels" || role == "motor") {
+    check_json_keys(object, {"topic", "type", "clock", "max_age", "fields", "joints"}, where);
+  } else {
+    check_json_keys(object, {"topic", "type", "clock", "max_age", "fields"}, where);
+  }
+}
+
+void read_actual(const Json& object, ActualConfig& actual, const std::string& where) {
+  read_choice(object, "from", actual.from, where);
+  read_choice(object, "twist_frame", actual.twist_frame, where);
+  read_choice(object, "axes", actual.axes, where);
+  read_json_value(object, "frame", actual.frame, where);
+  read_json_value(object, "parent", actual.parent, where);
+  double updates = actual.velocity.updates;
+  read_positive(object, "updates", updates, where, 1000);
+  read_json_value(object, "updates", actual.velocity.updates, where);
+  read_positive(object, "max_gap", actual.velocity.max_gap, where);
+  read_positive(object, "repeat_timeout", actual.velocity.repeat_timeout, where, 0.9 * actual.velocity.max_gap);
+  read_positive(object, "jump_distance", actual.velocity.jump_distance, where);
+  read_positive(object, "jump_angle", actual.velocity.jump_angle, where);
+}
+
+/// A source is false, a topic, or an object.
+void read_source(const std::string& role, const Json& value, const std::string& origin, bool typed,
+                 RobotConfig& config) {
+  const std::string where = fmt::format("{}, \"{}\"", origin, role);
+  const Json object = value.is_object() ? value : Json{{"topic", value == false ? Json("none") : value}};
+  check_source_keys(role, object, where);
+  SourceConfig& source = config.sources[role];
+  if (object.contains("topic")) {
+    std::vector<std::string> topics = source.topics;
+    read_text_list(object, "topic", topics, where);
+    if (source.recorded && topics != source.topics) {  // what was found of one topic says nothing of another
+      source = {};
+      if (role == "actual") config.actual = {};
+    }
+    source.topics = topics;
+    source.disabled = source.topics == std::vector<std::string>{"none"};
+    if (source.disabled || source.topics == std::vector<std::string>{"auto"}) source.topics.clear();
+    source.typed = typed;
+  }
+  if (object.contains("clock")) read_choice(object, "clock", source.clock.emplace(), where);
+  if (object.contains("max_age")) read_positive(object, "max_age", source.max_age.emplace(), where);
+  if (object.contains("mount")) source.mount = read_mount(object, "mount", where);
+  if (object.contains("fallback_mount")) source.fallback_mount = read_mount(object, "fallback_mount", where);
+  if (object.contains("acceleration_scale"))
+    read_positive(object, "acceleration_scale", source.acceleration_scale.emplace(), where);
+  read_json_value(object, "type", source.type, where);
+  read_text_list(object, "fields", source.fields, where);
+  read_text_list(object, "joints", source.joints, where);
+  read_json_value(object, "camera_info", source.camera_info, where);
+  if (role == "actual") read_actual(object, config.actual, where);
+}
+
+void read_values(const Json& object, const std::string& origin, bool typed, RobotConfig& config) {
+  if (!object.is_object()) {
+    throw Error(origin, "\"values\" is not an object", R"(give {"NAME": {"topic": ..., "fields": [...]}})");
+  }
+  for (const auto& [name, source] : object.items()) {
+    if (name == "about") continue;
+    const bool is_role = std::count(kRoles.begin(), kRoles.end(), name) > 0;
+    const bool takes_fields = name == "wheels" || name == "motor" || name == "battery" || name == "route";
+    const bool plain = !name.empty() && std::all_of(name.begin(), name.end(), [](unsigned char letter) {
+      return std::isalnum(letter) != 0 || letter == '_' || letter == '-';
+    });
+    if (!plain || (is_role && !takes_fields) || features::is_computed_modality(name)) {
+      throw Error(origin, "\"" + name + "\" cannot name a modality of plain numbers",
+                  "give a new name of letters, digits and \"_\"");
+    }
+    read_source(name, source, origin, typed, config);
+    const SourceConfig& read = config.sources[name];
+    if (!is_role && !read.disabled && (read.topics.empty() || read.fields.empty())) {
+      throw Error(origin, "\"" + name + "\" lacks its topic or fields", R"(give both "topic" and "fields")");
+    }
+  }
+}
+
+void read_features(const Json& object, const std::string& origin, features::FeatureSettings& settings) {
+  check_json_keys(object, {"hog", "lbp", "elevation", "imu", "scan"}, origin + ", \"features\"");
+  for (const auto& [modality, value] : object.items()) {
+    if (modality == "hog" && value == false) {
+      settings.hog.reset();
+    } else if (modality == "lbp" && value == false) {
+      settings.lbp.reset();
+    } else if (modality != "about") {
+      features::read_modality_settings(modality, value, fmt::format("{}, \"{}\"", origin, modality), settings);
+    }
+  }
+}
+
+void read_config(const Json& object, const std::string& where, bool typed, RobotConfig& config) {
+  check_json_keys(
+      object, {"rate_hz",   "resample",     "clock",    "base_frame", "command_timeout", "after_timeout", "wheelbase",
+               "max_speed", "max_yaw_rate", "expected", "command",    "actual",          "camera",        "cloud",
+               "depth",     "scan",         "imu",      "wheels",     "motor",           "battery",       "route",
+               "stop",      "values",       "features", "csv",        "terrains"},
+      where);
+  read_positive(object, "rate_hz", config.rate_hz, where, 1000);
+  read_choice(object, "resample", config.resampling, where);
+  read_choice(object, "clock", config.clock, where);
+  read_json_value(object, "base_frame", config.base_frame, where);
+  read_positive(object, "command_timeout", config.command_timeout, where);
+  read_choice(object, "after_timeout", config.zero_after_timeout, where);
+  read_positive(object, "wheelbase", config.wheelbase, where);
+  read_positive(object, "max_speed", config.max_speed, where);
+  read_positive(object, "max_yaw_rate", config.max_yaw_rate, where);
+  read_text_list(object, "terrains", config.terrains, where);
+  for (const std::string& role : kRoles) {
+    if (object.contains(role)) read_source(role, object[role], where, typed, config);
+  }
+  if (object.contains("values")) read_values(object["values"], where, typed, config);
+  if (object.contains("features")) read_features(object["features"], where, config.features);
+  if (object.contains("csv")) {
+    config.csv = read_csv_config(object["csv"], where + ", \"csv\"");
+    config.csv_text = json_text(object["csv"], -1);
+  }
+}
+
+/// {"a": {"b": value}} for the key "a.b".
+void add_setting(const std::string& key, const std::string& text, Json& settings) {
+  const std::size_t dot = key.find('.');
+  Json& place = settings[key.substr(0, dot)];
+  if (dot == std::string::npos) {
+    const Json parsed = Json::parse(text, nullptr, false);
+    place = parsed.is_discarded() ? Json(text) : parsed;
+    return;
+  }
+  if (place.is_string()) place = Json{{"topic", place}};
+  if (!place.is_object()) place = Json::object();
+  add_setting(key.substr(dot + 1), text, place);
+}
+
+}  // namespace
+
+RobotConfig load_config(const std::filesystem::path& file, const std::map<std::string, std::string>& settings,
+                        const std::string& recorded) {
+  RobotConfig config;
+  for (const std::string& role : kRoles) config.sources[role] = {};
+  config.features = {features::HogSettings{}, features::LbpSettings{},  features::ElevationSettings{},
+                     features::ImuSettings{}, features::ScanSettings{}, {}};
+  if (!recorded.empty()) {
+    read_config(Json::parse(recorded, nullptr, false), "the recorded robot config", false, config);
+    for (auto& [role, source] : config.sources) source.recorded = true;
+  }
+  if (!file.empty()) read_config(read_json_object(file), file.string(), false, config);
+
+  Json typed = Json::object();
+  for (const auto& [key, text] : settings) add_setting(key, text, typed);
+  try {
+    read_config(typed, "command line", true, config);
+  } catch (const Error& error) {
+    throw UsageError("", error.what(), "see --help");
+  }
+  if (!config.features.hog && !config.features.lbp) config.sources["camera"].disabled = true;
+  return config;
+}
+
+}  // namespace terrain::streams

@@ -1,0 +1,99 @@
+#include <algorithm>
+#include <cmath>
+
+#include "config/choices.hpp"
+#include "terrain/base/json.hpp"
+#include "terrain/features/geometry.hpp"
+
+namespace terrain::streams {
+namespace {
+
+template <typename Choice>
+std::string word_for(Choice choice) {
+  return words_of(choice)[static_cast<std::size_t>(choice)];
+}
+
+/// [x, y, z, roll, pitch, yaw], without the digits that only rounding gave it.
+Json mount_json(const Pose& mount) {
+  const Eigen::Matrix3d rotation = features::rotation_of(mount).toRotationMatrix();
+  const double level = rotation.col(0).head<2>().norm();
+  // Looking straight up or down, roll and yaw are one angle.
+  const double yaw = level < 1e-9 ? 0 : std::atan2(rotation(1, 0), rotation(0, 0));
+  const Eigen::Matrix3d rest = Eigen::AngleAxisd(-yaw, Eigen::Vector3d::UnitZ()) * rotation;
+  const auto [x, y, z] = mount.position;
+  Json numbers = Json::array();
+  for (const double number : {x, y, z, std::atan2(-rest(1, 2), rest(1, 1)), std::atan2(-rotation(2, 0), level), yaw}) {
+    numbers.push_back(std::round(number * 1e12) / 1e12 + 0.0);
+  }
+  return numbers;
+}
+
+void write_actual(const ActualConfig& actual, Json& object) {
+  object["from"] = word_for(actual.from);
+  if (actual.twist_frame != TwistFrame::kAuto) object["twist_frame"] = word_for(actual.twist_frame);
+  if (actual.axes != Axes::kAuto) object["axes"] = word_for(actual.axes);
+  if (!actual.frame.empty()) object["frame"] = actual.frame;
+  if (!actual.parent.empty()) object["parent"] = actual.parent;
+  object["updates"] = actual.velocity.updates;
+  object["max_gap"] = actual.velocity.max_gap;
+  if (actual.velocity.repeat_timeout > 0) object["repeat_timeout"] = actual.velocity.repeat_timeout;
+  object["jump_distance"] = actual.velocity.jump_distance;
+  object["jump_angle"] = actual.velocity.jump_angle;
+}
+
+Json source_json(const SourceConfig& source) {
+  if (source.disabled) return false;
+  Json object = Json::object();
+  if (!source.topics.empty())
+    object["topic"] = source.topics.size() == 1 ? Json(source.topics[0]) : Json(source.topics);
+  if (!source.type.empty()) object["type"] = source.type;
+  if (source.clock) object["clock"] = word_for(*source.clock);
+  if (source.max_age) object["max_age"] = *source.max_age;
+  if (source.mount) object["mount"] = mount_json(*source.mount);
+  if (source.fallback_mount) object["fallback_mount"] = mount_json(*source.fallback_mount);
+  if (source.acceleration_scale) object["acceleration_scale"] = *source.acceleration_scale;
+  if (!source.fields.empty()) object["fields"] = source.fields;
+  if (!source.joints.empty()) object["joints"] = source.joints;
+  if (!source.camera_info.empty()) object["camera_info"] = source.camera_info;
+  return object;
+}
+
+Json features_json(const RobotConfig& config) {
+  const auto uses = [&](const char* role) { return !config.sources.at(role).disabled; };
+  const std::map<std::string, std::string> texts = features::settings_to_text(config.features);
+  const std::pair<const char*, bool> modalities[] = {{"hog", uses("camera")},
+                                                     {"lbp", uses("camera")},
+                                                     {"elevation", uses("cloud") || uses("depth")},
+                                                     {"imu", uses("imu")},
+                                                     {"scan", uses("scan")}};
+  Json object = Json::object();
+  for (const auto& [name, used] : modalities) {
+    if (used) object[name] = texts.contains(name) ? Json::parse(texts.at(name)) : Json(false);
+  }
+  return object;
+}
+
+}  // namespace
+
+std::string config_text(const RobotConfig& config, int indent) {
+  Json object = {{"rate_hz", config.rate_hz},
+                 {"resample", word_for(config.resampling)},
+                 {"clock", word_for(config.clock)},
+                 {"base_frame", config.base_frame},
+                 {"command_timeout", config.command_timeout},
+                 {"after_timeout", word_for(config.zero_after_timeout)},
+                 {"max_speed", config.max_speed},
+                 {"max_yaw_rate", config.max_yaw_rate}};
+  if (config.wheelbase > 0) object["wheelbase"] = config.wheelbase;
+  for (const std::string& role : kRoles) object[role] = source_json(config.sources.at(role));
+  if (object["actual"].is_object()) write_actual(config.actual, object["actual"]);
+  for (const auto& [name, source] : config.sources) {
+    if (std::ranges::count(kRoles, name) == 0) object["values"][name] = source_json(source);
+  }
+  object["features"] = features_json(config);
+  if (!config.terrains.empty()) object["terrains"] = config.terrains;
+  if (!config.csv_text.empty()) object["csv"] = Json::parse(config.csv_text);
+  return json_text(object, indent);
+}
+
+}  // namespace terrain::streams

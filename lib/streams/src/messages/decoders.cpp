@@ -1,0 +1,22 @@
+#include "terrain/streams/decoders.hpp"
+
+#include "behavior/behavior_decoders.hpp"
+#include "sensors/sensor_decoders.hpp"
+
+namespace terrain::streams {
+
+Workspace::Workspace(const features::FeatureSettings& settings)
+    : image_features(settings.hog, settings.lbp), grid(settings.elevation.value_or(features::ElevationSettings())) {}
+
+Decoder make_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
+  if (role == "actual") return actual_decoder(sources, topic);
+  return is_command(role) ? command_decoder(sources, topic) : sensor_decoder(sources, role, topic);
+}
+
+bool decode_message(const Decoder& decoder, const Value& message, Reading& reading, Workspace& workspace) {
+  reading.stamp = stamp_of(message);
+  reading.values.assign(decoder.width, kMissing);
+  return decoder.decode(message, reading, workspace);
+}
+
+}  // namespace terrain::streams

@@ -1,0 +1,166 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "terrain/base/error.hpp"
+#include "terrain/base/text.hpp"
+#include "topics/rules.hpp"
+
+namespace terrain::streams {
+namespace {
+
+bool fits_role(const std::string& role, const Topic& topic) {
+  return is_behavior(role) ? fits_behavior(role, topic) : fits_sensor(role, topic);
+}
+
+/// Whether a topic of the right type plausibly holds what the role needs.
+bool is_candidate(const std::string& role, const Topic& topic, const Feed& feed) {
+  return is_behavior(role) ? is_behavior_candidate(role, topic) : is_sensor_candidate(role, topic, feed);
+}
+
+std::string name_list(const Topics& topics) {
+  std::vector<std::string> names;
+  for (const Topic* topic : topics) names.push_back(topic->name);
+  return join(names);
+}
+
+class TopicChooser {
+ public:
+  TopicChooser(const Feed& feed, Findings& findings) : feed_(feed), findings_(findings) {
+    for (const Topic* topic : feed.topics()) {
+      if (topic->count > 0 && feed.find_topic(topic->name) == topic) filled_.push_back(topic);
+    }
+  }
+
+  void choose(const std::string& role, const SourceConfig& source) {
+    const bool required = role == "expected" || role == "actual";
+    const Topic* topic = nullptr;
+    if (!source.disabled)
+      topic = source.topics.empty() ? search(role, source, required) : named(role, source, required);
+    if (topic == nullptr && role == "expected" && chosen.contains("command")) {
+      chosen[role] = chosen.extract("command").mapped();
+    } else if (topic != nullptr) {
+      if (!topic->undecodable.empty()) throw fault(topic->name + " cannot be decoded", topic->undecodable);
+      warn_of_other_types(*topic);
+      chosen[role] = topic;
+    } else if (required) {
+      throw fault(role == "expected" ? "no topic with messages holds commands (Twist, TwistStamped, AckermannDrive)"
+                                     : "no topic with messages holds the robot's motion (Odometry, PoseStamped, TF)",
+                  fmt::format("see --list, and name one with --{} TOPIC", role));
+    }
+  }
+
+  const Topics& filled() const { return filled_; }
+
+  ChosenTopics chosen;
+
+ private:
+  Error fault(const std::string& cause, const std::string& remedy) const {
+    const std::string lost = feed_.last_loss();
+    return {feed_.name(), lost.empty() ? cause : cause + " (" + lost + ")", remedy};
+  }
+
+  Topics those(const std::function<bool(const Topic&)>& passes) const {
+    Topics found = filled_;
+    std::erase_if(found, [&](const Topic* topic) { return !passes(*topic); });
+    return found;
+  }
+
+  const Topic* only(const std::string& role, const Topics& found, bool required) const {
+    if (found.size() <= 1) return found.empty() ? nullptr : found.front();
+    const bool has_flag = std::count(kRoles.begin(), kRoles.end(), role) > 0;
+    throw fault(fmt::format("several topics could be \"{}\": {}", role, name_list(found)),
+                has_flag ? fmt::format("choose with --{0} TOPIC{1}", role, required ? "" : ", or --" + role + " none")
+                         : "give its whole name");
+  }
+
+  const Topic* named(const std::string& role, const SourceConfig& source, bool required) {
+    for (const std::string& name : source.topics) {
+      if (name == "auto") return search(role, source, required);
+      Topics found = those([&](const Topic& topic) { return &topic == feed_.find_topic(name); });
+      if (found.empty() && !name.starts_with('/')) {
+        found = those([&](const Topic& topic) { return ends_with_name(topic.name, name); });
+      }
+      const Topic* topic = only(role, found, required);
+      if (topic == nullptr) continue;
+      if (source.fields.empty() && !fits_role(role, *topic)) {
+        throw fault(fmt::format("{} is a {}, which cannot be \"{}\"", topic->name, topic->type, role), offer(role));
+      }
+      return topic;
+    }
+    const std::string cause = fmt::format("there are no messages on {} for \"{}\"", join(source.topics, " or "), role);
+    if (required || source.typed || role == "command") throw fault(cause, offer(role));
+    findings_.warnings.push_back(cause + ", so it is left out; " + offer(role));
+    return nullptr;
+  }
+
+  std::string offer(const std::string& role) const {
+    const Topics fitting = those([&](const Topic& topic) { return fits_role(role, topic); });
+    return fitting.empty() ? "see --list for the topics"
+                           : fmt::format("set --{} to one of {}", role, name_list(fitting));
+  }
+
+  const Topic* search(const std::string& role, const SourceConfig& source, bool required) {
+    const bool has_elevation = chosen.contains("cloud") || chosen.contains("depth");
+    if ((role == "depth" || role == "scan") && has_elevation) return nullptr;
+    const Topic* sent = chosen.contains("command") ? chosen.at("command") : nullptr;
+    Topics found = those([&](const Topic& topic) {
+      if (!fits_role(role, topic) || &topic == sent) return false;
+      if (topic.undecodable.empty() || required) return !source.joints.empty() || is_candidate(role, topic, feed_);
+      findings_.warnings.push_back(fmt::format("{} is left out: {}", topic.name, topic.undecodable));
+      return false;
+    });
+    if (found.empty() && role == "actual") {
+      found = those([&](const Topic& topic) { return fits_role(role, topic) && ends_with_name(topic.name, "tf"); });
+    }
+    Topics others = found;
+    is_behavior(role) ? narrow_behavior(role, found) : narrow_sensor(role, found);
+    const Topic* topic = only(role, found, required);
+    std::erase(others, topic);
+    if (!others.empty()) {
+      findings_.notes.push_back(
+          fmt::format("{0}: {1} was preferred to {2}; --{0} chooses another", role, topic->name, name_list(others)));
+    }
+    return topic;
+  }
+
+  void warn_of_other_types(const Topic& used) {
+    for (const Topic* topic : feed_.topics()) {
+      if (topic->name != used.name || topic == &used || topic->count == 0) continue;
+      findings_.warnings.push_back(
+          fmt::format("{} also has {} messages of type {}, which are left out; ingest those files apart", topic->name,
+                      topic->count, topic->type));
+    }
+  }
+
+  const Feed& feed_;
+  Findings& findings_;
+  Topics filled_;
+};
+
+}  // namespace
+
+ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool with_behavior, Findings& findings) {
+  TopicChooser chooser(feed, findings);
+  const std::vector<std::string> pictured = {"camera", "cloud", "depth"};
+  for (const std::string& role : with_behavior ? kRoles : pictured) {
+    const SourceConfig& source = config.sources.at(role);
+    const SourceConfig& depth = config.sources.at("depth");
+    // Elevation has one source: depth where the user asks for it, and otherwise the cloud.
+    if (role == "cloud" && !depth.topics.empty() && (source.topics.empty() || (depth.typed && !source.typed))) continue;
+    if (role == "depth" && chooser.chosen.contains("cloud")) {
+      if (depth.typed && !depth.topics.empty()) {
+        throw UsageError("--depth", "elevation cannot come from both a cloud and depth", "give only one of them");
+      }
+      continue;
+    }
+    chooser.choose(role, source);
+  }
+  for (const auto& [role, source] : config.sources) {
+    if (with_behavior && std::count(kRoles.begin(), kRoles.end(), role) == 0) chooser.choose(role, source);
+  }
+  explain_unused_sensors(chooser.filled(), chooser.chosen, config, findings);
+  return chooser.chosen;
+}
+
+}  // namespace terrain::streams
