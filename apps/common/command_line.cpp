@@ -199,6 +199,10 @@ void CommandLine::run(int argc, char** argv) {
     throw UsageError(has_flag_file() ? "command line or " + config_path_ : "", fault_text(error),
                      "see " + app_.get_name() + subcommand + " --help");
   }
+  const CLI::Option* output = chosen().get_option_no_throw("--output");
+  if (output != nullptr && std::ranges::count(output->results(), "") > 0) {
+    throw UsageError("--output", "is empty", "give it a name");
+  }
   set_thread_count(threads_);
   set_quiet(quiet_);
   commands_.at(&chosen()).action();

@@ -125,9 +125,9 @@ void add_simulate(CommandLine& line, Arguments& arguments) {
       ->type_name("S")
       ->check(CLI::Validator(CLI::NonNegativeNumber).description(""))
       ->capture_default_str();
-  command.add_option("--tracks", options.tracks, "Track names or JSON files (default: the paper's nine)")
-      ->type_name("TRACK")
-      ->delimiter(',');
+  CommandLine::add_file_list(command, "--tracks", options.tracks,
+                             "Track names or JSON files (default: the paper's nine)")
+      ->type_name("TRACK");
   command.add_flag("--validation", options.validation, "Drive the validation trials, and leave the test trials unseen");
   command.add_flag("!--no-driver", options.driver, "Leave out the scripted driver's column");
   command.add_option("--payload", options.payload, "Fix the payload")->type_name("KG");

@@ -4,6 +4,7 @@
 #include "common/command_line.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/log.hpp"
+#include "terrain/data/file_loss.hpp"
 #include "terrain/ingest/ingest.hpp"
 #include "terrain/ingest/summary_text.hpp"
 #include "terrain/recording/describe.hpp"
@@ -132,20 +133,25 @@ void describe(const Flags& flags) {
   }
 }
 
-void run(const Flags& flags) {
+void run(const Flags& flags, app::CommandLine& command_line) {
   if (flags.list || !flags.dump.empty()) return describe(flags);
   const bool ingests = flags.check || !flags.options.output.empty();
   if (!ingests && flags.preview.empty()) {
     throw UsageError("", "there is nothing to do", "give -o DATA.h5, --check, --preview DIR, --list or --dump TOPIC");
   }
+  // Appending keeps every run, so it needs no copy.
+  const LossJudge judge =
+      flags.options.append ? LossJudge([](auto&, auto&) { return Loss::kNothing; }) : data::file_loss;
+  const OutputGuard guard = command_line.guard_file(flags.options.output, judge);
   if (!flags.preview.empty()) {
+    const OutputGuard pictures = command_line.guard_folder(flags.preview);
     const ingest::PreviewSummary drawn = ingest::preview(flags.options, flags.preview);
     for (const std::string& warning : drawn.warnings) log_warning(warning);
     for (const std::filesystem::path& file : drawn.files) log_info("Drew " + file.string());
   }
   if (!ingests) return;
   const ingest::IngestSummary summary = ingest::ingest(flags.options);
-  std::cout << (flags.json ? summary_json(summary) : summary_text(summary, flags.check)) << std::flush;
+  print_result(flags.json ? summary_json(summary) : summary_text(summary, flags.check));
   for (const ingest::RunSummary& ingested : flags.check ? std::vector<ingest::RunSummary>() : summary.runs) {
     for (const std::string& warning : ingested.warnings) log_warning(ingested.labels.name + ": " + warning);
   }
@@ -168,7 +174,7 @@ int main(int argc, char** argv) {
          "terrain-ingest drive3 --terrain sand -o data.h5 --append", "terrain-train data.h5 -o model.h5"});
     const auto action = [&] {
       flags.options.config = command_line.config_path();
-      run(flags);
+      run(flags, command_line);
     };
     command_line.on(command_line.app(), action, app::ConfigKind::kOwn);
     command_line.run(argc, argv);

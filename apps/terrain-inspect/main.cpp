@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include "common/command_line.hpp"
 #include "terrain/report/inspect.hpp"
 
@@ -12,7 +10,7 @@ int main(int argc, char** argv) {
         command_line.app().add_option("file", file, "A dataset or a model")->required()->type_name("FILE");
         command_line.app().add_flag("--json", json, "Print JSON, with feature settings and run attributes too");
         command_line.on(command_line.app(),
-                        [&] { fmt::print("{}", json ? report::inspect_json(file) : report::inspect_text(file)); });
+                        [&] { print_result(json ? report::inspect_json(file) : report::inspect_text(file)); });
         command_line.run(argc, argv);
       });
 }

@@ -34,16 +34,16 @@ void record(const SimFlags& flags) {
                     {"seconds", run.seconds},
                     {"discarded", run.discarded}});
     if (flags.json) continue;
-    fmt::print("{:<24}{:>6.1f} s  {}{}\n", run.recording, run.seconds, run.outcome,
-               run.discarded > 0 ? fmt::format(" at attempt {}", run.discarded + 1) : "");
+    print_result(fmt::format("{:<24}{:>6.1f} s  {}{}\n", run.recording, run.seconds, run.outcome,
+                             run.discarded > 0 ? fmt::format(" at attempt {}", run.discarded + 1) : ""));
   }
   if (flags.json) {
-    fmt::print("{}\n", json_text({{"simulated", true}, {"runs", list}}));
+    print_result(json_text({{"simulated", true}, {"runs", list}}) + '\n');
   } else {
-    fmt::print(
+    print_result(fmt::format(
         "{} simulated recordings in {}; give terrain-ingest its manifest.csv as --manifest and robot.json as "
         "--config\n",
-        list.size(), flags.output);
+        list.size(), flags.output));
   }
 }
 
@@ -54,22 +54,22 @@ void calibrate(const SimFlags& flags) {
     tracks.push_back(sim::find_track("ice"));
   }
   const auto rows = sim::calibrate(tracks, flags.trials, flags.seed);
-  fmt::print("{}", flags.json ? sim::calibration_json(rows, flags.trials) : sim::calibration_table(rows, flags.trials));
+  print_result(flags.json ? sim::calibration_json(rows, flags.trials) : sim::calibration_table(rows, flags.trials));
 }
 
 void preview(const SimFlags& flags) {
-  refuse_overwriting_input(flags.output, {flags.track});
   const sim::TrialSetup setup =
       sim::make_setup(sim::find_track(flags.track), flags.seed, sim::Purpose::kDemonstration, 0);
   const sim::Trial trial = sim::run_driver_trial(setup);
   const std::string caption = fmt::format("Simulated: {}, scripted driver, {} after {:.1f} s", setup.track.name,
                                           trial.run.outcome, trial.traversal_time);
   write_file(flags.output, sim::trial_picture(setup, trial.run, {sim::actual_path(trial.run)}, caption));
-  fmt::print("{}\n", caption);
+  print_result(caption + '\n');
 }
 
 void define_sim(CommandLine& line, SimFlags& flags) {
-  const auto add_command = [&](const char* name, const char* description, void (*action)(const SimFlags&)) {
+  const auto add_command = [&](const char* name, const char* description,
+                               const std::function<void(const SimFlags&)>& action) {
     CLI::App* command = line.app().add_subcommand(name, description);
     command->add_option("--seed", flags.seed, "Lays out the tracks and draws the setbacks")
         ->type_name("S")
@@ -78,9 +78,9 @@ void define_sim(CommandLine& line, SimFlags& flags) {
     return command;
   };
   const auto add_tracks = [&](CLI::App* command, const std::string& fallback) {
-    command->add_option("--tracks", flags.tracks, "Track names or JSON files (default: " + fallback + ")")
-        ->type_name("TRACK")
-        ->delimiter(',');
+    CommandLine::add_file_list(*command, "--tracks", flags.tracks,
+                               "Track names or JSON files (default: " + fallback + ")")
+        ->type_name("TRACK");
     command->add_flag("--json", flags.json, "Print the result as JSON");
   };
 
@@ -99,7 +99,11 @@ void define_sim(CommandLine& line, SimFlags& flags) {
       ->capture_default_str();
   add_tracks(command, "all nine, and ice");
 
-  command = add_command("preview", "Draw a track, with the driver's path and the camera's views", preview);
+  command = add_command("preview", "Draw a track, with the driver's path and the camera's views",
+                        [&line](const SimFlags& chosen) {
+                          const OutputGuard guard = line.guard_file(chosen.output);
+                          preview(chosen);
+                        });
   command->add_option("track", flags.track, "The name or JSON file of a track")->type_name("TRACK")->required();
   command->add_option("-o,--output", flags.output, "The PNG file to write")->type_name("FILE")->required();
   CommandLine::show_examples(

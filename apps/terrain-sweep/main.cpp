@@ -83,7 +83,10 @@ void add_flags(CLI::App& app, SweepArguments& arguments) {
   app.add_option("--split", arguments.split, "Hold out whole runs, a terrain or blocks of time (default: auto)")
       ->check(CLI::IsMember(split_names()));
   app.add_option("--folds", options.folds, "Folds (default: up to 5); in closed loop, validation seeds (default: 3)");
-  add_list(app, "--tracks", options.tracks, "Tracks of closed-loop trials (default: the five single terrains)");
+  CommandLine::add_file_list(app, "--tracks", options.tracks,
+                             "Tracks of closed-loop trials (default: the five single terrains)")
+      ->allow_extra_args(false)
+      ->type_name("TRACK");
 
   app.option_defaults()->group("Shards");
   CLI::Option* shard =
@@ -94,13 +97,15 @@ void add_flags(CLI::App& app, SweepArguments& arguments) {
                                    "terrain-train data.h5 -o model.h5 --config sweep/best.json"});
 }
 
-void run_sweep(const SweepArguments& arguments) {
+void run_sweep(const SweepArguments& arguments, CommandLine& command_line) {
   sweep::Options options = arguments.options;
   options.train.method = control::method_from_name(arguments.method);
   options.score = score_names().at(arguments.score);
   options.split = split_names().at(arguments.split);
   const sweep::Shard shard = arguments.shard ? parse_shard(*arguments.shard) : sweep::Shard{};
-  refuse_overwriting_input(arguments.folder, arguments.datasets);
+  // A sweep's own folder is bound to its settings, so what it writes there again loses nothing.
+  const Loss loss = std::filesystem::exists(arguments.folder / "sweep.json") ? Loss::kNothing : Loss::kOtherWork;
+  const OutputGuard guard = command_line.guard_folder(arguments.folder, [loss](auto&, auto&) { return loss; });
   const data::Dataset dataset = data::load_dataset(arguments.datasets);
 
   if (!arguments.merge) {
@@ -117,8 +122,7 @@ void run_sweep(const SweepArguments& arguments) {
   report::write_figures(arguments.folder, results);
   for (const std::string& warning : results.warnings) log_warning(warning);
   const std::filesystem::path best = arguments.folder / "best.json";
-  fmt::print("{}", arguments.json ? read_file(best) : report::terminal_text(results));
-  std::fflush(stdout);
+  print_result(arguments.json ? read_file(best) : report::terminal_text(results));
   log_info("to fit the best point, give terrain-train --config " + best.string());
 }
 
@@ -131,7 +135,7 @@ int main(int argc, char** argv) {
                   [&](CommandLine& command_line) {
                     SweepArguments arguments;
                     add_flags(command_line.app(), arguments);
-                    command_line.on(command_line.app(), [&] { run_sweep(arguments); });
+                    command_line.on(command_line.app(), [&] { run_sweep(arguments, command_line); });
                     command_line.run(argc, argv);
                   });
 }

@@ -2,9 +2,9 @@
 
 #include "common/command_line.hpp"
 #include "output.hpp"
-#include "terrain/base/files.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/data/dataset_file.hpp"
+#include "terrain/data/file_loss.hpp"
 #include "terrain/data/model_file.hpp"
 
 namespace terrain::app {
@@ -51,13 +51,13 @@ void add_train_flags(CLI::App& app, TrainArguments& arguments) {
                                    "terrain-eval replay held-out.h5 --model model.h5 tral.h5"});
 }
 
-void run_training(TrainArguments arguments) {
+void run_training(TrainArguments arguments, CommandLine& command_line) {
   learn::TrainOptions& options = arguments.options;
   options.method = control::method_from_name(arguments.method);
   options.solver = arguments.solver == "paper" ? learn::Solver::kPaper : learn::Solver::kAuto;
   learn::validate(options);
   const std::vector<std::filesystem::path> inputs(arguments.datasets.begin(), arguments.datasets.end());
-  refuse_overwriting_input(arguments.output, inputs);
+  const OutputGuard guard = command_line.guard_file(arguments.output, data::file_loss);
 
   Stopwatch since_shown;
   options.on_iteration = [&](const learn::Iteration& iteration) {
@@ -69,7 +69,7 @@ void run_training(TrainArguments arguments) {
   const learn::TrainResult result = learn::train(data::load_dataset(inputs), options);
   for (const std::string& warning : result.summary.warnings) log_warning(warning);
   data::save_model(arguments.output, result.model);
-  fmt::print("{}", arguments.json ? result_json(result) : result_text(result));
+  print_result(arguments.json ? result_json(result) : result_text(result));
 }
 
 }  // namespace
@@ -81,7 +81,7 @@ int main(int argc, char** argv) {
                   [&](CommandLine& command_line) {
                     TrainArguments arguments;
                     add_train_flags(command_line.app(), arguments);
-                    command_line.on(command_line.app(), [&] { run_training(arguments); });
+                    command_line.on(command_line.app(), [&] { run_training(arguments, command_line); });
                     command_line.run(argc, argv);
                   });
 }

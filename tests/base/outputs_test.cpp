@@ -29,18 +29,25 @@ Loss loss_by_first_letter(const std::filesystem::path& old_file, const std::file
   return read_file(old_file)[0] == read_file(new_file)[0] ? Loss::kEarlierVersion : Loss::kOtherWork;
 }
 
-TEST(OutputGuard, KeepsOneEarlierVersionWhichARerunDoesNotDisplace) {
+/// What the folder holds after one command for each text has written it to the same output.
+std::set<std::string> files_after(std::initializer_list<const char*> texts) {
   const ScratchFolder folder;
-  const OutputGuard guard(folder / "out", OutputGuard::Kind::kFile, {}, loss_by_first_letter);
-  for (const char* text : {"a1", "a2", "a3", "a3", "a3"}) write_file(folder / "out", text);
-  EXPECT_THAT(files_in(folder), ElementsAre("out.previous=a2", "out=a3"));
+  for (const char* text : texts) {
+    const OutputGuard guard(folder / "out", OutputGuard::Kind::kFile, {}, loss_by_first_letter);
+    write_file(folder / "out", text);
+  }
+  return files_in(folder);
 }
 
-TEST(OutputGuard, KeepsOtherWorkForGoodAndOnlyOnce) {
-  const ScratchFolder folder;
-  const OutputGuard guard(folder / "out", OutputGuard::Kind::kFile, {}, loss_by_first_letter);
-  for (const char* text : {"a", "b", "c", "b", "c", "b", "c"}) write_file(folder / "out", text);
-  EXPECT_THAT(files_in(folder), ElementsAre("out.kept-1=a", "out.kept-2=b", "out.kept-3=c", "out=c"));
+TEST(OutputGuard, KeepsOneEarlierVersionWhichARerunDoesNotDisplace) {
+  EXPECT_THAT(files_after({"a1", "a2", "a3", "a3", "a3"}), ElementsAre("out.previous=a2", "out=a3"));
+}
+
+TEST(OutputGuard, KeepsOtherWorkForGoodWithoutPilingUp) {
+  EXPECT_THAT(files_after({"a", "b", "c", "b", "c", "b", "c"}),
+              ElementsAre("out.kept-1=a", "out.kept-2=b", "out.kept-3=c", "out=c"));
+  EXPECT_THAT(files_after({"a", "b1", "c", "b2", "c", "b3", "c"}),
+              ElementsAre("out.kept-1=a", "out.kept-2.previous=b2", "out.kept-2=b3", "out.kept-3=c", "out=c"));
 }
 
 TEST(OutputGuard, CoversItsFolderOnlyAndAlwaysKeepsAnInput) {

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <fstream>
+#include <set>
 
 #include "terrain/base/error.hpp"
 #include "terrain/base/files.hpp"
@@ -20,6 +21,8 @@ namespace fs = std::filesystem;
 
 /// Oldest first. Used only while an Uninterrupted lives, which keeps threads apart.
 std::vector<const OutputGuard*> living_guards;
+/// What this process has written under them, which it may write again.
+std::set<fs::path> own_files;
 
 std::string next_bytes(std::ifstream& file, std::size_t count) {
   std::string bytes(count, '\0');
@@ -52,14 +55,6 @@ void require_writable(const fs::path& output, fs::path folder) {
   unlink(probe.c_str());
 }
 
-/// The first NAME.kept-N that is free or holds the same bytes.
-fs::path lasting_name(const fs::path& file) {
-  for (int number = 1;; ++number) {
-    fs::path name = file.string() + ".kept-" + std::to_string(number);
-    if (!fs::exists(fs::symlink_status(name)) || same_contents(file, name)) return name;
-  }
-}
-
 /// A second name for `file`, which stays where it is until its successor takes the place.
 void keep_as(const fs::path& file, const fs::path& name) {
   if (same_contents(file, name)) return;
@@ -71,6 +66,21 @@ void keep_as(const fs::path& file, const fs::path& name) {
     throw Error(file, "cannot be kept as " + name.string() + " (" + error.message() + ")",
                 "move it away, or choose another output name");
   }
+}
+
+/// Keeps `file` as NAME.kept-N: the N that holds the same bytes, else one that holds an earlier version of it, else a
+/// new one. So a script that makes and replaces the same things again and again needs no more room each time.
+fs::path keep_for_good(const fs::path& file, const LossJudge& judge) {
+  const auto numbered = [&](int number) { return fs::path(file.string() + ".kept-" + std::to_string(number)); };
+  int free = 1;
+  for (; fs::exists(fs::symlink_status(numbered(free))); ++free) {
+    if (same_contents(file, numbered(free))) return numbered(free);
+  }
+  int chosen = 1;
+  while (chosen < free && judge(numbered(chosen), file) != Loss::kEarlierVersion) ++chosen;
+  if (chosen < free) keep_as(numbered(chosen), numbered(chosen).string() + ".previous");
+  keep_as(file, numbered(chosen));
+  return numbered(chosen);
 }
 
 }  // namespace
@@ -98,7 +108,7 @@ Loss loss_by_signature(const fs::path& old_file, const fs::path& new_file) {
 
 OutputGuard::OutputGuard(const fs::path& output, Kind kind, std::vector<fs::path> inputs, LossJudge judge)
     : inputs_(std::move(inputs)), judge_(std::move(judge)) {
-  if (output.empty()) throw UsageError("", "the output has an empty name", "give it one");
+  if (output.empty()) return;
   place_ = real_place(output);
   std::error_code ignored;
   if (kind == Kind::kFile) {
@@ -116,27 +126,29 @@ OutputGuard::OutputGuard(const fs::path& output, Kind kind, std::vector<fs::path
 OutputGuard::~OutputGuard() {
   const Uninterrupted step;
   std::erase(living_guards, this);
+  if (living_guards.empty()) own_files.clear();
 }
 
 void OutputGuard::before_replacing(const fs::path& target, const fs::path& new_file) {
   const Uninterrupted step;
-  std::error_code ignored;
-  if (living_guards.empty() || !fs::is_regular_file(target, ignored) || fs::is_empty(target, ignored)) return;
+  if (living_guards.empty()) return;
   const fs::path place = real_place(target);
   const auto guard = std::find_if(living_guards.rbegin(), living_guards.rend(), [&](const OutputGuard* candidate) {
     return std::ranges::mismatch(candidate->place_, place).in1 == candidate->place_.end();
   });
-  if (guard == living_guards.rend() || same_contents(target, new_file)) return;
+  if (guard == living_guards.rend() || !own_files.insert(place).second) return;
+  std::error_code ignored;
+  if (!fs::is_regular_file(target, ignored) || fs::is_empty(target, ignored) || same_contents(target, new_file)) return;
   const bool is_input = std::ranges::any_of(
       (*guard)->inputs_, [&](const fs::path& input) { return fs::equivalent(input, target, ignored); });
   const Loss loss = is_input ? Loss::kOtherWork : (*guard)->judge_(target, new_file);
-  if (loss == Loss::kNothing) return;
-  const fs::path name = loss == Loss::kOtherWork ? lasting_name(target) : fs::path(target.string() + ".previous");
-  keep_as(target, name);
   if (loss == Loss::kOtherWork) {
-    log_warning(target.string() + " held other work, which is kept as " + name.string());
-  } else {
-    log_info("The earlier " + target.string() + " is kept as " + name.string());
+    log_warning(target.string() + " held other work, which is kept as " +
+                keep_for_good(target, (*guard)->judge_).string());
+  } else if (loss == Loss::kEarlierVersion) {
+    const std::string name = target.string() + ".previous";
+    keep_as(target, name);
+    log_info("The earlier " + target.string() + " is kept as " + name);
   }
 }
 

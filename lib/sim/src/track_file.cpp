@@ -101,7 +101,12 @@ Track built_in_track(const std::string& name) {
 }
 
 Track read_track(const std::filesystem::path& path) {
-  return parse_track(read_json_object(path), path.stem().string(), path.string());
+  // A file may be called anything, and a track's name may not.
+  std::string name = path.stem().string().substr(0, 100);
+  std::ranges::replace_if(
+      name, [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '-'; }, '_');
+  if (name.starts_with('-')) name.front() = '_';
+  return parse_track(read_json_object(path), name, path.string());
 }
 
 void validate(const Track& track, const std::string& where) {

@@ -10,7 +10,7 @@ namespace terrain {
 enum class Loss {
   kNothing,
   kEarlierVersion,  ///< of the same thing: it becomes NAME.previous, in place of the version before it
-  kOtherWork,       ///< it becomes NAME.kept-N, which is never replaced; equal files share one N
+  kOtherWork,       ///< it becomes NAME.kept-N, where only a later version of itself can displace it
 };
 
 using LossJudge = std::function<Loss(const std::filesystem::path& old_file, const std::filesystem::path& new_file)>;
@@ -25,6 +25,7 @@ class OutputGuard {
  public:
   enum class Kind { kFile, kFolder };
 
+  /// An empty `output` was not asked for, and nothing is guarded.
   /// One of `inputs` that lies in a guarded folder counts as other work, whatever `judge` says.
   OutputGuard(const std::filesystem::path& output, Kind kind, std::vector<std::filesystem::path> inputs,
               LossJudge judge = loss_by_signature);
