@@ -15,6 +15,7 @@ struct TrainArguments {
   std::string output;
   std::string method = "consistent";
   std::string solver = "auto";
+  std::string steering = "route";
   bool json = false;
   learn::TrainOptions options;
 };
@@ -28,6 +29,8 @@ void add_train_flags(CLI::App& app, TrainArguments& arguments) {
   app.add_option("datasets", arguments.datasets, "Dataset files from terrain-ingest")->required()->type_name("FILE");
   app.add_option("-o,--output", arguments.output, "Model file to write")->required()->type_name("FILE");
   add("--method", arguments.method, "What to learn")->check(CLI::IsMember(control::method_names()));
+  add("--steering", arguments.steering, "Who steers: a route follower, or the learned policy as in the paper")
+      ->check(CLI::IsMember(control::steering_names()));
   add("--lambda1", options.lambda1, "Weight of the modality norm; the ridge weight of lfd and mm-lfd");
   add("--lambda2", options.lambda2, "Weight of the temporal norm on U");
   add("--history", options.history, "Frames in a window");
@@ -35,8 +38,8 @@ void add_train_flags(CLI::App& app, TrainArguments& arguments) {
   as_list(app.add_option("--modalities", options.modalities, "Inputs (default: all but wheels, motor and battery)"));
   app.add_option("--forecast-lambda", options.forecast_lambda,
                  fmt::format("Penalty of the slip forecast (default: {} of its largest)", learn::kForecastLambdaShare));
-  as_list(add("--kp", options.proportional_gains, "Proportional gains of tral-pi, one for each behavior"));
-  as_list(add("--ki", options.integral_gains, "Integral gains of tral-pi, 1/s"));
+  as_list(add("--kp", options.proportional_gains, "Proportional gains of tral-pi and gain-pi, one for each behavior"));
+  as_list(add("--ki", options.integral_gains, "Integral gains of tral-pi and gain-pi, 1/s"));
   for (const control::DriveSetting& setting : control::drive_settings()) {
     add(std::string("--") + setting.name, options.drive_tuning.*setting.value, setting.help)
         ->group("Parts of consistent-plus (0 switches one off)");
@@ -55,6 +58,7 @@ void run_training(TrainArguments arguments, CommandLine& command_line) {
   learn::TrainOptions& options = arguments.options;
   options.method = control::method_from_name(arguments.method);
   options.solver = arguments.solver == "paper" ? learn::Solver::kPaper : learn::Solver::kAuto;
+  options.steering = control::steering_from_name(arguments.steering);
   learn::validate(options);
   const std::vector<std::filesystem::path> inputs(arguments.datasets.begin(), arguments.datasets.end());
   const OutputGuard guard = command_line.guard_file(arguments.output, data::file_loss);

@@ -37,7 +37,8 @@ Eigen::Vector2d evaluate(const LaggedMap& map, const std::vector<Frame>& frames,
 TEST(Controller, FollowsTheConsistentLawWithALateMeasurement) {
   constexpr int kLate = 3;  // frames
   Random random(1);
-  const Model model = test::random_model(random);
+  Model model = test::random_model(random);
+  model.policy.intercept[0] = 20;  // always well forwards
   Controller controller(model);
   std::vector<Frame> frames;
   std::vector<Eigen::Vector2d> commands;

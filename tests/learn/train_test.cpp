@@ -5,6 +5,7 @@
 #include "support/testing.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/random.hpp"
+#include "terrain/control/controller.hpp"
 
 namespace terrain::learn {
 namespace {
@@ -61,7 +62,7 @@ TEST(Train, EveryMethodGivesAValidModelWithOnlyItsOwnParts) {
     EXPECT_EQ(model.history, name.ends_with("lfd") ? 1 : 3);
     EXPECT_EQ(summary.instances, 3 * (101 - model.history));
     EXPECT_EQ(model.difference_weights.norm() > 0, name == "consistent");
-    EXPECT_EQ(model.pi.integral.size() > 0, name == "tral-pi");
+    EXPECT_EQ(model.steering, control::Steering::kRoute);
     EXPECT_EQ(model.forecast.intercept.size() > 0, name.starts_with("consistent"));
     EXPECT_EQ(model.highest_behavior[1], 40);
     EXPECT_EQ(model.feature_settings.at("hog"), "cells=2");
@@ -119,19 +120,26 @@ TEST(Train, RecoversAPlantedLagOfTheDifferences) {
   EXPECT_EQ(summary.importance.at("imu"), 0);
 }
 
-TEST(Train, TheForecastIsTheMeanOfTheComingDifferences) {
-  data::Dataset dataset = noise_dataset({"hog"}, 400);
-  dataset.rate_hz = 4;  // two frames ahead
+TEST(Train, TheForecastIsTheGainOfTheGround) {
+  data::Dataset dataset = noise_dataset({"hog"}, 900);
   for (data::Run& run : dataset.runs) {
-    run.actual = run.expected.array() - 0.2;
-    run.actual.col(0).tail(398) += run.features["hog"].col(1).head(398).cast<double>();  // seen two frames early
+    for (Eigen::Index frame = 0; frame < run.size(); ++frame) {
+      const bool slippery = frame / 150 % 2 == 1;
+      run.features["hog"](frame, 1) = slippery ? 1 : 0;
+      run.expected.row(frame) << (frame / 40 % 2 == 0 ? 1 : -1), 0.5;  // forwards and in reverse
+      run.actual.row(frame) << (slippery ? 0.5 : 0.9) * run.expected(frame, 0), 0.2;
+    }
   }
   TrainOptions options = options_of(Method::kConsistent);
   options.forecast_lambda = 0.01;
-  const control::LaggedMap forecast = train(dataset, options).model.forecast;
-  const control::ModalityWeights& hog = forecast.modalities[0];
-  for (const int lag : {0, 1, 2}) EXPECT_NEAR(hog.weights(2 * lag + 1, 0) / hog.scale[1], lag < 2 ? 0.5 : 0, 0.01);
-  EXPECT_NEAR(forecast.intercept[1], -0.2, 1e-9);
+  control::Controller controller(train(dataset, options).model);
+  for (const auto& [feature, gain] : {std::pair{0.0F, 0.9}, std::pair{1.0F, 0.5}}) {
+    controller.reset();
+    const std::array asked = {-0.3, 0.1};
+    const auto& decision = controller.correct(std::array{0.0F, feature}, {std::array{0.0, 0.0}}, {asked});
+    EXPECT_NEAR(asked[0] / decision.command[0], gain, 0.05);
+    EXPECT_NEAR(asked[1] / decision.command[1], 0.4, 0.02);
+  }
 }
 
 TEST(Train, TheTerrainHeadKeepsAModalityThatTellsTerrainsApart) {
@@ -220,16 +228,21 @@ TEST(Train, TakesOneGainForAllBehaviorsOrOneForEach) {
 
 TEST(Train, WarnsOfAPolicyThatWouldNotSteer) {
   data::Dataset dataset = noise_dataset({"imu", "route"});
-  const auto warnings = [&](const std::string& turn_rates, double lambda1) {
-    for (data::Run& run : dataset.runs)
-      run.feature_settings["imu"] = R"({"window":0.5,"turn_rates":)" + turn_rates + "}";
+  const auto warnings = [&](bool turn_rates, double lambda1, control::Steering steering) {
+    for (data::Run& run : dataset.runs) {
+      run.features["imu"] = run.features["imu"].col(0).replicate(1, turn_rates ? 15 : 12).eval();
+      run.feature_settings["imu"] = "some";
+    }
     TrainOptions options = options_of(Method::kTral);
     options.lambda1 = lambda1;
+    options.steering = steering;
     return train(dataset, options).summary.warnings;
   };
-  EXPECT_THAT(warnings("false", 0.1), IsEmpty());
-  EXPECT_THAT(warnings("true", 0.1), ElementsAre(HasSubstr("turn rates")));
-  EXPECT_THAT(warnings("true", 1e6), ElementsAre(HasSubstr("\"route\" no weight")));
+  using enum control::Steering;
+  EXPECT_THAT(warnings(false, 0.1, kLearned), IsEmpty());
+  EXPECT_THAT(warnings(true, 0.1, kLearned), ElementsAre(HasSubstr("turn rates")));
+  EXPECT_THAT(warnings(true, 1e6, kLearned), ElementsAre(HasSubstr("\"route\" no weight")));
+  for (const double lambda1 : {0.1, 1e6}) EXPECT_THAT(warnings(true, lambda1, kRoute), IsEmpty());
 }
 
 }  // namespace

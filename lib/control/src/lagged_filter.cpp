@@ -20,9 +20,10 @@ Eigen::Index lag_count(const LaggedMap& map) {
 LaggedFilter::LaggedFilter(const LaggedMap& map, const std::vector<InputBlock>& inputs, Eigen::Index outputs)
     : lags_(lag_count(map)),
       intercept_(map.intercept.size() > 0 ? map.intercept : Eigen::VectorXd::Zero(outputs)),
-      newest_(lags_ * outputs),
-      products_(lags_ * outputs, lags_),
+      newest_(lags_ * intercept_.size()),
+      products_(newest_.size(), lags_),
       output_(intercept_) {
+  outputs = intercept_.size();
   for (const ModalityWeights& modality : map.modalities) {
     if (modality.weights.isZero(0)) continue;
     const InputBlock& input = *std::ranges::find(inputs, modality.name, &InputBlock::name);

@@ -20,6 +20,7 @@ class LaggedFilter {
   void reset();
 
   const Eigen::VectorXd& output() const { return output_; }
+  const Eigen::VectorXd& intercept() const { return intercept_; }
   Eigen::Index lags() const { return lags_; }
   /// W_lagᵀ x(t − lag).
   auto term(Eigen::Index lag) const { return products_[lag].segment(lag * output_.size(), output_.size()); }

@@ -2,7 +2,9 @@
 
 #include <memory>
 
+#include "command_bounds.hpp"
 #include "lagged_filter.hpp"
+#include "motion_fusion.hpp"
 #include "ring.hpp"
 #include "terrain/control/controller.hpp"
 
@@ -15,12 +17,16 @@ inline constexpr double kFadeSeconds = 2;
 struct StepContext {
   const LaggedFilter& policy;
   const Ring& commands;   ///< what was sent; lag 0 is the step before this one
-  const Ring& forecasts;  ///< the output of Model::forecast; lag 0 is this step
-  const Eigen::VectorXd& lowest;
-  const Eigen::VectorXd& highest;
+  const Ring& forecasts;  ///< the output of Model::forecast, drawn to its mean on unfamiliar ground; lag 0 is this step
+  const CommandBounds& bounds;
   const Eigen::VectorXd* measured;  ///< null if there is no usable measurement
   /// The command that was in force when the measurement was taken was sent this many steps ago: at least 1.
   Eigen::Index measured_lag;
+  const MotionFusion& motion;
+  /// Whether the measurement may answer a command that someone else sent.
+  bool overridden;
+  /// What will be expected at the next frames, r values after r values; may be empty.
+  std::span<const double> ahead;
 
   auto command_then() const { return commands[measured_lag - 1]; }
 };
@@ -36,12 +42,16 @@ class Law {
   virtual bool forecasts() const { return false; }
 };
 
+// `memory` is the largest measured_lag.
+
 /// offset = ṽ + Uᵀ(e − past ṽ).
-std::unique_ptr<Law> make_consistent_law(const Model& model);
+std::unique_ptr<Law> make_consistent_law(const Model& model, Eigen::Index memory);
 /// Eqs. 6 and 7 as printed.
 std::unique_ptr<Law> make_printed_law(const Model& model);
-/// A velocity loop. `memory` is the largest measured_lag.
-std::unique_ptr<Law> make_pi_law(const Model& model, Eigen::Index memory);
+/// The expected behavior over the fitted gain.
+std::unique_ptr<Law> make_gain_law(const Model& model);
+/// A velocity loop: on the poses alone for `tral-pi`, or with the fitted gain and the prompt sensors.
+std::unique_ptr<Law> make_pi_law(const Model& model, Eigen::Index memory, bool with_gain);
 /// A drive model with an observer.
 std::unique_ptr<Law> make_plus_law(const Model& model, Eigen::Index memory);
 

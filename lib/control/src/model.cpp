@@ -46,6 +46,16 @@ void validate_drive(const DriveModel& drive, Eigen::Index behaviors) {
   }
 }
 
+void validate_response(const ResponseModel& response, Eigen::Index behaviors) {
+  validate_vector(response.gain, behaviors, "the gain");
+  require(response.gain.minCoeff() >= kLeastGain && response.gain.maxCoeff() <= kMostGain, "a gain is out of range");
+  for (const auto* seconds : {&response.lag, &response.dead_time}) {
+    validate_vector(*seconds, behaviors, "the lag or dead time");
+    require(seconds->minCoeff() >= 0 && seconds->maxCoeff() <= 10, "the lag or dead time is not between 0 and 10 s");
+  }
+  require(response.wheel_weights.allFinite(), "the weights of the wheels are not finite");
+}
+
 }  // namespace
 
 const std::vector<std::string>& method_names() {
@@ -61,6 +71,21 @@ Method method_from_name(std::string_view name) {
   const auto found = std::find(method_names().begin(), method_names().end(), name);
   require(found != method_names().end(), "unknown method \"" + std::string(name) + "\"");
   return static_cast<Method>(found - method_names().begin());
+}
+
+const std::vector<std::string>& steering_names() {
+  static const std::vector<std::string> names = {"learned", "route"};
+  return names;
+}
+
+const std::string& steering_name(Steering steering) {
+  return steering_names().at(static_cast<std::size_t>(steering));
+}
+
+Steering steering_from_name(std::string_view name) {
+  const auto found = std::ranges::find(steering_names(), name);
+  require(found != steering_names().end(), "unknown steering \"" + std::string(name) + "\"");
+  return static_cast<Steering>(found - steering_names().begin());
 }
 
 int forecast_frames(double rate_hz) {
@@ -81,7 +106,13 @@ void validate(const Model& model) {
   validate_vector(model.highest_behavior, r, "the highest behavior");
   require((model.lowest_behavior.array() <= model.highest_behavior.array()).all(), "the range of behaviors is empty");
   if (model.method == Method::kConsistentPlus) validate_drive(model.drive, r);
-  if (model.method == Method::kTralPi) {
+  if (model.response.gain.size() > 0 || model.forecast_kind == ForecastKind::kGain)
+    validate_response(model.response, r);
+  require(model.steering == Steering::kLearned || r == 2, "steering by route needs two behaviors: speed and yaw rate");
+  for (const auto& [name, distance] : model.usual_distance) {
+    require(distance > 0 && std::isfinite(distance), "the usual distance of " + name + " is not positive");
+  }
+  if (model.method == Method::kTralPi || model.pi.integral.size() > 0) {
     validate_vector(model.pi.proportional, r, "the proportional gain");
     validate_vector(model.pi.integral, r, "the integral gain");
   }

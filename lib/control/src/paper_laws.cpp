@@ -1,5 +1,6 @@
 #include <Eigen/SVD>
 
+#include "lagged_commands.hpp"
 #include "law.hpp"
 
 namespace terrain::control {
@@ -30,25 +31,76 @@ class DifferenceFilter {
   Ring history_;
 };
 
+/// ṽ is the difference that the drive's gain on this ground gives to the command: (gain − 1) · command, once the lag
+/// has passed. Then command = y* − ṽ − Uᵀ(e − past ṽ) is solved for the command.
 class ConsistentLaw final : public Law {
  public:
-  explicit ConsistentLaw(const Model& model) : feedback_(model) {}
+  ConsistentLaw(const Model& model, Eigen::Index memory)
+      : feedback_(model),
+        lagged_(model.response.lag, model.response.dead_time, model.rate_hz, memory),
+        horizon_(forecast_frames(model.rate_hz)) {}
+
+  void step(const StepContext& context, Decision& decision) override {
+    const auto gain = [&](Eigen::Index lag, Eigen::Index axis) {
+      return std::clamp(1 + context.forecasts[lag][axis], kLeastGain, kMostGain);
+    };
+    lagged_.push(context.commands[0]);
+    auto surprise = feedback_.push();
+    for (Eigen::Index axis = 0; context.measured != nullptr && axis < surprise.size(); ++axis) {
+      surprise[axis] =
+          (*context.measured)[axis] - gain(context.measured_lag, axis) * lagged_.measured(axis, context.measured_lag);
+    }
+    feedback_.add_output_to(decision.forecast);
+    for (Eigen::Index axis = 0; axis < surprise.size(); ++axis) {
+      const double last = context.commands[0][axis];
+      const double expected = decision.expected[axis];
+      decision.offset[axis] = expected - (expected - decision.forecast[axis]) / gain(0, axis);
+      decision.forecast[axis] += gain(0, axis) * lagged_.coming(axis, last, horizon_) - last;
+    }
+  }
+
+  void reset() override {
+    feedback_.reset();
+    lagged_.clear();
+  }
+  bool forecasts() const override { return true; }
+
+ private:
+  DifferenceFilter feedback_;
+  LaggedCommands lagged_;
+  int horizon_;
+};
+
+/// For models of format 1, whose ṽ is the difference itself. That holds for the speed of the training runs, so it is
+/// scaled down below half that speed, and mirrored in the other direction.
+class AddedSlipLaw final : public Law {
+ public:
+  explicit AddedSlipLaw(const Model& model)
+      : feedback_(model),
+        usual_speed_(
+            std::copysign(model.policy.intercept[0] / 2, model.lowest_behavior[0] + model.highest_behavior[0])) {}
 
   void step(const StepContext& context, Decision& decision) override {
     auto surprise = feedback_.push();
     if (context.measured != nullptr) {
       surprise = *context.measured - context.command_then() - context.forecasts[context.measured_lag];
+      // Where the robot is driven by another, as in replay, the forecast stands as it was fitted.
+      if (!context.overridden) surprise[0] += (1 - share(context.command_then()[0])) * context.forecasts[0][0];
     }
-    decision.offset = context.forecasts[0];
-    feedback_.add_output_to(decision.offset);
-    decision.forecast = decision.offset;
+    decision.forecast = context.forecasts[0];
+    feedback_.add_output_to(decision.forecast);
+    decision.offset = decision.forecast;
+    decision.offset[0] -= (1 - share(decision.expected[0])) * context.forecasts[0][0];
   }
 
   void reset() override { feedback_.reset(); }
   bool forecasts() const override { return true; }
 
  private:
+  double share(double speed) const { return usual_speed_ == 0 ? 1 : std::clamp(speed / usual_speed_, -1.0, 1.0); }
+
   DifferenceFilter feedback_;
+  double usual_speed_;
 };
 
 class PrintedLaw final : public Law {
@@ -89,8 +141,9 @@ class PrintedLaw final : public Law {
 
 }  // namespace
 
-std::unique_ptr<Law> make_consistent_law(const Model& model) {
-  return std::make_unique<ConsistentLaw>(model);
+std::unique_ptr<Law> make_consistent_law(const Model& model, Eigen::Index memory) {
+  if (model.forecast_kind == ForecastKind::kDifference) return std::make_unique<AddedSlipLaw>(model);
+  return std::make_unique<ConsistentLaw>(model, memory);
 }
 
 std::unique_ptr<Law> make_printed_law(const Model& model) {

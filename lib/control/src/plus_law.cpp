@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "drive_observer.hpp"
+#include "lagged_commands.hpp"
 #include "law.hpp"
 
 namespace terrain::control {
@@ -27,27 +28,27 @@ class PlusLaw final : public Law {
         period_(1 / model.rate_hz),
         horizon_(forecast_frames(model.rate_hz)),
         largest_feed_(kLargestFeedForward * model.drive.reach),
-        keep_((-period_ / (tuning_.lag_model * model.drive.lag.array()).max(period_ / 50)).exp()),
-        dead_frames_((tuning_.lag_model * model.drive.dead_time.array() / period_).round().cast<int>()),
-        responses_(model.behaviors(), memory + dead_frames_.maxCoeff() + 1),
-        feeds_(model.behaviors(), memory + dead_frames_.maxCoeff() + 1) {
+        responses_(tuning_.lag_model * model.drive.lag, tuning_.lag_model * model.drive.dead_time, model.rate_hz,
+                   memory),
+        feeds_(model.behaviors(), memory + responses_.longest_dead_frames() + 1) {
     for (Eigen::Index axis = 0; axis < model.behaviors(); ++axis) observers_.emplace_back(model.drive, axis, period_);
   }
 
   void step(const StepContext& context, Decision& decision) override {
-    responses_.push();
-    responses_[0] = keep_ * responses_[1].array() + (1 - keep_) * context.commands[0].array();
+    responses_.push(context.commands[0]);
     feeds_.push() = tuning_.feed_forward * context.forecasts[0].cwiseMin(largest_feed_).cwiseMax(-largest_feed_);
-    for (Eigen::Index axis = 0; axis < keep_.size(); ++axis) {
+    for (Eigen::Index axis = 0; axis < largest_feed_.size(); ++axis) {
       const DriveObserver& observer = observe(context, axis);
       const double extra = feeds_[0][axis] + observer.disturbance(responses_[0]);
       const double last_command = context.commands[0][axis];
-      decision.forecast[axis] = observer.gain() * coming_response(axis, last_command) + extra - last_command;
+      decision.forecast[axis] =
+          observer.gain() * responses_.coming(axis, last_command, horizon_) + extra - last_command;
 
       const double present = observer.gain() * responses_[0][axis] + extra;
       const double room = axis == 0 ? speed_room(context, present, decision.expected[0]) : 1;
       const double needed = (decision.expected[axis] - extra) / observer.gain();
-      const double steady = std::clamp(needed, room * context.lowest[axis], room * context.highest[axis]);
+      const double steady =
+          std::clamp(needed, room * context.bounds.lowest()[axis], room * context.bounds.highest()[axis]);
       if (axis == 0) ease_off(observer.gain() * (needed - steady), decision.expected[0]);
       decision.offset[axis] = decision.expected[axis] - (steady + lead(axis) * (steady - responses_[0][axis]));
     }
@@ -65,7 +66,7 @@ class PlusLaw final : public Law {
  private:
   const DriveObserver& observe(const StepContext& context, Eigen::Index axis) {
     DriveObserver& observer = observers_[axis];
-    const Eigen::Index caused = context.measured_lag + dead_frames_[axis];  // steps ago
+    const Eigen::Index caused = context.measured_lag + responses_.dead_frames(axis);  // steps ago
     if (context.measured != nullptr) {
       observer.update(responses_[caused - 1], (*context.measured)[axis] - feeds_[caused][axis]);
     } else {
@@ -74,28 +75,18 @@ class PlusLaw final : public Law {
     return observer;
   }
 
-  /// The mean of the lagged command that will be measured over the horizon, if `command` is held.
-  double coming_response(Eigen::Index axis, double command) const {
-    double sum = 0;
-    double response = responses_[0][axis];
-    for (int ahead = 0; ahead < horizon_; ++ahead) {
-      const int on_its_way = dead_frames_[axis] - ahead;
-      if (on_its_way <= 0) response = command + keep_[axis] * (response - command);
-      sum += on_its_way > 0 ? responses_[on_its_way - 1][axis] : response;
-    }
-    return sum / horizon_;
-  }
-
   /// How much of the gap between the steady command and the lagged one is added, to close it sooner. It is never so
   /// much that the lagged command would pass its goal within one step.
   double lead(Eigen::Index axis) const {
-    return std::min(tuning_.lead * (axis == 0 ? kSpeedLead : kTurnLead), keep_[axis] / (1 - keep_[axis]));
+    return std::min(tuning_.lead * (axis == 0 ? kSpeedLead : kTurnLead),
+                    responses_.keep(axis) / (1 - responses_.keep(axis)));
   }
 
   /// The share of the speed limit that is left once the present turn has its room. A robot that is held up needs its
   /// wheels' torque, not their speed, and so gets the whole limit back.
   double speed_room(const StepContext& context, double speed, double expected) const {
-    const double range = keep_.size() > 1 ? std::max(context.highest[1], -context.lowest[1]) : 0;
+    const double range =
+        largest_feed_.size() > 1 ? std::max(context.bounds.highest()[1], -context.bounds.lowest()[1]) : 0;
     if (range == 0 || expected == 0) return 1;
     const double turning = std::min(1.0, std::abs(responses_[0][1]) / range);
     return 1 - tuning_.easing * kTurnHeadroom * turning * std::clamp(speed / expected, 0.0, 1.0);
@@ -112,9 +103,7 @@ class PlusLaw final : public Law {
   double period_;
   int horizon_;
   Eigen::VectorXd largest_feed_;
-  Eigen::ArrayXd keep_;  ///< share of the lagged command that stays from step to step
-  Eigen::ArrayXi dead_frames_;
-  Ring responses_;  ///< the commands through the drive's lag; lag 0 ends with the last one sent
+  LaggedCommands responses_;  ///< lag 0 ends with the last command sent
   Ring feeds_;
   std::vector<DriveObserver> observers_;
   double shortfall_ = 0;  ///< m/s, smoothed

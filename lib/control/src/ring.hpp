@@ -20,7 +20,11 @@ class Ring {
     return columns_.col(newest_);
   }
 
-  void fill(const Eigen::VectorXd& value) { columns_.colwise() = value; }
+  template <typename Vector>
+  void fill(const Vector& value) {
+    columns_.colwise() = value;
+  }
+  void fill_with_newest() { fill(columns_.col(newest_)); }
   void clear() { columns_.setZero(); }
 
  private:

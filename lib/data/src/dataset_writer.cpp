@@ -12,7 +12,7 @@ namespace {
 
 Node create_dataset_file(const StagedOutput& output, double rate_hz) {
   Node root = Node::open(output.path(), Node::Access::kCreate, output.target());
-  mark_format(root, FileKind::kDataset);
+  mark_format(root, FileKind::kDataset, kDatasetFormatVersion);
   root.set_number("rate_hz", rate_hz);
   root.add_group("runs");
   return root;

@@ -60,9 +60,9 @@ Node open_as(const std::filesystem::path& path, FileKind kind) {
   return root;
 }
 
-void mark_format(const Node& root, FileKind kind) {
+void mark_format(const Node& root, FileKind kind, int version) {
   root.set_text("format", "terrain-" + kind_name(kind));
-  root.set_whole_number("format_version", newest_version(kind));
+  root.set_whole_number("format_version", version);
 }
 
 double read_rate(const Node& root) {

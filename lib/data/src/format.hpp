@@ -15,7 +15,7 @@ inline constexpr std::string_view kSettingsPrefix = "settings_";
 Node open_as(const std::filesystem::path& path, FileKind kind);
 
 /// Writes the attributes `format` and `format_version`.
-void mark_format(const Node& root, FileKind kind);
+void mark_format(const Node& root, FileKind kind, int version);
 
 /// The attribute `rate_hz`, checked.
 double read_rate(const Node& root);

@@ -71,6 +71,49 @@ control::DriveModel read_drive(const Node& group) {
   return drive;
 }
 
+using ResponsePart = std::pair<const char*, Eigen::VectorXd control::ResponseModel::*>;
+constexpr std::array<ResponsePart, 4> kResponseParts = {{{"gain", &control::ResponseModel::gain},
+                                                         {"lag", &control::ResponseModel::lag},
+                                                         {"dead_time", &control::ResponseModel::dead_time},
+                                                         {"wheel_weights", &control::ResponseModel::wheel_weights}}};
+
+/// What format 2 adds. A release that knows only format 1 would ignore it.
+void write_additions(const Node& root, const control::Model& model) {
+  root.set_text("steering", control::steering_name(model.steering));
+  if (!model.robot.empty()) root.set_text("robot", model.robot);
+  if (model.forecast_kind == control::ForecastKind::kGain) root.set_text("forecast_kind", "gain");
+  const Node response = root.add_group("response");
+  for (const auto& [name, part] : kResponseParts) {
+    if ((model.response.*part).size() > 0) write_vector(response, name, model.response.*part);
+  }
+  const Node distances = root.add_group("usual_distance");
+  for (const auto& [modality, distance] : model.usual_distance) distances.set_number(modality, distance);
+}
+
+void read_additions(const Node& root, control::Model& model) {
+  model.steering = control::steering_from_name(root.text("steering").value_or("learned"));
+  model.robot = root.text("robot").value_or("");
+  const std::string kind = root.text("forecast_kind").value_or("difference");
+  if (kind != "gain" && kind != "difference") root.reject("has a forecast_kind that is not gain or difference");
+  if (kind == "gain") model.forecast_kind = control::ForecastKind::kGain;
+  for (const auto& [name, part] : kResponseParts) {
+    if (root.has("response") && root.child("response").has(name)) {
+      model.response.*part = read_vector(root.child("response").child(name));
+    }
+  }
+  if (!root.has("usual_distance")) return;
+  const Node distances = root.child("usual_distance");
+  for (const std::string& modality : distances.attributes())
+    model.usual_distance[modality] = distances.number(modality);
+}
+
+/// The lowest format version whose readers drive the model rightly.
+int version_for(const control::Model& model) {
+  const bool as_in_format_1 =
+      model.steering == control::Steering::kLearned && model.forecast_kind == control::ForecastKind::kDifference;
+  return as_in_format_1 ? 1 : kModelFormatVersion;
+}
+
 void write_record(const Node& group, const control::TrainingRecord& record) {
   const Node runs = group.add_group("runs");
   for (const control::TrainingRun& run : record.runs) {
@@ -101,7 +144,7 @@ control::TrainingRecord read_record(const Node& group) {
 }
 
 void write_model(const Node& root, const control::Model& model) {
-  mark_format(root, FileKind::kModel);
+  mark_format(root, FileKind::kModel, version_for(model));
   root.set_text("written_by", "terrain " + version());
   root.set_text("method", control::method_name(model.method));
   root.set_whole_number("history", model.history);
@@ -123,6 +166,7 @@ void write_model(const Node& root, const control::Model& model) {
   const Node settings = root.add_group("feature_settings");
   for (const auto& [modality, text] : model.feature_settings) settings.set_text(modality, text);
   write_record(root.add_group("training"), model.training);
+  write_additions(root, model);
 }
 
 control::Model read_model(const Node& root) {
@@ -147,6 +191,7 @@ control::Model read_model(const Node& root) {
     model.feature_settings[modality] = settings.text(modality).value_or("");
   }
   model.training = read_record(root.child("training"));
+  read_additions(root, model);
   return model;
 }
 

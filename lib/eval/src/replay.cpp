@@ -8,9 +8,12 @@
 #include "terrain/base/parallel.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/base/version.hpp"
+#include "terrain/learn/ride_along.hpp"
 
 namespace terrain::eval {
 namespace {
+
+using learn::RideAlong;
 
 /// Sums of absolute errors.
 struct ReplaySums {
@@ -37,33 +40,6 @@ int warm_up_frames(const control::Model& model) {
   return model.history + std::max(model.delay, 1) - 1;
 }
 
-/// What a controller puts out when it rides along on a recording, frames × r each.
-struct RideAlong {
-  data::RowMatrix expected;
-  data::RowMatrix forecast;
-};
-
-/// At each frame the controller gets that frame's features, and the measurement and command of the frame before.
-RideAlong ride_along(control::Controller& controller, const data::Run& run, const data::Span& span, double rate_hz) {
-  const auto behaviors = static_cast<std::size_t>(run.actual.cols());
-  RideAlong ride{data::RowMatrix(span.size(), behaviors), data::RowMatrix(span.size(), behaviors)};
-  Eigen::RowVectorXf features(controller.frame_width());
-  controller.reset();
-  for (Eigen::Index frame = span.begin; frame < span.end; ++frame) {
-    for (const control::InputBlock& input : controller.inputs()) {
-      features.segment(input.offset, input.width) = run.features.at(input.name).row(frame);
-    }
-    control::Measurement measurement;
-    if (frame > span.begin) measurement = {{&run.actual(frame - 1, 0), behaviors}, 1 / rate_hz};
-    const control::Decision& decision =
-        controller.step({features.data(), static_cast<std::size_t>(features.size())}, measurement);
-    ride.expected.row(frame - span.begin) = decision.expected;
-    ride.forecast.row(frame - span.begin) = decision.forecast;
-    controller.override_command({&run.sent()(frame, 0), behaviors});
-  }
-  return ride;
-}
-
 /// Eq. 5's estimate of the actual behavior, b + Wᵀx + Uᵀe, for the last `count` frames. A model without delay gets
 /// the differences one frame late, since it must not see that of the frame it predicts.
 data::RowMatrix predict_actual(const control::Model& model, const RideAlong& ride, const data::RowMatrix& differences,
@@ -84,7 +60,7 @@ ReplaySums replay_stretch(const control::Model& model, control::Controller& cont
   ReplaySums sums(model.behaviors());
   if (span.size() <= warm_up) return sums;
   const data::Run& run = dataset.runs[span.run];
-  const RideAlong ride = ride_along(controller, run, span, dataset.rate_hz);
+  const RideAlong ride = learn::ride_along(controller, run, span, dataset.rate_hz);
   const data::RowMatrix differences =
       run.actual.middleRows(span.begin, span.size()) - run.sent().middleRows(span.begin, span.size());
 
@@ -190,9 +166,7 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   Progress progress("replay", models.size() * stretches.size());
   parallel_for(models.size(), [&](std::size_t index) {
     const control::Model& model = models[index].model;
-    control::ControllerOptions options;
-    options.offset_law = models[index].offset_law;
-    control::Controller controller(model, options);
+    control::Controller controller(model, learn::riding_options(models[index].offset_law));
     replays[index] = {std::vector(dataset.runs.size(), ReplaySums(model.behaviors())), controller.forecasts()};
     for (const data::Span& span : stretches) {
       replays[index].runs[span.run] += replay_stretch(model, controller, dataset, span, warm_up);
@@ -223,7 +197,7 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
 
 std::optional<double> replay_inconsistency(const control::Model& model, const data::Dataset& dataset,
                                            const std::vector<data::Span>& spans, int warm_up) {
-  control::Controller controller(model);
+  control::Controller controller(model, learn::riding_options());
   ReplaySums sums(model.behaviors());
   for (const data::Span& span : data::valid_stretches(dataset, spans)) {
     sums += replay_stretch(model, controller, dataset, span, std::max(warm_up, warm_up_frames(model)));

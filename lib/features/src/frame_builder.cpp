@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <stdexcept>
 
@@ -18,6 +19,12 @@ struct Slot {
   std::vector<float> values;
   std::optional<Nanoseconds> time;
   double max_age = FrameBuilder::kDefaultMaxAge;
+  bool is_new = false;  ///< since the last frame
+
+  void stamp(Nanoseconds taken) {
+    time = taken;
+    is_new = true;
+  }
 };
 
 /// Whether data at `time` is wanted for a slot, which is null for a modality that the frame does not hold.
@@ -68,6 +75,8 @@ struct FrameBuilder::State {
   ImageFeatures image_features;
   std::optional<ElevationGrid> grid;
   std::optional<ImuFeatures> imu_features;
+  std::optional<Nanoseconds> last_now;
+  Nanoseconds period = 0;  ///< between frames, where a model gives it
 
   State(FeatureSettings chosen, std::vector<control::InputBlock> layout)
       : settings(std::move(chosen)), inputs(std::move(layout)), image_features(settings.hog, settings.lbp) {
@@ -93,6 +102,24 @@ struct FrameBuilder::State {
     }
   }
 
+  /// Keeps the held times in the past of `now`, whatever the clocks do, so that all data ages and none blocks later
+  /// data.
+  void follow_clock(Nanoseconds now) {
+    // A clock that steps back or stands still takes the held times with it, and they age by a frame.
+    const Nanoseconds shift = last_now && now <= *last_now ? now - *last_now - period : 0;
+    last_now = now;
+    for (Slot& slot : slots) {
+      if (!slot.time) continue;
+      if (!slot.is_new) *slot.time += shift;
+      slot.is_new = false;
+      if (to_seconds(*slot.time - now) > std::max(slot.max_age, kDefaultMaxAge)) {
+        slot.time.reset();
+      } else {
+        slot.time = std::min(*slot.time, now);
+      }
+    }
+  }
+
   Slot* find(std::string_view name) {
     const auto found = std::find_if(slots.begin(), slots.end(), [&](const Slot& slot) { return slot.name == name; });
     return found == slots.end() ? nullptr : &*found;
@@ -103,7 +130,9 @@ FrameBuilder::FrameBuilder(const FeatureSettings& settings)
     : state_(std::make_unique<State>(settings, layout_of(settings))) {}
 
 FrameBuilder::FrameBuilder(const control::Model& model, const std::vector<control::InputBlock>& inputs)
-    : state_(std::make_unique<State>(settings_of(model, inputs), inputs)) {}
+    : state_(std::make_unique<State>(settings_of(model, inputs), inputs)) {
+  state_->period = std::llround(1e9 / model.rate_hz);
+}
 
 FrameBuilder::~FrameBuilder() = default;
 FrameBuilder::FrameBuilder(FrameBuilder&& other) noexcept = default;
@@ -127,7 +156,7 @@ void FrameBuilder::add_image(Nanoseconds time, const ImageView& image) {
   if (!wants(state.hog, time) && !wants(state.lbp, time)) return;
   state.image_features.compute(image, values_of(state.hog), values_of(state.lbp));
   for (Slot* slot : {state.hog, state.lbp}) {
-    if (slot != nullptr) slot->time = time;
+    if (slot != nullptr) slot->stamp(time);
   }
 }
 
@@ -135,7 +164,7 @@ void FrameBuilder::add_cloud(Nanoseconds time, const CloudView& cloud, const Pos
   State& state = *state_;
   if (!state.grid || !wants(state.elevation, time)) return;
   state.grid->compute(cloud, mount, state.elevation->values);
-  state.elevation->time = time;
+  state.elevation->stamp(time);
 }
 
 void FrameBuilder::add_depth(Nanoseconds time, const ImageView& depth, const Intrinsics& intrinsics,
@@ -143,19 +172,19 @@ void FrameBuilder::add_depth(Nanoseconds time, const ImageView& depth, const Int
   State& state = *state_;
   if (!state.grid || !wants(state.elevation, time)) return;
   state.grid->compute(depth, intrinsics, mount, state.elevation->values);
-  state.elevation->time = time;
+  state.elevation->stamp(time);
 }
 
 void FrameBuilder::add_scan(Nanoseconds time, const ScanView& scan, const Pose& mount) {
   State& state = *state_;
   if (!state.settings.scan || !wants(state.scan, time)) return;
   scan_features(*state.settings.scan, scan, mount, state.scan->values);
-  state.scan->time = time;
+  state.scan->stamp(time);
 }
 
 void FrameBuilder::add_imu(Nanoseconds time, const ImuSample& sample) {
   State& state = *state_;
-  if (state.imu_features && wants(state.imu, time) && state.imu_features->add(time, sample)) state.imu->time = time;
+  if (state.imu_features && wants(state.imu, time) && state.imu_features->add(time, sample)) state.imu->stamp(time);
 }
 
 void FrameBuilder::add_values(std::string_view modality, Nanoseconds time, std::span<const double> values) {
@@ -171,11 +200,12 @@ void FrameBuilder::add_values(std::string_view modality, Nanoseconds time, std::
   }
   std::transform(values.begin(), values.end(), slot->values.begin(),
                  [](double value) { return static_cast<float>(value); });
-  slot->time = time;
+  slot->stamp(time);
 }
 
 std::span<const float> FrameBuilder::frame(Nanoseconds now) {
   State& state = *state_;
+  state.follow_clock(now);
   if (state.imu_features && state.imu->time) state.imu_features->compute(state.imu->values);
   for (const Slot& slot : state.slots) {
     float* out = state.frame.data() + slot.offset;
@@ -190,6 +220,7 @@ std::span<const float> FrameBuilder::frame(Nanoseconds now) {
 
 void FrameBuilder::reset() {
   for (Slot& slot : state_->slots) slot.time.reset();
+  state_->last_now.reset();
   if (state_->imu_features) state_->imu_features->reset();
 }
 

@@ -16,7 +16,7 @@ bool ImuFeatures::add(Nanoseconds time, const ImuSample& sample) {
   if (!std::all_of(entry.values.begin(), entry.values.end(), [](double value) { return std::isfinite(value); })) {
     return false;
   }
-  if (!window_.empty() && window_.back().time == time) window_.pop_back();
+  while (!window_.empty() && window_.back().time >= time) window_.pop_back();
   // A sample one window old is out, also where its time was rounded to microseconds.
   const Nanoseconds oldest = time - std::llround(settings_.window * 1e9) + 2000;
   window_.erase(window_.begin(),

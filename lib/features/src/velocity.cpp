@@ -50,6 +50,7 @@ PoseUpdate VelocityEstimator::classify(Nanoseconds time, const Pose& pose) const
   if (history_.empty()) return PoseUpdate::kAccepted;
   const Entry& last = history_.back();
   const double seconds = to_seconds(time - last.time);
+  if (seconds < -options_.max_gap) return PoseUpdate::kGap;  // the clock stepped back, or the last stamp was wrong
   if (seconds <= 0 || (pose == last.pose && seconds < options_.repeat_timeout)) return PoseUpdate::kIgnored;
   if (seconds > options_.max_gap) return PoseUpdate::kGap;
 

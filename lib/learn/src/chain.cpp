@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "drive_identification.hpp"
+#include "driving_facts.hpp"
 #include "modalities.hpp"
 #include "objectives.hpp"
 #include "terrain/base/error.hpp"
@@ -90,7 +91,9 @@ Chain::Chain(const data::Dataset& dataset, const std::vector<data::Span>& spans,
   shared_.history = policy_window(options).history;
   shared_.delay = policy_window(options).before;
   shared_.rate_hz = dataset.rate_hz;
+  if (options.method == Method::kConsistent) shared_.forecast_kind = control::ForecastKind::kGain;
   describe_runs();
+  add_driving_facts(set_, shared_);
 }
 
 bool Chain::accepts(const std::vector<data::Span>& spans, const TrainOptions& options) const {
@@ -126,7 +129,7 @@ void Chain::describe_runs() {
 
 void Chain::fit_forecast() {
   if (shared_.method == Method::kConsistentPlus) shared_.drive = identify_drive(set_);
-  solver::Solver forecaster(forecast_problem(set_, shared_.history, shared_.drive), solver_);
+  solver::Solver forecaster(forecast_problem(set_, shared_), solver_);
   solver::Options options;
   // Where no feature varies with the differences λ_max is 0, and any positive λ gives the zero weights.
   const double share = kForecastLambdaShare * forecaster.largest_penalties().lagged;
@@ -140,9 +143,8 @@ void Chain::fit_forecast() {
 
 TrainResult Chain::fit(const TrainOptions& options) {
   const Eigen::Index r = shared_.lowest_behavior.size();
-  if (options.method == Method::kTralPi) {
-    shared_.pi = {gains_for(options.proportional_gains, r, "--kp"), gains_for(options.integral_gains, r, "--ki")};
-  }
+  shared_.pi = {gains_for(options.proportional_gains, r, "--kp"), gains_for(options.integral_gains, r, "--ki")};
+  shared_.steering = r == 2 ? options.steering : control::Steering::kLearned;
   if (has_forecast(options.method) && shared_.forecast.intercept.size() == 0) fit_forecast();
   const solver::Solution solution = solver_.solve(policy_options(options));
 

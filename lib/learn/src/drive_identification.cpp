@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "series.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/parallel.hpp"
 
@@ -19,21 +20,6 @@ constexpr std::array kObserverTimes = {0.1, 0.15, 0.25, 0.4, 0.6, 1.0, 1.5, 2.5}
 constexpr double kLongestDeadTime = 1.2;                                                       // s
 constexpr double kLeastGain = 0.1;
 constexpr double kMostGain = 3;
-
-/// A first-order lag that starts settled on the first value.
-ArrayXd low_pass(ArrayXd values, double seconds, double rate_hz) {
-  const double keep = std::exp(-1 / (seconds * rate_hz));
-  for (Index frame = 1; frame < values.size(); ++frame) values[frame] += keep * (values[frame - 1] - values[frame]);
-  return values;
-}
-
-/// The series `frames` later (earlier if negative), with its end values repeated.
-ArrayXd shifted(const ArrayXd& values, Index frames) {
-  ArrayXd result(values.size());
-  for (Index frame = 0; frame < values.size(); ++frame)
-    result[frame] = values[std::clamp<Index>(frame - frames, 0, values.size() - 1)];
-  return result;
-}
 
 /// One behavior in one valid stretch.
 struct Response {

@@ -16,6 +16,6 @@ solver::Problem policy_problem(const TrainingSet& set, const TrainOptions& optio
 
 /// Eq. 1 for the mean of actual − command over the next forecast_frames(), cut short at the end of a valid stretch.
 /// With a drive model, it is for the mean of what that leaves unexplained.
-solver::Problem forecast_problem(const TrainingSet& set, int history, const control::DriveModel& drive);
+solver::Problem forecast_problem(const TrainingSet& set, const control::Model& model);
 
 }  // namespace terrain::learn

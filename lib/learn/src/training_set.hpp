@@ -32,6 +32,8 @@ class TrainingSet {
   const std::vector<data::Span>& stretches() const { return stretches_; }
   const std::vector<std::string>& modalities() const { return modalities_; }
 
+  const solver::Scaling& scaling(std::size_t modality) const { return scalings_[modality]; }
+
   /// The indices of the runs that have an instance, in order.
   std::vector<std::size_t> runs_with(const Window& window) const;
 

@@ -2,11 +2,15 @@
 
 #include <Eigen/Core>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "terrain/control/model.hpp"
+#include "terrain/control/reason.hpp"
+#include "terrain/control/route_follower.hpp"
 
 namespace terrain::control {
 
@@ -15,6 +19,8 @@ enum class OffsetLaw {
   kModel,    ///< the one that belongs to the model's method
   kNone,     ///< no offset
   kPrinted,  ///< Eqs. 6 and 7 as the paper prints them, with pseudo-inverses; for `consistent` models
+  kGain,     ///< the expected behavior divided by one fitted gain for each behavior; needs Model::response
+  kGainPi,   ///< that and a PI loop with the gains of Model::pi, on the same measurements as `consistent-plus`
 };
 
 struct ControllerOptions {
@@ -24,14 +30,36 @@ struct ControllerOptions {
   Eigen::VectorXd lowest_command;
   Eigen::VectorXd highest_command;
   /// A measurement older than this (s) is ignored, and the feedback that rested on it fades out.
-  /// The last finite features stand in for missing ones for as long; then the robot is told to stop.
+  /// The last features stand in for missing ones until they are as old; then the robot is told to stop.
   double stale_after = 0.6;
+  /// The most that each command may change in a second, r values; empty for no limit. A stop is never held back.
+  Eigen::VectorXd max_acceleration = {};
+  /// Whether correct() and a route stop the robot while there is no measurement. Otherwise it drives on without
+  /// feedback, as it always does by W alone.
+  bool needs_measurement = true;
+  /// For replay: features and measurements are taken as they are, however unfamiliar or unresponsive.
+  bool trusts_inputs = false;
 };
 
 /// The newest measured behavior, for example from SLAM poses.
 struct Measurement {
   std::span<const double> behavior;  ///< r values; empty while there is none
   double age = 0;                    ///< s from the measurement's stamp to this step
+
+  std::optional<PlanarPose> pose = {};  ///< the newest, in the route's frame; only a route needs it
+  double pose_age = 0;                  ///< s
+
+  /// Prompt sensors, for `consistent-plus` and OffsetLaw::kGainPi. Leave out what is missing or older than 0.1 s.
+  std::optional<double> gyro_yaw_rate = {};  ///< rad/s about the robot's z axis, best the mean since the last step
+  std::span<const double> wheels = {};       ///< as the modality `wheels` of the training runs holds them
+};
+
+/// What someone else wants of the robot: a planner, or a joystick.
+struct Request {
+  std::span<const double> expected;  ///< r values; empty while there is none
+  double age = 0;                    ///< s since it came
+  /// Optional: what will be expected at each of the next frames, r values after r values.
+  std::span<const double> ahead = {};
 };
 
 /// Where one modality lies in the frame that Controller::step() takes.
@@ -50,6 +78,12 @@ struct Decision {
   Eigen::VectorXd forecast;
   bool features_usable = false;  ///< if false, the command is to stop
   bool measurement_usable = false;
+
+  /// The gravest cause of a stop, a lower speed or a weaker correction, and the modality at fault if one is.
+  Reason reason = Reason::kNone;
+  std::string_view modality = {};
+  bool stopped = false;              ///< the command is zero for that reason, and not because zero was expected
+  std::optional<RouteFix> fix = {};  ///< while it follows a route
 };
 
 /// Turns features and measurements into commands, for the simulator, replay and a real robot alike.
@@ -70,12 +104,28 @@ class Controller {
 
   /// Call once a frame, at the model's rate, with raw (not standardised) features; a missing one is NaN.
   /// Allocates nothing. The command is always finite and within the limits. The result is valid until the next call.
+  /// W gives the expected behavior. After follow() it gives only the speed, and the route the yaw rate.
   const Decision& step(std::span<const float> frame, const Measurement& measurement);
+
+  /// In place of step(): the caller gives the expected behavior, and the controller only corrects it.
+  /// Under an offset law that reads no features, the frame may be empty.
+  const Decision& correct(std::span<const float> frame, const Measurement& measurement, const Request& request);
+
+  /// The follower's options that suit the model and the limits: its rate, the robot's delay, a yaw rate within reach.
+  FollowerOptions follower_options() const;
+
+  /// Makes step() follow a route, from its entry point, at W's speed or at a fixed one (m/s). A new route takes over
+  /// without a halt. A modality `route` that is NaN is filled with the robot's offset and heading, and a model that
+  /// has learned to steer by it does so. Throws std::invalid_argument unless the behaviors are two: speed and yaw rate.
+  void follow(Route route, const FollowerOptions& options, std::optional<double> speed = {});
+  void follow(Route route) { follow(std::move(route), follower_options()); }
+  /// Makes step() stop the robot until the next follow().
+  void await_route();
 
   /// Call after step() if another command was sent in place of the controller's (an operator took over).
   void override_command(std::span<const double> command);
 
-  /// Forgets the history, as at the start of a run.
+  /// Forgets the history and the progress along a route, as at the start of a run.
   void reset();
 
  private:

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "terrain/control/drive_model.hpp"
+#include "terrain/control/response_model.hpp"
 
 namespace terrain::control {
 
@@ -21,6 +22,21 @@ const std::vector<std::string>& method_names();
 const std::string& method_name(Method method);
 /// Throws std::invalid_argument for an unknown name.
 Method method_from_name(std::string_view name);
+
+/// Who gives the yaw rate on a route: the route follower, or W as in the paper.
+enum class Steering { kLearned, kRoute };
+
+/// "learned" and "route", in the order of Steering.
+const std::vector<std::string>& steering_names();
+const std::string& steering_name(Steering steering);
+/// Throws std::invalid_argument for an unknown name.
+Steering steering_from_name(std::string_view name);
+
+/// What Model::forecast gives for each behavior.
+enum class ForecastKind {
+  kDifference,  ///< actual − command, as in models of format 1
+  kGain,        ///< actual / command − 1
+};
 
 /// The weights of one modality with q features, for c lags and r outputs.
 struct ModalityWeights {
@@ -36,7 +52,7 @@ struct LaggedMap {
   Eigen::VectorXd intercept;                ///< r; empty for a map that the method does not have
 };
 
-/// Gains of the velocity loop of `tral-pi`, one for each behavior; empty for other methods.
+/// Gains of the velocity loop of `tral-pi` and OffsetLaw::kGainPi, one for each behavior; may be empty otherwise.
 struct PiGains {
   Eigen::VectorXd proportional;
   Eigen::VectorXd integral;  ///< 1/s
@@ -67,7 +83,7 @@ struct Model {
 
   LaggedMap policy;              ///< b and W of Eq. 5: the expected behavior
   RowMatrix difference_weights;  ///< U of Eq. 5, c·r × r: row lag·r + input. Zero for methods without it.
-  LaggedMap forecast;            ///< ṽ: the mean difference (actual − command) over the next kForecastSeconds
+  LaggedMap forecast;            ///< ṽ: the slip over the next kForecastSeconds, see ForecastKind
   PiGains pi;
   /// Of `consistent-plus`, whose forecast is of what this model leaves unexplained rather than of the difference.
   DriveModel drive;
@@ -77,6 +93,14 @@ struct Model {
 
   std::map<std::string, std::string> feature_settings;  ///< by modality, as in the training runs
   TrainingRecord training;
+
+  Steering steering = Steering::kLearned;
+  ForecastKind forecast_kind = ForecastKind::kDifference;
+  ResponseModel response = {};
+  /// By modality: the root mean square of the standardised features that nearly all training frames stay under.
+  std::map<std::string, double> usual_distance = {};
+  /// The robot config of the training runs (topics, types, mounts) as JSON text; empty if they have none.
+  std::string robot = {};
 
   Eigen::Index behaviors() const { return policy.intercept.size(); }
 };

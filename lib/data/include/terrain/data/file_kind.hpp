@@ -6,7 +6,7 @@ namespace terrain::data {
 
 /// The newest format versions, which this release writes. It reads every version up to them.
 inline constexpr int kDatasetFormatVersion = 1;
-inline constexpr int kModelFormatVersion = 1;
+inline constexpr int kModelFormatVersion = 2;
 
 enum class FileKind { kDataset, kModel };
 

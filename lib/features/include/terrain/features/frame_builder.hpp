@@ -43,6 +43,8 @@ class FrameBuilder {
   void add_values(std::string_view modality, Nanoseconds time, std::span<const double> values);
 
   /// The frame at `now`, with NaN for what is missing or stale. Allocates nothing; valid until the next call.
+  /// Call it once a frame. Data stamped far ahead of `now` is dropped, and held data goes on ageing if the clock steps
+  /// back or stands still.
   std::span<const float> frame(Nanoseconds now);
 
   /// Forgets all data, as at the start of a run.

@@ -14,7 +14,7 @@ struct VelocityOptions {
   /// For a log that repeats a pose until the next update: an unchanged pose is no update until this long (s) has
   /// passed. With 0 it always means that the robot stands still.
   double repeat_timeout = 0;
-  /// No difference is taken across a longer gap (s).
+  /// No difference is taken across a longer gap (s), forwards or back in time.
   double max_gap = 1;
   /// A pose is a jump (a loop closure, a reset) if it is further than this from where the last step's motion leads,
   /// after allowing for that step's own length and for hard acceleration.

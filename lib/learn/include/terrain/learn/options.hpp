@@ -39,13 +39,16 @@ struct TrainOptions {
 
   std::optional<double> forecast_lambda;  ///< λ1 of the forecast of consistent and consistent-plus
 
-  /// Gains of tral-pi: one for each behavior, or one for all.
+  /// Gains of tral-pi and of the offset law gain-pi: one for each behavior, or one for all.
   std::vector<double> proportional_gains = {0.3};
   std::vector<double> integral_gains = {1.5};  ///< 1/s
 
   control::DriveTuning drive_tuning;  ///< of consistent-plus
 
   std::function<void(const Iteration&)> on_iteration;  ///< may be empty
+
+  /// Who steers. It does not change the fit. Only speed and yaw rate can be steered by a route.
+  control::Steering steering = control::Steering::kRoute;
 };
 
 /// Throws a UsageError that names the flag of the first option out of range.

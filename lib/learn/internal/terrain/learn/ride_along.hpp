@@ -1,0 +1,24 @@
+#pragma once
+
+#include "terrain/control/controller.hpp"
+#include "terrain/data/dataset.hpp"
+
+namespace terrain::learn {
+
+/// What a controller puts out when it rides along on a recording, frames × r each.
+struct RideAlong {
+  data::RowMatrix expected;
+  data::RowMatrix forecast;
+};
+
+/// The options of a controller that rides along: it takes the recording as it is.
+control::ControllerOptions riding_options(control::OffsetLaw law = control::OffsetLaw::kModel);
+
+/// At each frame of a valid stretch the controller gets that frame's features, and the measurement, gyro, wheels and
+/// command of the frame before.
+RideAlong ride_along(control::Controller& controller, const data::Run& run, const data::Span& span, double rate_hz);
+
+/// Whether these settings of the modality `imu`, and this many values, begin with the gyro's three turn rates.
+bool has_turn_rates(const std::map<std::string, std::string>& feature_settings, Eigen::Index imu_width);
+
+}  // namespace terrain::learn
