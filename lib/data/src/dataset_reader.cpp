@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "format.hpp"
 #include "terrain/base/error.hpp"
+#include "terrain/base/log.hpp"
 #include "terrain/base/memory.hpp"
 #include "terrain/data/dataset_file.hpp"
 
@@ -70,6 +72,25 @@ Run read_run(const Node& node, const LoadOptions& options) {
   return run;
 }
 
+// A model steps at its dataset's rate_hz, so a wrong one would drive too fast or too slowly. False if they agree.
+bool warn_of_other_rate(const Run& run, double rate_hz) {
+  std::vector<double> steps;
+  for (Eigen::Index frame = 1; frame < run.time.size(); ++frame) {
+    if (const double step = run.time[frame] - run.time[frame - 1]; std::isfinite(step)) steps.push_back(step);
+  }
+  if (steps.empty()) return false;
+  const auto median = steps.begin() + std::ssize(steps) / 2;
+  std::nth_element(steps.begin(), median, steps.end());
+  const double mean = (run.time[run.time.size() - 1] - run.time[0]) / static_cast<double>(run.time.size() - 1);
+  const auto fits = [&](double step) { return std::abs(step * rate_hz - 1) <= 0.1; };
+  if (fits(*median) || fits(mean)) return false;  // gaps move the mean, and rounded times the median
+  log_warning(fmt::format(
+      "{}: its time advances by {:.3g} s a frame, but rate_hz = {:g} means {:.3g} s, and a model runs at that rate; "
+      "correct rate_hz, or give time in seconds",
+      describe(run), *median, rate_hz, 1 / rate_hz));
+  return true;
+}
+
 void add_file(const std::filesystem::path& path, const LoadOptions& options, Dataset& dataset) {
   const Node root = open_as(path, FileKind::kDataset);
   const double rate_hz = read_rate(root);
@@ -81,11 +102,13 @@ void add_file(const std::filesystem::path& path, const LoadOptions& options, Dat
   const Node runs = root.child("runs");
   if (runs.children().empty()) runs.reject("is empty");
   require_memory(bytes_to_load(runs, options), path, "use fewer runs or modalities, or a machine with more memory");
+  bool warned = false;
   for (const std::string& name : runs.children()) {
     Run& run = dataset.runs.emplace_back(read_run(runs.child(name), options));
     run.name = name;
     run.file = path;
     validate(run);
+    warned = warned || warn_of_other_rate(run, rate_hz);
     const Run& first = dataset.runs.front();
     if (run.expected.cols() != first.expected.cols()) {
       throw Error(

@@ -5,11 +5,13 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cmath>
 #include <cstring>
 #include <utility>
 
+#include "lzf.hpp"
 #include "terrain/base/error.hpp"
 
 namespace terrain::data {
@@ -65,6 +67,31 @@ bool holds_one_value(hid_t attribute) {
   return H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) == 1;
 }
 
+// What HDF5 says of the call that has just failed. Any other call clears it.
+std::string last_fault() {
+  std::string text;
+  const auto append = [](unsigned /*depth*/, const H5E_error2_t* fault, void* all) {
+    static_cast<std::string*>(all)->append(fault->desc != nullptr ? fault->desc : "").append("\n");
+    return herr_t{0};
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, append, &text);
+  return text;
+}
+
+// The name of a filter of the array that this HDF5 lacks; empty if there is none.
+std::string missing_filter(hid_t array) {
+  const Handle creation(H5Dget_create_plist(array));
+  for (int index = 0; index < H5Pget_nfilters(creation); ++index) {
+    std::array<char, 40> name{};
+    const H5Z_filter_t filter =
+        H5Pget_filter2(creation, index, nullptr, nullptr, nullptr, name.size() - 1, name.data(), nullptr);
+    std::ranges::replace_if(
+        name, [](char letter) { return letter != 0 && letter < ' '; }, '?');
+    if (H5Zfilter_avail(filter) <= 0) return fmt::format("{} ({})", filter, name.data());
+  }
+  return "";
+}
+
 }  // namespace
 
 Node::Node(std::int64_t id, std::string file, std::string path)
@@ -73,6 +100,7 @@ Node::Node(std::int64_t id, std::string file, std::string path)
 Node Node::open(const std::filesystem::path& path, Access access, const std::string& shown_name) {
   H5dont_atexit();  // the library's exit handler crashes on a file that a full disk kept from closing
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  register_lzf_filter();
   const Handle properties(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_file_locking(properties, false, true);  // files are replaced, never changed in place; locks fail on NFS
   if (access == Access::kCreate) {
@@ -102,7 +130,24 @@ void Node::reject(const std::string& cause) const {
 }
 
 void Node::check_read(std::int64_t status) const {
-  if (status < 0) reject("is damaged, cut short or of the wrong type");
+  if (status >= 0) return;
+  const std::string fault = last_fault();
+  const std::string subject = path_.empty() ? "" : path_ + " ";
+  if (fault.find("bad version number") != std::string::npos) {
+    throw Error(file_,
+                fmt::format("{}is laid out by a newer HDF5 than this {}.{}, or is damaged", subject, H5_VERS_MAJOR,
+                            H5_VERS_MINOR),
+                R"(write it with h5py's default libver, or with libver=("earliest", "v110"))");
+  }
+  if (fault.find("already open for write") != std::string::npos) {
+    throw Error(file_, "is still open in the program that writes it, or that program crashed",
+                "close it there, or run `h5clear -s` on it");
+  }
+  if (const std::string filter = missing_filter(*handle_); !filter.empty()) {
+    throw Error(file_, subject + "is compressed with the filter " + filter + ", which this HDF5 lacks",
+                R"(write it with compression="gzip" or "lzf", or set HDF5_PLUGIN_PATH to that filter's folder)");
+  }
+  reject("is damaged, cut short or of the wrong type");
 }
 
 void Node::check_write(std::int64_t status) const {
