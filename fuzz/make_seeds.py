@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import drive_forms as forms
+import text_forms
 from PIL import Image
 
 IDL = b"""module demo { module msg { typedef double double__2[2]; enum Mode { A, B };
@@ -18,6 +19,10 @@ TABLES = {
     "transforms": "timestamp,transforms\n2026-01-01 10:00:00,\"[OrderedDict([('header', {'stamp': {'sec': 1}})])]\"\n",
     "uneven": "%time,field.header.seq,field.name0,field.velocity0\n1,0,a,2\n2,0,a,b,3,4\n",
     "links": "%time,field.transforms0.header.seq,field.transforms0.child_frame_id\n1,0,a\n2,0,a,0,b\n",
+    "angles": "__time,/p/pose/position/x,/p/pose/orientation/yaw_deg\n0,1,2\n1700000000.5,1,2\n",
+    "gid": "5000000000,6000000000,1,None,{'implementation_identifier': 'a', 'data': b',;'},1,0,0,0,0,2\n",
+    "printed": 'Time,transforms\n3.5,"[header: \n  seq: 1\nchild_frame_id: a, header: \n  seq: 2]"\n',
+    "short": "Time,pose.x,orientation.w,linear.x,angular.z\n1.5,1,1,2\n",
     "series": "time,/tf/a/b/rotation/w,/imu/orientation_covariance/[0;1],/m/header/stamp,/m/v.0\n1.5,1,2,3,4\n",
 }
 
@@ -41,7 +46,7 @@ def file_seeds(writers: dict, topics: list[str]) -> dict[str, bytes]:
         for index, file in enumerate(sorted(Path(scratch).rglob("*.*"))):
             if file.suffix == ".db3":
                 sqlite3.connect(file).executescript("PRAGMA page_size=512; VACUUM")
-            if file.suffix != ".yaml":
+            if file.name != "metadata.yaml":
                 seeds[f"{index}_{file.name}"] = file.read_bytes()
     return seeds
 
@@ -106,10 +111,12 @@ def settings_seeds() -> dict[str, bytes]:
 
 def main(folder: Path) -> None:
     bags = file_seeds(forms.BAGS, ["/joint_states", "/points"])
-    tables = file_seeds(forms.EXPORTS, ["/cmd_vel", "/joint_states", "/scan"])
+    tables = file_seeds(forms.EXPORTS | text_forms.TABLES, ["/cmd_vel", "/joint_states", "/scan"])
     for target, seeds in {
         "containers": bags | {f"cut_{name}": data[:-100] for name, data in bags.items()},
         "definitions": definition_seeds(),
+        "documents": file_seeds(text_forms.DOCUMENTS, ["/cmd_vel", "/joint_states", "/scan"]),
+        "lzf": {"copies": b"\2abc\x20\2\xe0\5\0"},
         "clouds": cloud_seeds(),
         "pictures": picture_seeds(),
         "drives": drive_seeds(),

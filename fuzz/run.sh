@@ -7,7 +7,7 @@ source "$(dirname "$0")/../scripts/common.sh"
 
 seconds=${1:-60}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(containers definitions tables clouds pictures drives settings)
+((${#targets[@]} > 0)) || targets=(containers definitions tables documents clouds lzf pictures drives settings)
 
 install_build_packages
 install_packages clang libclang-rt-dev python3-pil

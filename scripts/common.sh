@@ -48,7 +48,7 @@ configure() {
 
 # Makes $build/venv: Debian's Python and its packages, with the checking tools of tests/requirements.txt from PyPI.
 prepare_python() {
-  install_packages python3-venv python3-numpy python3-scipy python3-h5py
+  install_packages python3-venv python3-numpy python3-scipy python3-h5py python3-yaml
   cmp -s "$root/tests/requirements.txt" "$build/venv/requirements.txt" && return 0
   /usr/bin/python3 -m venv --system-site-packages "$build/venv"
   "$build/venv/bin/pip" install --quiet -r "$root/tests/requirements.txt" >&2

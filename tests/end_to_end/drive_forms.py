@@ -195,13 +195,14 @@ def write_rostopic(folder, messages):
     write_per_topic(folder, messages, row_of)
 
 
-def write_with_rostopic(folder, messages):
+def write_with_rostopic(folder, messages, as_csv=True):
     """By ROS 1's own tool, from a bag."""
     folder.mkdir()
     write_ros1(folder.with_suffix(".bag"), messages)
     for topic in {topic for _, topic, _ in messages}:
-        with (folder / f"{topic[1:]}.csv").open("w") as file:
-            subprocess.run(["rostopic", "echo", "-p", "-b", folder.with_suffix(".bag"), topic], stdout=file, check=True)
+        command = ["rostopic", "echo", *(["-p"] if as_csv else []), "-b", folder.with_suffix(".bag"), topic]
+        with (folder / f"{topic[1:]}.{'csv' if as_csv else 'yaml'}").open("w") as file:
+            subprocess.run(command, stdout=file, check=True)
 
 
 def write_unbag(folder, messages):

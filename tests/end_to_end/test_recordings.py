@@ -16,8 +16,11 @@ from commands import BIN, needs_memory_cap, run
 pytest.importorskip("rosbags")
 pytest.importorskip("mcap")
 import drive_forms as forms
+import text_forms
 import zstandard
 from rosbags.typesys import get_types_from_msg
+
+EXPORTS = forms.EXPORTS | text_forms.TABLES | text_forms.DOCUMENTS
 
 
 def listed(path, *flags):
@@ -65,22 +68,22 @@ def test_reference_run_holds_the_drive(reference):
     np.testing.assert_allclose(arrays["actual"][valid], arrays["expected"][valid] * [0.9, 0.8], atol=0.03)
 
 
-@pytest.mark.parametrize("name", forms.BAGS | forms.EXPORTS)
+@pytest.mark.parametrize("name", forms.BAGS | EXPORTS)
 def test_each_form_gives_the_same_dataset(name, reference, tmp_path):
     messages, wanted = reference[name in forms.BAGS or name == "unbag"]
-    (forms.BAGS | forms.EXPORTS)[name](tmp_path / name, messages)
-    if name == "foxglove.csv":  # a plot keeps no joint names, so nothing says which joints are wheels
+    (forms.BAGS | EXPORTS)[name](tmp_path / name, messages)
+    if name.startswith("foxglove"):  # a plot keeps no joint names, so nothing says which joints are wheels
         wanted = {key: array for key, array in wanted.items() if "wheels" not in key}
     assert_same_run(ingested(tmp_path / name), wanted)
 
 
-@pytest.mark.parametrize("name", forms.EXPORTS)
+@pytest.mark.parametrize("name", EXPORTS)
 def test_exports_keep_scans_routes_batteries_and_poses_with_covariance(name, tmp_path):
     messages = forms.drive(forms.PLANAR)
     forms.write_rosbag2(tmp_path / "bag", messages)
     wanted = ingested(tmp_path / "bag")
     assert {"features/scan", "features/route", "features/battery"} <= wanted.keys()
-    forms.EXPORTS[name](tmp_path / name, messages)
+    EXPORTS[name](tmp_path / name, messages)
     assert_same_run(ingested(tmp_path / name), wanted)
 
 
@@ -91,6 +94,12 @@ needs_rostopic = pytest.mark.skipif(not shutil.which("rostopic"), reason="needs 
 @pytest.mark.parametrize("topics", [forms.TABLES, forms.PLANAR])
 def test_the_real_rostopic_gives_the_dataset_of_its_bag(topics, tmp_path):
     forms.write_with_rostopic(tmp_path / "export", forms.drive(topics))
+    assert_same_run(ingested(tmp_path / "export"), ingested(tmp_path / "export.bag"))
+
+
+@needs_rostopic
+def test_the_yaml_of_the_real_rostopic_gives_the_dataset_of_its_bag(tmp_path):
+    forms.write_with_rostopic(tmp_path / "export", forms.drive(forms.TABLES), as_csv=False)
     assert_same_run(ingested(tmp_path / "export"), ingested(tmp_path / "export.bag"))
 
 

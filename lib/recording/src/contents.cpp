@@ -29,11 +29,12 @@ std::shared_ptr<const MessageType> definition_of(const Channel& channel, const T
                                                  const TypeLibrary& library) {
   try {
     return library.resolve(topic.type, embedded_declarations(channel, topic.type), topic.ros1);
-  } catch (const Malformed& fault) {
+  } catch (const Malformed&) {
+    const std::exception_ptr fault = std::current_exception();
     try {
       return library.resolve(topic.type, {}, topic.ros1);
     } catch (const Malformed&) {
-      throw fault;
+      std::rethrow_exception(fault);
     }
   }
 }
@@ -50,6 +51,8 @@ void define_topic(Topic& topic, const Channel& channel, const TypeLibrary& libra
     try {
       topic.definition = definition_of(channel, topic, library);
       topic.undecodable.clear();
+    } catch (const Unsupported& fault) {
+      topic.undecodable = fmt::format("{}; {}", fault.what(), kEchoRemedy);
     } catch (const Malformed& fault) {
       topic.undecodable = std::string(fault.what()) + "; give the type's .msg files with --msg-path";
     }

@@ -17,6 +17,16 @@ class Malformed : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// A sound message that this reader cannot decode, so that no definition would help.
+class Unsupported : public Malformed {
+ public:
+  using Malformed::Malformed;
+};
+
+/// The way around what is Unsupported: ROS itself decodes the message.
+constexpr const char* kEchoRemedy =
+    "play the bag, save the topic with `ros2 topic echo --include-message-info`, and give that file";
+
 /// Something larger than its limit. It ends the reading, where damage would only cost a part.
 class OverLimit : public Error {
  public:

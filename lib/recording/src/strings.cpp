@@ -52,6 +52,7 @@ bool natural_less(std::string_view left, std::string_view right) {
 std::string flat_topic_name(std::string_view topic) {
   std::string flat = lower_case(topic.starts_with('/') ? topic.substr(1) : topic);
   std::replace(flat.begin(), flat.end(), '/', '_');
+  std::replace(flat.begin(), flat.end(), '-', '_');
   return flat;
 }
 

@@ -33,6 +33,7 @@ std::vector<std::string> header_cells(const RowSplitter& row) {
 CsvLayout headerless_layout(LineReader& lines) {
   CsvLayout layout;
   for (std::string line; lines.number() < kMaxLinesAboveHeader && lines.next(line);) {
+    drop_publisher_gid(line);
     const std::size_t first = line.find_first_not_of(" \"-");
     if (first == std::string::npos || !is_digit(line[first])) continue;
     const auto used = [&](char separator) { return line.find(separator) != std::string::npos; };
@@ -78,6 +79,17 @@ std::optional<CsvLayout> find_csv_layout(const std::filesystem::path& path,
     }
   }
   return best;
+}
+
+void drop_publisher_gid(std::string& line) {
+  constexpr std::string_view kBytes = "'data': b";
+  const std::size_t start = line.find("{'implementation_identifier':");
+  const std::size_t bytes = line.find(kBytes, start);
+  if (bytes == std::string::npos) return;
+  const std::size_t open = bytes + kBytes.size();
+  std::size_t close = open + 1;
+  while (close < line.size() && line[close] != line[open]) close += line[close] == '\\' ? 2 : 1;
+  if (close + 1 < line.size() && line[close + 1] == '}') line.replace(start, close + 2 - start, "None");
 }
 
 void RowSplitter::add_line(std::string_view line) {

@@ -22,6 +22,10 @@ std::optional<CsvLayout> find_csv_layout(const std::filesystem::path& path,
 /// A column's name without what does not matter in a match: case, a leading "#", and "-" or a space for "_".
 std::string column_key(std::string_view name);
 
+/// Puts "None" for the publisher's GID in a row of `ros2 topic echo --csv --include-message-info`. It is a Python
+/// dictionary without quotes around it, whose bytes may look like any separator.
+void drop_publisher_gid(std::string& line);
+
 /// Splits a row into trimmed, unquoted cells, line by line.
 class RowSplitter {
  public:

@@ -101,6 +101,7 @@ bool CsvReader::next_row() {
     if (!state.row.in_quotes()) {
       if (!state.is_data_line()) continue;
       state.row_line = state.lines.number();
+      if (header().empty()) drop_publisher_gid(state.line);
     }
     state.row.add_line(state.line);
     if (state.row.bytes() > kMaxCsvRowBytes) throw OverLimit(state.path, "a row", kMaxCsvRowBytes);
@@ -177,6 +178,10 @@ bool CsvReader::unterminated() const {
 
 bool CsvReader::in_quotes() const {
   return state_->row.in_quotes() && state_->lines.number() == state_->row_line;
+}
+
+std::size_t CsvReader::line() const {
+  return state_->row_line;
 }
 
 Error CsvReader::error(const std::string& cause, const std::string& remedy) const {

@@ -91,10 +91,14 @@ std::optional<TimeUnit> likely_time_unit(std::string_view numeral, std::optional
   return shown && !(whole && usual == TimeUnit::kNanoseconds) ? shown : usual;
 }
 
+TimeUnit mcap_unit(std::string_view numeral) {
+  return numeral.find('.') != std::string_view::npos ? TimeUnit::kSeconds : TimeUnit::kNanoseconds;
+}
+
 std::optional<std::int64_t> parse_date(std::string_view text) {
   DateScanner scanner{text};
   const std::chrono::year_month_day day = scan_day(scanner);
-  const int hour = scanner.number_after("Tt _", 2);
+  const int hour = scanner.number_after("Tt _/-", 2);
   const int minute = scanner.number_after(":", 2);
   const int second = scanner.number_after(":", 2);
   std::int64_t fraction = 0;
@@ -119,6 +123,7 @@ std::int64_t TimeColumn::read(const CsvReader& reader) {
                        "write it like 2024-07-18 20:58:46.440");
   }
   const std::string numeral = reader.numeral(column_);
+  if (!unit_ && parse_whole<double>(numeral) == 0) return 0;  // in any unit, and a clock that is not yet set shows none
   if (!unit_) unit_ = likely_time_unit(numeral, usual_);
   const auto time = parse_time(numeral, unit_.value_or(TimeUnit::kNanoseconds));
   if (!time) {

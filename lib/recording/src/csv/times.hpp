@@ -21,7 +21,10 @@ std::optional<TimeUnit> unix_time_unit(std::string_view numeral);
 /// keeps it, since simulated time can look like a Unix time in a larger unit.
 std::optional<TimeUnit> likely_time_unit(std::string_view numeral, std::optional<TimeUnit> usual);
 
-/// Nanoseconds from "2024-07-18 20:58:46.44", with "T" or a zone such as "Z" or "+02:00" or neither, or from
+/// `mcap cat` writes seconds with a point, and nanoseconds without.
+TimeUnit mcap_unit(std::string_view numeral);
+
+/// Nanoseconds from "2024-07-18 20:58:46.44", with "T" or "/" for the space and with any zone, or from
 /// "18.07.2024 20:58:46". Without a zone it is taken as UTC, which keeps the differences between times.
 std::optional<std::int64_t> parse_date(std::string_view text);
 

@@ -6,7 +6,7 @@
 
 namespace terrain::recording {
 
-/// Reads a CSV file, or a folder of CSV, image and point cloud files, as messages.
+/// Reads a file of CSV, YAML or JSON, or a folder of such files, image and point cloud files, as messages.
 void read_exports(const std::filesystem::path& path, const ReadOptions& options, const TypeLibrary& library,
                   SourceSet& set);
 

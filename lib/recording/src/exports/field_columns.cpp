@@ -5,6 +5,7 @@
 
 #include "exports/field_paths.hpp"
 #include "exports/python_literal.hpp"
+#include "exports/tree_text.hpp"
 #include "strings.hpp"
 
 namespace terrain::recording {
@@ -24,7 +25,8 @@ void for_each_glued_number(std::string_view name, const Action& action) {
 std::vector<PathText> list_values(const CsvReader& reader, const FieldColumn& field) {
   std::vector<PathText> values;
   try {
-    flatten_python_list(reader.text(field.column), field.path, values);
+    const std::string_view cell = reader.text(field.column);
+    (is_ros1_message_list(cell) ? flatten_ros1_message_list : flatten_python_list)(cell, field.path, values);
   } catch (const Malformed& fault) {
     throw reader.error("the list in column " + excerpt(field.path) + " cannot be read, as " + fault.what(),
                        "export the topic again");
@@ -47,6 +49,16 @@ std::vector<std::string> row_paths(const CsvReader& reader, const std::vector<Fi
     if (values.empty()) paths.push_back(field.path + "[0]");
   }
   return paths;
+}
+
+// The index of the item of a variable array that a path leads into, with the path of that array.
+std::optional<std::pair<std::string_view, std::size_t>> array_item(const MessageType& type, std::string_view path) {
+  const std::size_t open = path.find('[');
+  if (open == std::string_view::npos) return std::nullopt;
+  const Field* array = field_at(type, path.substr(0, open));
+  const auto index = parse_whole<std::size_t>(path.substr(open + 1, path.find(']') - open - 1));
+  if (array == nullptr || array->shape != Shape::kVariableArray || !index) return std::nullopt;
+  return std::pair(path.substr(0, open), *index);
 }
 
 }  // namespace
@@ -87,11 +99,21 @@ std::shared_ptr<const MessageType> table_type(const CsvReader& reader, std::vect
 }
 
 void fill_from_row(RowMessage& message, const CsvReader& reader, const std::vector<FieldColumn>& columns) {
+  // An array that is shorter than its columns leaves the last of them empty.
+  const MessageType& type = message.type();
+  std::map<std::string_view, std::size_t> lengths;
   for (const FieldColumn& field : columns) {
+    const auto item = reader.text(field.column).empty() ? std::nullopt : array_item(type, field.path);
+    if (item) lengths[item->first] = std::max(lengths[item->first], item->second + 1);
+  }
+  for (const FieldColumn& field : columns) {
+    const auto item =
+        reader.text(field.column).empty() && !is_made_up(type) ? array_item(type, field.path) : std::nullopt;
+    if (item && item->second >= lengths[item->first]) continue;
     if (is_python_list(reader.text(field.column))) {
       for (const PathText& value : list_values(reader, field)) message.set(value.path, value.text);
     } else {
-      message.set_cell(field.path, field.column);
+      message.set_cell(field.path, reader, field.column);
     }
   }
 }

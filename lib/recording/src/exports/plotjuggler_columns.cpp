@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 
+#include "exports/angle_columns.hpp"
 #include "exports/field_paths.hpp"
 #include "faults.hpp"
 #include "strings.hpp"
@@ -120,15 +121,17 @@ std::map<std::string, std::vector<SeriesColumn>> group_series(const std::vector<
   std::vector<std::size_t> others;
   std::set<std::string> free_topics = topics;
   for (std::size_t column = 0; column < header.size(); ++column) {
-    const std::string& name = header[column];
+    const AngleColumn angle = as_angle_column(header[column]);
+    const std::string& name = angle.to_radians != 0 ? angle.part_name : header[column];
     if (name.find('/') == std::string::npos || field_path_of(name).empty()) continue;
     std::optional<Series> series = as_transform(name);
     if (!series) series = as_joint(name, topics);
     if (!series) series = as_standard_field(name, topics);
     if (!series) {
-      others.push_back(column);
+      if (angle.to_radians == 0) others.push_back(column);
       continue;
     }
+    series->field.to_radians = angle.to_radians;
     if (!series->field.path.starts_with("header.")) free_topics.erase(series->topic);
     add(std::move(*series), column);
   }

@@ -13,6 +13,7 @@ struct SeriesColumn {
   /// The joint's name, or the parent and child frame of the transform; empty for any other column.
   std::vector<std::string> key = {};
   std::string mirror = {};  ///< the path across a covariance's diagonal, which the export leaves out
+  double to_radians = 0;    ///< for an angle about the axis that `path` ends in; 0 for any other column
 };
 
 /// Splits names such as "/odom/twist/twist/linear/x", in which nothing marks where the topic ends, and groups them by

@@ -8,8 +8,11 @@
 namespace terrain::recording {
 namespace {
 
-// --include-message-info leads each row with the source time, the receive time and two sequence numbers.
-constexpr std::size_t kEchoInfoCells = 4;
+// --include-message-info leads each row with the source time, the receive time and two sequence numbers. Since
+// Kilted the publisher's GID follows, which reads as "None".
+std::size_t echo_info_cells(const CsvReader& reader) {
+  return reader.text(4) == "None" ? 5 : 4;
+}
 
 std::optional<std::int64_t> echo_receive_time(const CsvReader& reader) {
   constexpr std::int64_t kBeyondStamps = std::int64_t{1} << 32;  // no part of a stamp is that large
@@ -118,7 +121,7 @@ std::shared_ptr<const MessageType> echo_type(const std::string& topic, Spool& sp
       if (!reader.text(4).empty()) return nullptr;  // a header row, so this is some other table
       continue;
     }
-    if (auto type = guess_echo_type(reader, echo_receive_time(reader) ? kEchoInfoCells : 0)) {
+    if (auto type = guess_echo_type(reader, echo_receive_time(reader) ? echo_info_cells(reader) : 0)) {
       spool.warn("names no type, and is read as " + type->name + "; if it is another, give --topic-type " + topic +
                  "=TYPE");
       return type;
@@ -143,13 +146,13 @@ bool read_ros2_echo(const std::string& topic, Spool& spool) {
         throw reader.error("an array is cut to \"...\"", "echo it again with --full-length");
     }
     const std::optional<std::int64_t> time = echo_receive_time(reader);
-    EchoLayout layout(reader, time ? kEchoInfoCells : 0);
+    EchoLayout layout(reader, time ? echo_info_cells(reader) : 0);
     if (!layout.fit(*type)) {
       throw reader.error(fmt::format("its {} cells do not make a {}", reader.size(), type->name),
                          "correct the row, or give --topic-type " + topic + "=TYPE");
     }
     RowMessage message(type, reader, time);
-    for (const auto& [path, column] : layout.cells()) message.set_cell(path, column);
+    for (const auto& [path, column] : layout.cells()) message.set_cell(path, reader, column);
     spool.write(topic, time, message.builder());
   });
   return true;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "exports/field_paths.hpp"
 #include "strings.hpp"
@@ -37,7 +38,13 @@ std::shared_ptr<const MessageType> exported_type(Spool& spool, const std::string
 
 RowMessage::RowMessage(const std::shared_ptr<const MessageType>& type, const CsvReader& reader,
                        std::optional<std::int64_t> time, TimeUnit stamp_unit)
-    : reader_(reader), stamp_unit_(stamp_unit), builder_(type) {
+    : RowMessage(
+          type, [&reader](const std::string& cause, const std::string& remedy) { return reader.error(cause, remedy); },
+          time, stamp_unit) {}
+
+RowMessage::RowMessage(const std::shared_ptr<const MessageType>& type, RowFault fault, std::optional<std::int64_t> time,
+                       TimeUnit stamp_unit)
+    : fault_(std::move(fault)), stamp_unit_(stamp_unit), builder_(type) {
   if (time && field_at(*type, "header.stamp.nanosec") != nullptr) builder_.set_time("header.stamp", *time);
 }
 
@@ -46,15 +53,15 @@ const Field* RowMessage::find(const std::string& path) const {
   const MessageType& type = *builder_.definition();
   const Field* field = field_at(type, path);
   if (field == nullptr && !is_made_up(type)) {
-    throw reader_.error(type.name + " has no field " + excerpt(path), "name the topic's type with --topic-type");
+    throw fault_(type.name + " has no field " + excerpt(path), "name the topic's type with --topic-type");
   }
   return field;
 }
 
-void RowMessage::set_cell(const std::string& path, std::size_t column) {
+void RowMessage::set_cell(const std::string& path, const CsvReader& reader, std::size_t column) {
   const Field* field = find(path);
   if (field == nullptr) return;
-  store(path, *field, field->kind == Kind::kString ? std::string(reader_.text(column)) : reader_.numeral(column));
+  store(path, *field, field->kind == Kind::kString ? std::string(reader.text(column)) : reader.numeral(column));
 }
 
 void RowMessage::set(const std::string& path, std::string_view text) {
@@ -64,10 +71,34 @@ void RowMessage::set(const std::string& path, std::string_view text) {
 void RowMessage::set_number(const std::string& path, double number) {
   try {
     builder_.set(path, number);
+    note_part(path, number);
   } catch (const Error&) {
-    throw reader_.error(fmt::format("{} of {} cannot be {}", excerpt(path), builder_.definition()->name, number),
-                        "correct the cell");
+    throw fault_(fmt::format("{} of {} cannot be {}", excerpt(path), builder_.definition()->name, number),
+                 "correct the cell");
   }
+}
+
+void RowMessage::set_angle(const std::string& part_path, double radians) {
+  if (!std::isfinite(radians)) return;
+  attitudes_[part_path.substr(0, part_path.size() - 2)].angles.at(part_path.back() - 'x') = radians;
+}
+
+void RowMessage::note_part(const std::string& path, double number) {
+  const std::string_view parent = std::string_view(path).substr(0, path.rfind('.'));
+  if (std::isfinite(number) && (parent.ends_with("orientation") || parent.ends_with("rotation")))
+    ++attitudes_[std::string(parent)].parts;
+}
+
+const MessageBuilder& RowMessage::builder() {
+  for (const auto& [path, attitude] : std::exchange(attitudes_, {})) {
+    const auto [roll, pitch, yaw] = attitude.angles;
+    if (attitude.parts >= 4 || std::isnan(yaw) || field_at(*builder_.definition(), path + ".w") == nullptr) continue;
+    const auto [cr, cp, cy] = std::array{std::cos(roll / 2), std::cos(pitch / 2), std::cos(yaw / 2)};
+    const auto [sr, sp, sy] = std::array{std::sin(roll / 2), std::sin(pitch / 2), std::sin(yaw / 2)};
+    builder_.set(path + ".x", sr * cp * cy - cr * sp * sy).set(path + ".y", cr * sp * cy + sr * cp * sy);
+    builder_.set(path + ".z", cr * cp * sy - sr * sp * cy).set(path + ".w", cr * cp * cy + sr * sp * sy);
+  }
+  return builder_;
 }
 
 void RowMessage::store(const std::string& path, const Field& field, std::string_view text) {
@@ -83,15 +114,16 @@ void RowMessage::store(const std::string& path, const Field& field, std::string_
     } else if (is_made_up(*builder_.definition())) {
       builder_.set(path, parse_csv_number(text).value_or(std::nan("")));
     } else {
-      builder_.set(path, parse_csv_number(text).value());
+      const double number = parse_csv_number(text).value();
+      builder_.set(path, number);
+      note_part(path, number);
     }
     return;
   } catch (const std::bad_optional_access&) {  // reported below
   } catch (const Error&) {
   }
-  throw reader_.error(
-      fmt::format("{} of {} cannot be \"{}\"", excerpt(path), builder_.definition()->name, excerpt(text)),
-      "write plain numbers, without units or thousands separators");
+  throw fault_(fmt::format("{} of {} cannot be \"{}\"", excerpt(path), builder_.definition()->name, excerpt(text)),
+               "write plain numbers, without units or thousands separators");
 }
 
 }  // namespace terrain::recording

@@ -20,13 +20,14 @@ std::optional<std::int64_t> own_stamp(const Message& message) {
 }  // namespace
 
 Spool::Spool(const std::filesystem::path& recording, const ReadOptions& options, const TypeLibrary& library,
-             SourceSet& set)
+             SourceSet& set, std::map<std::string, TimeSpan> kept_spans)
     : options_(options),
       library_(library),
       set_(set),
       recording_(recording),
       scratch_(set.scratch_file()),
-      writer_(scratch_, "the scratch copy of " + recording.string(), Compression::kLz4) {}
+      writer_(scratch_, "the scratch copy of " + recording.string(), Compression::kLz4),
+      kept_spans_(std::move(kept_spans)) {}
 
 std::string Spool::topic_name(const std::string& name) const {
   for (const auto& [given, type] : options_.topic_types) {
@@ -40,6 +41,9 @@ std::shared_ptr<const MessageType> Spool::given_type(const std::string& topic) c
     if (flat_topic_name(given) != flat_topic_name(topic)) continue;
     try {
       return library_.resolve(normal_type_name(type));
+    } catch (const Unsupported& fault) {
+      throw Error(file_, "topic " + given + " cannot be read, as " + fault.what(),
+                  "leave out its --topic-type, so that its numbers are read by their names");
     } catch (const Malformed& fault) {
       throw Error(file_, "topic " + given + " cannot be read, as " + fault.what(),
                   "give the type's .msg files with --msg-path");
@@ -58,6 +62,7 @@ void Spool::read_rows(CsvReader& reader, const std::function<void()>& take) {
         throw reader.error(fmt::format("has {} cells under a header of {}", reader.size(), reader.header().size()),
                            "give every row all its cells, empty ones too");
       }
+      row_line_ = reader.line();
       take();
       cut = false;
       ++rows;
@@ -80,8 +85,14 @@ void Spool::write(const std::string& topic, std::optional<std::int64_t> time, co
     throw Error(
         file_,
         "has lost its times: " + message.definition()->name + " has no stamp, and this export keeps no receive time",
-        "ingest the bag itself, or export with PlotJuggler or `ros2 topic echo --csv --include-message-info`");
+        "ingest the bag itself, or export with PlotJuggler or `ros2 topic echo --include-message-info`");
   }
+  const auto kept = kept_spans_.find(topic);
+  if (kept != kept_spans_.end() && (*time < kept->second.first || *time > kept->second.last)) {
+    if (strays_++ == 0) stray_line_ = row_line_;
+    return;
+  }
+  if (!topic.ends_with("tf_static")) times_.add(topic, *time);
   TimeTally& tally = tallies_[topic];
   const auto rough = static_cast<double>(*time);
   if (tally.rows++ == 0) tally = {rough, rough, *time, 1, 0};
@@ -97,9 +108,14 @@ void Spool::warn(const std::string& text) {
 
 void Spool::begin_file(const std::filesystem::path& file) {
   file_ = file;
+  strays_ = row_line_ = 0;
 }
 
 void Spool::end_file(const std::string& format) {
+  if (strays_ > 0) {
+    warn(fmt::format("left out {} message(s) whose times lie months from all others{}, as when a clock is not yet set",
+                     strays_, stray_line_ > 0 ? fmt::format(", the first in line {}", stray_line_) : ""));
+  }
   for (const auto& [topic, tally] : std::exchange(tallies_, {})) {
     const double seconds = (tally.high - tally.low) * 1e-9;
     const bool coarse =
@@ -125,6 +141,8 @@ void Spool::end_file(const std::string& format) {
 }
 
 void Spool::finish() {
+  if (const std::string split = times_.describe_split_clocks(); !split.empty())
+    set_.warnings.push_back(recording_.string() + ": " + split);
   const std::int64_t start = writer_.span().start;
   for (const Message& message : static_transforms_) {
     writer_.write(message.topic().name, *message.topic().definition, start, message.payload().view);

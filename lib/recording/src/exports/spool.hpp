@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "containers/bag_files.hpp"
+#include "exports/time_spans.hpp"
 #include "messages/type_library.hpp"
 #include "terrain/recording/csv_reader.hpp"
 #include "terrain/recording/recording.hpp"
@@ -15,11 +16,13 @@ namespace terrain::recording {
 /// In nanoseconds. No topic of a drive comes faster, so numbers that lie closer together are not times in that unit.
 constexpr std::int64_t kLeastMeanTimeStep = 100'000;
 
-/// Collects the messages that CSV files give in a scratch MCAP file, which is then read like any other. So rows may
+/// Collects the messages that text files give in a scratch MCAP file, which is then read like any other. So rows may
 /// come in any order, memory stays bounded, and every fault of a file shows when the recording is opened.
 class Spool {
  public:
-  Spool(const std::filesystem::path& recording, const ReadOptions& options, const TypeLibrary& library, SourceSet& set);
+  /// The messages of a topic in `kept_spans` are left out where they lie outside of its span.
+  Spool(const std::filesystem::path& recording, const ReadOptions& options, const TypeLibrary& library, SourceSet& set,
+        std::map<std::string, TimeSpan> kept_spans);
 
   /// The topic's name as the user gave it with a type, where `name` is that with "_" for "/"; otherwise `name`.
   std::string topic_name(const std::string& name) const;
@@ -39,6 +42,7 @@ class Spool {
   const std::filesystem::path& file() const { return file_; }
   /// Adds the messages, if there are any, to the set as a source.
   void finish();
+  const TimeSpans& times() const { return times_; }
 
  private:
   struct TimeTally {
@@ -57,6 +61,11 @@ class Spool {
   McapWriter writer_;
   std::filesystem::path file_;
   std::map<std::string, TimeTally> tallies_;
+  TimeSpans times_;
+  std::map<std::string, TimeSpan> kept_spans_;
+  std::size_t strays_ = 0;                  ///< messages of this file outside of those spans
+  std::size_t row_line_ = 0;                ///< of the CSV row at hand, or 0
+  std::size_t stray_line_ = 0;              ///< of the first stray
   std::vector<Message> static_transforms_;  ///< whose stamps are stale, so they go to the start of the recording
 };
 

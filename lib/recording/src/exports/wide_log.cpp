@@ -127,7 +127,7 @@ class MappedTopic {
       if (cell.is_number) {
         message.set_number(cell.path, cell.scale * reader_.number(cell.column));
       } else {
-        message.set_cell(cell.path, cell.column);
+        message.set_cell(cell.path, reader_, cell.column);
       }
     }
     spool.write(topic_.name, time, message.builder());

@@ -169,7 +169,7 @@ class IdlParser {
     if (word == "long") return {"", sign + (tokens_.accept("long") ? "int64" : "int32")};
     if (const auto found = kRenamed.find(word); found != kRenamed.end()) return {"", sign + found->second};
     if (word.ends_with("string") && tokens_.accept("<")) tokens_.skip_past(">");
-    if (primitive_kind(word) || word == "wstring") return {"", std::string(word)};
+    if (primitive_kind(word) || word == "wstring" || word == "wchar") return {"", std::string(word)};
     const std::string last(word.substr(word.rfind(':') + 1));
     if (const auto found = aliases_.find(last); found != aliases_.end()) return found->second;
     return {"", normal_type_name(last == word ? scope + last : std::string(word))};

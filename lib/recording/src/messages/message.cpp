@@ -32,6 +32,10 @@ Value Message::decode() const {
     const std::size_t leftover = bytes.size() - cursor.offset();
     if (leftover > (topic_->ros1 ? 0 : kMaxCdrLeftover))
       throw Malformed(fmt::format("{} bytes are left over", leftover));
+  } catch (const Unsupported& fault) {
+    throw Error(topic_->source,
+                fmt::format("a message of {} cannot be decoded: {}", excerpt(topic_->name), fault.what()),
+                std::string("set its publisher's middleware to XCDR1 and record again, or ") + kEchoRemedy);
   } catch (const Malformed& fault) {
     throw Error(topic_->source,
                 fmt::format("a message of {} does not read as {}: {}", excerpt(topic_->name), excerpt(topic_->type),

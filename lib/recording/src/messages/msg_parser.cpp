@@ -13,7 +13,8 @@ namespace {
 
 // A name without a package is in the package of the type that uses it.
 std::string qualified_type(std::string_view word, const std::string& owner) {
-  if (primitive_kind(word) || word == "wstring" || word == "time" || word == "duration") return std::string(word);
+  if (primitive_kind(word) || word == "wstring" || word == "wchar" || word == "time" || word == "duration")
+    return std::string(word);
   if (word == "Header") return "std_msgs/msg/Header";
   if (word.find('/') != std::string_view::npos) return normal_type_name(word);
   return normal_type_name(owner.substr(0, owner.find('/')) + "/" + std::string(word));

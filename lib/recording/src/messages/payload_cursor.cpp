@@ -26,8 +26,11 @@ const char* encoding_name(std::uint8_t id) {
 void check_cdr_preamble(ByteSpan payload) {
   if (payload.size() < kCdrPreamble) throw Malformed("it is too short to be CDR");
   if (payload[0] == 0 && payload[1] <= 1) return;
-  throw Malformed(fmt::format("its encoding is {} ({:02x} {:02x}), and only classic CDR is read",
-                              payload[0] == 0 ? encoding_name(payload[1]) : "unknown", payload[0], payload[1]));
+  const std::string_view name = payload[0] == 0 ? encoding_name(payload[1]) : "unknown";
+  const std::string cause =
+      fmt::format("its encoding is {} ({:02x} {:02x}), and only classic CDR is read", name, payload[0], payload[1]);
+  if (name == "unknown") throw Malformed(cause);
+  throw Unsupported(cause);
 }
 
 double PayloadCursor::read_number(Kind kind) {

@@ -56,7 +56,10 @@ class TypeLibrary::Resolver {
   }
 
   void resolve_field(Field& field, std::size_t level) {
-    if (field.type == "wstring") throw Malformed("it has a wstring field, which middlewares encode differently");
+    if (field.type == "wstring" || field.type == "wchar") {
+      throw Unsupported(
+          fmt::format("its field {} is a {}, which middlewares encode differently", excerpt(field.name), field.type));
+    }
     if (const auto kind = primitive_kind(field.type)) {
       field.kind = ros1_ && field.type == "byte" ? Kind::kInt8 : *kind;
       return;

@@ -48,6 +48,8 @@ class CsvReader {
   /// Whether the last line of the file opens a quote and ends within it, for which next_row() has thrown.
   bool in_quotes() const;
 
+  /// Where the row starts, from 1.
+  std::size_t line() const;
   /// An error that names the file and the row's line.
   Error error(const std::string& cause, const std::string& remedy) const;
 
