@@ -1,1 +1,1 @@
-terrain_add_app(terrain-ingest terrain::ingest)
+terrain_add_app(terrain-ingest terrain::ingest terrain::data)
