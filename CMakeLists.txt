@@ -16,7 +16,7 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
 # Lowest first: a stage may use only those before it.
-set(TERRAIN_STAGES base solver control data learn features recording streams ingest sim eval sweep report)
+set(TERRAIN_STAGES base solver control data learn features recording streams ingest sim eval sweep report live)
 foreach(stage IN LISTS TERRAIN_STAGES)
   add_subdirectory(lib/${stage})
 endforeach()

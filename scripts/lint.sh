@@ -31,7 +31,7 @@ configure "$build/lint" -DTERRAIN_BUILD_TESTS=ON -DTERRAIN_BUILD_BENCHMARKS=ON
 read -ra flags <<< "$(grep -oP -e ' -(I|isystem )[^ ]+| -D[A-Z_]+(?= )' "$build/lint/compile_commands.json" | sort -u | xargs)"
 flags=(-std=c++20 -Ilib/recording/src "${flags[@]}" '-DTERRAIN_VERSION=""' '-DTERRAIN_SOURCE_DIR=""' -w)
 folders=$(IFS='|' && echo "${*%/}")
-groups=('lib/(base|solver|control|data|learn|eval|sweep|report)' 'lib/(features|recording|streams|ingest|sim)|fuzz' tests 'apps|bench|examples')
+groups=('lib/(base|solver|control|data|learn|eval|sweep|report)' 'lib/(features|recording|streams|ingest|sim|live)|fuzz' tests 'apps|bench|examples')
 for index in "${!groups[@]}"; do
   on_files '*.cpp' printf '%s\n' | grep -E "^(${groups[index]})/" | grep -E "(^|/)(${folders:-.*})/" |
     awk -v root="$root" '{

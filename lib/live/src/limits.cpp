@@ -1,0 +1,57 @@
+#include "limits.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "terrain/base/error.hpp"
+
+namespace terrain::live {
+
+void validate(const PilotOptions& options) {
+  if (!options.input.empty() + options.route.has_value() + !options.path.empty() != 1) {
+    throw UsageError("", "there must be one way to drive", "give one of --input, --route and --path");
+  }
+  if (options.speed && !options.input.empty()) {
+    throw UsageError("--speed", "is for a route or path", "leave it out, or give --max-speed");
+  }
+  struct Range {
+    const char* flag;
+    std::optional<double> value;
+    double most;
+  };
+  for (const auto& [flag, value, most] : {Range{"--speed", options.speed, 50},
+                                          {"--max-speed", options.max_speed, 50},
+                                          {"--max-yaw-rate", options.max_yaw_rate, 50},
+                                          {"--max-acceleration", options.max_acceleration, 1000},
+                                          {"--max-yaw-acceleration", options.max_yaw_acceleration, 1000},
+                                          {"--max-offset", options.max_offset, 1000},
+                                          {"--input-timeout", options.input_timeout, 10},
+                                          {"--hold", options.hold, 3600}}) {
+    if (!value || (*value > 0 && *value <= most)) continue;
+    throw UsageError(flag, fmt::format("cannot be {}", *value),
+                     fmt::format("give a number above 0 and at most {}", most));
+  }
+}
+
+control::ControllerOptions controller_options(const control::Model& model, const PilotOptions& options,
+                                              const Wiring& wiring) {
+  control::ControllerOptions chosen;
+  chosen.offset_law = options.offset_law;
+  chosen.lowest_command = model.lowest_behavior;
+  chosen.highest_command = model.highest_behavior;
+  const std::array limits{options.max_speed, options.max_yaw_rate};
+  for (Eigen::Index axis = 0; axis < 2; ++axis) {
+    const std::optional<double>& limit = limits.at(axis);
+    if (!limit) continue;
+    chosen.lowest_command[axis] = -*limit;
+    chosen.highest_command[axis] = *limit;
+  }
+  // In the shadow each command would be held to within one frame's change of the driver's, and so say nothing.
+  if (!options.shadow)
+    chosen.max_acceleration = Eigen::Vector2d(options.max_acceleration, options.max_yaw_acceleration);
+  chosen.stale_after = std::clamp(wiring.find("actual")->max_age, chosen.stale_after, 60.0);
+  return chosen;
+}
+
+}  // namespace terrain::live

@@ -1,0 +1,231 @@
+#include "wiring.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "terrain/base/error.hpp"
+#include "terrain/features/frame_builder.hpp"
+#include "terrain/streams/motion.hpp"
+#include "terrain/streams/names.hpp"
+
+namespace terrain::live {
+namespace {
+
+const std::string kTwist = "geometry_msgs/msg/Twist";
+const std::string kTwistStamped = "geometry_msgs/msg/TwistStamped";
+const std::string kTransforms = "tf2_msgs/msg/TFMessage";
+
+/// The first topic that the config names for a role, or nothing. A running robot is never searched: a guess that is
+/// harmless in a dataset could steer by the wrong sensor.
+std::string topic_of(const streams::RobotConfig& config, const std::string& role) {
+  const auto found = config.sources.find(role);
+  if (found == config.sources.end() || found->second.disabled) return "";
+  const auto& topics = found->second.topics;
+  return topics.empty() || topics.front() == "auto" ? "" : topics.front();
+}
+
+/// The role in which the recordings have what the base got.
+std::string base_role(const streams::RobotConfig& config) {
+  return topic_of(config, "command").empty() ? "expected" : "command";
+}
+
+std::set<std::string> used_modalities(const control::Model& model) {
+  std::set<std::string> used;
+  for (const control::LaggedMap* map : {&model.policy, &model.forecast}) {
+    for (const control::ModalityWeights& modality : map->modalities) {
+      if (!modality.weights.isZero(0)) used.insert(modality.name);
+    }
+  }
+  return used;
+}
+
+bool takes_prompt_sensors(const control::Model& model, control::OffsetLaw law) {
+  return law == control::OffsetLaw::kGainPi ||
+         (law == control::OffsetLaw::kModel && model.method == control::Method::kConsistentPlus);
+}
+
+class WiringBuilder {
+ public:
+  WiringBuilder(const control::Model& model, const PilotOptions& options, const std::string& name)
+      : model_(model), options_(options), name_(name) {
+    config_ = streams::load_config(options.config, options.settings, model.robot);
+    take_feature_settings();
+  }
+
+  Wiring wiring() {
+    for (const std::string& role : streams::MotionTracker(config_).roles()) need(role, "the robot's motion");
+    for (const std::string& modality : used_modalities(model_)) {
+      if (modality == "route" && options_.input.empty()) continue;  // the follower knows it
+      need(role_of(modality), "the modality \"" + modality + "\"").modalities.push_back(modality);
+    }
+    if (takes_prompt_sensors(model_, options_.offset_law)) {
+      if (!topic_of(config_, "imu").empty()) add("imu");
+      if (!topic_of(config_, "wheels").empty() && model_.response.wheel_weights.size() > 0) add("wheels");
+    }
+    if (!topic_of(config_, "stop").empty()) add("stop", {topic_of(config_, "stop"), "std_msgs/msg/Bool", true, 10});
+    add_behavior_topics();
+    add_calibration_topics();
+    wiring_.command_type = command_type();
+    for (const Wire& wire : wiring_.wires) list(wire.source);
+    return wiring_;
+  }
+
+ private:
+  /// The model's weights fit no other settings than its own, whatever the config says.
+  void take_feature_settings() {
+    std::map<std::string, std::string> texts = model_.feature_settings;
+    std::erase_if(texts, [](const auto& entry) { return entry.second.empty(); });
+    config_.features = features::settings_from_text(texts);
+    const std::set<std::string> used = used_modalities(model_);
+    for (const char* modality : {"hog", "lbp", "elevation", "imu", "scan"}) {
+      if (!used.contains(modality) || texts.contains(modality)) continue;
+      throw Error(name_, fmt::format("it does not say how its modality \"{}\" is computed", modality),
+                  "train it on a dataset from terrain-ingest");
+    }
+    if (!used.contains("hog")) config_.features.hog.reset();
+    if (!used.contains("lbp")) config_.features.lbp.reset();
+    // A robot may publish its joints in several messages, so the first to come cannot tell which they are.
+    for (const char* role : {"wheels", "motor"}) {
+      streams::SourceConfig& source = config_.sources.at(role);
+      const auto names = config_.features.values.find(role);
+      if (!source.joints.empty() || names == config_.features.values.end()) continue;
+      for (const std::string& name : names->second) source.joints.push_back(name.substr(0, name.rfind('.')));
+    }
+  }
+
+  std::string role_of(const std::string& modality) const {
+    if (modality == "hog" || modality == "lbp") return "camera";
+    if (modality == "elevation") {
+      const bool depth_wins = config_.sources.at("depth").typed || topic_of(config_, "cloud").empty();
+      return depth_wins && !topic_of(config_, "depth").empty() ? "depth" : "cloud";
+    }
+    const auto names = config_.features.values.find(modality);
+    const bool stands_in = modality == "wheels" && names != config_.features.values.end() && !names->second.empty() &&
+                           names->second.front().starts_with("actual.");
+    return stands_in ? "actual" : modality;
+  }
+
+  Wire& need(const std::string& role, const std::string& purpose) {
+    if (topic_of(config_, role).empty()) {
+      const bool has_flag = std::ranges::count(streams::kRoles, role) > 0 && role != "route";
+      throw Error(name_, "no topic is known for " + purpose + ", which it needs",
+                  has_flag
+                      ? "name one with --" + role + " TOPIC"
+                      : fmt::format(R"(give "values": {{"{}": {{"topic": ..., "fields": [...]}}}} in --config)", role));
+    }
+    Wire& wire = add(role);
+    wire.needed = true;
+    return wire;
+  }
+
+  Wire& add(const std::string& role) {
+    const streams::SourceConfig& source = config_.sources.at(role);
+    const bool large = role == "camera" || role == "cloud" || role == "depth";
+    Wire& wire = add(role, {topic_of(config_, role), source.type, false, large ? 1U : 100U});
+    wire.max_age = source.max_age.value_or(features::FrameBuilder::kDefaultMaxAge);
+    return wire;
+  }
+
+  Wire& add(const std::string& role, Source source) {
+    const auto found = std::ranges::find(wiring_.wires, role, &Wire::role);
+    if (found != wiring_.wires.end()) return *found;
+    source.topic = options_.resolve(source.topic);
+    return wiring_.wires.emplace_back(Wire{role, std::move(source)});
+  }
+
+  void add_behavior_topics() {
+    const std::string output = options_.resolve(options_.output);
+    const std::string input = options_.input.empty() ? "" : options_.resolve(options_.input);
+    if (!input.empty()) {
+      if (input == output && !options_.shadow) {
+        throw UsageError("--input", "is " + input + ", as is the output, so each command would be corrected again",
+                         "remap the planner's or joystick's output to a topic of its own");
+      }
+      Wire& wire = add("expected", {options_.input, "", false, 10});
+      wire.needed = true;
+      wire.max_age = options_.input_timeout;
+    }
+    if (!options_.path.empty()) add(kPathRole, {options_.path, "nav_msgs/msg/Path", true, 1});
+
+    std::string base = options_.base_topic.empty() ? topic_of(config_, base_role(config_)) : options_.base_topic;
+    if (base.empty() && options_.shadow) base = options_.output;
+    if (base.empty() || base == "none") return;
+    const std::string resolved = options_.resolve(base);
+    if (!options_.shadow && (resolved == input || resolved == output)) return;  // nothing lies in between
+    add("command", {base, "", false, 10}).max_age = config_.command_timeout;
+  }
+
+  void add_calibration_topics() {
+    bool fixed = !config_.sources.at("actual").recorded && !config_.sources.at("actual").mount;
+    bool moving = !options_.path.empty();
+    for (const char* role : {"cloud", "depth", "scan", "imu"}) {
+      const streams::SourceConfig& source = config_.sources.at(role);
+      if (wiring_.find(role) == nullptr || source.mount) continue;
+      fixed = true;
+      moving = moving || !source.fallback_mount;
+    }
+    const std::string actual = topic_of(config_, "actual");
+    if (streams::ends_with_name(actual, "tf")) {
+      add(kTfRole, {actual, kTransforms, false, 100});
+      add(kStaticTfRole, {actual + "_static", kTransforms, true, 100});
+    }
+    if (moving) add(kTfRole, {"/tf", kTransforms, false, 100});
+    if (moving || fixed) add(kStaticTfRole, {"/tf_static", kTransforms, true, 100});
+
+    if (wiring_.find("depth") == nullptr) return;
+    std::string& info = config_.sources.at("depth").camera_info;
+    const std::string depth = topic_of(config_, "depth");
+    if (info.empty()) info = depth.substr(0, depth.rfind('/') + 1) + "camera_info";
+    info = add(kCameraInfoRole, {info, "sensor_msgs/msg/CameraInfo", true, 1}).source.topic;
+  }
+
+  std::string command_type() const {
+    if (options_.output_type != CommandType::kRecorded) {
+      return options_.output_type == CommandType::kTwist ? kTwist : kTwistStamped;
+    }
+    std::string type = config_.sources.at(base_role(config_)).type;
+    if (type.empty()) {
+      const streams::RobotConfig recorded = streams::load_config({}, {}, model_.robot);
+      type = recorded.sources.at(base_role(recorded)).type;
+    }
+    if (type.empty() || type == kTwist || type == kTwistStamped) return type.empty() ? kTwist : type;
+    throw Error(name_, "its robot took " + type + ", which cannot be published",
+                "give --output-type twist, and convert that in a node of your own");
+  }
+
+  void list(const Source& source) {
+    const auto known = std::ranges::find(wiring_.sources, source.topic, &Source::topic);
+    if (known == wiring_.sources.end()) return wiring_.sources.push_back(source);
+    if (known->type.empty()) known->type = source.type;
+  }
+
+  const control::Model& model_;
+  const PilotOptions& options_;
+  const std::string& name_;
+  Wiring wiring_;
+  streams::RobotConfig& config_ = wiring_.config;
+};
+
+}  // namespace
+
+const Wire* Wiring::find(const std::string& role) const {
+  const auto found = std::ranges::find(wires, role, &Wire::role);
+  return found == wires.end() ? nullptr : &*found;
+}
+
+control::Model model_for(control::Model model, const PilotOptions& options) {
+  const auto silence = [](control::LaggedMap& map) {
+    for (control::ModalityWeights& modality : map.modalities) modality.weights.setZero();
+  };
+  if (!options.input.empty() || options.speed) silence(model.policy);
+  if (options.offset_law != control::OffsetLaw::kModel) silence(model.forecast);
+  return model;
+}
+
+Wiring wire_up(const control::Model& model, const PilotOptions& options, const std::string& name) {
+  return WiringBuilder(model, options, name).wiring();
+}
+
+}  // namespace terrain::live

@@ -1,0 +1,1 @@
+terrain_add_tests(live terrain::live terrain::ingest terrain::features)

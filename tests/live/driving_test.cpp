@@ -1,0 +1,140 @@
+#include <cmath>
+
+#include "rig.hpp"
+
+namespace terrain::live {
+namespace {
+
+PilotOptions on_a_path() {
+  PilotOptions options = following();
+  options.route.reset();
+  options.path = "/plan";
+  return options;
+}
+
+TEST(Correcting, MakesTheRobotDoWhatTheInputAsks) {
+  Rig rig(correcting());
+  const Tick& tick = rig.run(6);
+  EXPECT_EQ(tick.state, State::kDriving);
+  EXPECT_EQ(tick.expected, rig.request);
+  EXPECT_NEAR(rig.actual[0], 0.5, 0.005);
+  EXPECT_NEAR(rig.actual[1], 0.2, 0.005);
+}
+
+TEST(Correcting, KeepsToTheLimitsOfSpeedAndAcceleration) {
+  PilotOptions options = correcting();
+  options.max_speed = 0.3;
+  options.max_yaw_rate = 0.1;
+  options.max_acceleration = 0.2;
+  options.max_yaw_acceleration = 0.3;
+  Rig rig(options);
+  EXPECT_EQ(rig.run(3).command, (Behavior{0.3, 0.1}));
+  rig.request = {-1, -1};
+  EXPECT_EQ(rig.run(5).command, (Behavior{-0.3, -0.1}));
+  for (std::size_t index = 1; index < rig.ticks.size(); ++index) {
+    ASSERT_LE(std::abs(rig.ticks[index].command[0] - rig.ticks[index - 1].command[0]), 0.2 / 30 + 1e-9);
+    ASSERT_LE(std::abs(rig.ticks[index].command[1] - rig.ticks[index - 1].command[1]), 0.3 / 30 + 1e-9);
+  }
+}
+
+TEST(Correcting, AnInputOfZeroIsObeyedAtOnce) {
+  Rig rig(correcting());
+  rig.run(3);
+  rig.request = {};
+  for (int frame = 0; frame < 90; ++frame) ASSERT_EQ(rig.run(0).command, Behavior{});
+  EXPECT_TRUE(rig.ticks.back().publish);
+}
+
+TEST(Correcting, InTheShadowComputesButNeverPublishes) {
+  PilotOptions options = correcting();
+  options.shadow = true;
+  Rig rig(options);
+  rig.joystick = rig.request;
+  const Tick tick = rig.run(20);
+  EXPECT_EQ(tick.state, State::kDriving);
+  EXPECT_GE(tick.command[0], 0.5);
+  EXPECT_LT(tick.command[0], 0.7);  // 0.625 would be right, and the limit is 2
+  rig.pressed = true;
+  rig.run(1);
+  EXPECT_TRUE(std::ranges::none_of(rig.ticks, &Tick::publish));
+}
+
+TEST(Following, GoesAtTheModelsSpeedOrAtAFixedOne) {
+  Rig by_model(following());
+  EXPECT_NEAR(by_model.run(3).expected[0], 0.6, 1e-6);
+  PilotOptions options = following();
+  options.speed = 0.25;
+  Rig fixed(options);
+  fixed.silent = {"/grip"};
+  EXPECT_NEAR(fixed.run(3).expected[0], 0.25, 1e-6);
+}
+
+TEST(Following, TakesAPathInAnotherFrameThroughTf) {
+  Rig rig(on_a_path());
+  EXPECT_EQ(rig.run(1).text, "waiting for /plan");
+  rig.send_path({{10, 20}, {10, 23}}, "map");
+  EXPECT_EQ(rig.run(1).reason, "no-transform");
+  MessageBuilder link("tf2_msgs/msg/TFMessage");  // odom lies at (10, 20), and its x points along the map's y
+  link.set_text("transforms[0].header.frame_id", "map").set_text("transforms[0].child_frame_id", "odom");
+  link.set_numbers("transforms[0].transform.translation", {10, 20, 0});
+  link.set_numbers("transforms[0].transform.rotation", {0, 0, std::sqrt(0.5), std::sqrt(0.5)});
+  rig.send("/tf", link);
+  EXPECT_EQ(rig.run(12).reason, "goal");
+  EXPECT_NEAR(rig.pose.x, 3, 0.1);
+  EXPECT_NEAR(rig.pose.y, 0, 0.02);
+}
+
+TEST(Following, ANewPathTakesOverWithoutAHaltAndAnEmptyOneStops) {
+  Rig rig(on_a_path());
+  rig.send_path({{0, 0}, {9, 0}}, "odom");
+  rig.run(3);
+  rig.send_path({{rig.pose.x, 0}, {9, 0.1}}, "odom");
+  EXPECT_GT(rig.run(0).command[0], 0.6);
+  rig.send_path({{0, 0}, {NAN, 0}}, "odom");
+  EXPECT_EQ(rig.run(0).state, State::kDriving);
+  EXPECT_EQ(rig.health("malformed messages"), "1");
+  rig.send_path({}, "odom");
+  const Tick& tick = rig.run(0);
+  EXPECT_EQ(tick.reason, "no-route");
+  EXPECT_TRUE(tick.publish);
+  EXPECT_EQ(tick.command, Behavior{});
+}
+
+TEST(Multiplexer, NothingWindsUpWhileAnotherHasTheRobot) {
+  const auto fastest_after = [](const std::string& base_topic) {
+    PilotOptions options = correcting();
+    options.base_topic = base_topic;
+    Rig rig(options);
+    rig.run(5);
+    rig.joystick = {0.2, 0.1};
+    const Tick held = rig.run(30);
+    EXPECT_TRUE(held.publish);
+    EXPECT_EQ(held.state, base_topic.empty() ? State::kOverridden : State::kDriving);
+    rig.joystick.reset();
+    double fastest = 0;
+    for (int frame = 0; frame < 150; ++frame) fastest = std::max(fastest, kPlantGain * rig.run(0).command[0]);
+    EXPECT_EQ(rig.ticks.back().state, State::kDriving);
+    return fastest;
+  };
+  EXPECT_NEAR(fastest_after(""), 0.5, 0.06);
+  EXPECT_GT(fastest_after("none"), 0.7);  // what watching the base's topic prevents
+}
+
+TEST(Multiplexer, ALockedOneIsKnownByItsSilence) {
+  Rig rig(correcting());
+  rig.run(2);
+  rig.silent = {"/base/cmd_vel"};
+  EXPECT_EQ(rig.run(1).state, State::kOverridden);
+  rig.silent.clear();
+  EXPECT_EQ(rig.run(0.1).state, State::kDriving);
+}
+
+TEST(Multiplexer, ATopicThatWasNeverHeardProvesNothing) {
+  Rig rig(correcting());
+  rig.silent = {"/base/cmd_vel"};
+  EXPECT_EQ(rig.run(6).state, State::kDriving);
+  EXPECT_NEAR(rig.actual[0], 0.5, 0.005);
+}
+
+}  // namespace
+}  // namespace terrain::live
