@@ -50,7 +50,7 @@ void record(const SimFlags& flags) {
 void calibrate(const SimFlags& flags) {
   std::vector<sim::Track> tracks = sim::find_tracks(flags.tracks);
   if (tracks.empty()) {
-    tracks = sim::paper_tracks();
+    tracks = sim::tracking_tracks();
     tracks.push_back(sim::find_track("ice"));
   }
   const auto rows = sim::calibrate(tracks, flags.trials, flags.seed);
@@ -97,7 +97,7 @@ void define_sim(CommandLine& line, SimFlags& flags) {
   command->add_option("--trials", flags.trials, "Trials of each kind on each track")
       ->check(CLI::Range(1, 10000))
       ->capture_default_str();
-  add_tracks(command, "all nine, and ice");
+  add_tracks(command, "all that are built in");
 
   command = add_command("preview", "Draw a track, with the driver's path and the camera's views",
                         [&line](const SimFlags& chosen) {

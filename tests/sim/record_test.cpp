@@ -5,6 +5,7 @@
 #include "terrain/data/dataset_file.hpp"
 #include "terrain/ingest/ingest.hpp"
 #include "terrain/sim/model_pilot.hpp"
+#include "terrain/sim/plan.hpp"
 
 namespace terrain::sim {
 namespace {
@@ -42,7 +43,7 @@ TEST_P(RoundTrip, FeaturesInTheLoopEqualThoseIngestedFromTheRecording) {
   const TrialSetup setup = make_setup(track, 5, Purpose::kTest, 0);
   const Layout layout(track, setup.seed);
   Sensors sensors(setup, layout);
-  ModelPilot pilot(model, {});
+  ModelPilot pilot(model, {}, line_route(layout));
   std::vector<std::string> modalities;
   for (const control::InputBlock& input : pilot.inputs()) modalities.push_back(input.name);
   EXPECT_THAT(modalities, testing::IsSupersetOf({"elevation", "hog", "imu", "lbp", "route", "wheels"}));

@@ -48,7 +48,7 @@ TEST(Robot, SlipsByDragOverSlipStiffness) {
   Track track = level_track();
   track.sections[0].surface.rolling_resistance = 0.1;
   track.sections[0].surface.slip_stiffness = 0.5;
-  const RobotState state = state_after(track, {}, {0.6, 0});
+  const RobotState state = state_after(track, {}, {0.7, 0});
   EXPECT_NEAR(1 - state.velocity.x() / (state.wheel_speed[0] * 0.1651), 0.1 / 0.5, 0.005);
   double torque = 0;
   for (const double wheel : state.wheel_torque) torque += wheel;
@@ -82,6 +82,27 @@ TEST(Robot, BrakingHardDoesNotTripTheDrive) {
   hold(robot, {-1, 0}, 2);
   EXPECT_FALSE(robot.state().tripped);
   EXPECT_LT(robot.state().velocity.x(), -0.9);
+}
+
+TEST(Robot, SlipsMoreUphillAndSlidesDownASideSlope) {
+  Track track = level_track();
+  track.sections[0].surface.slip_stiffness = 1;
+  track.sections[0].grade = 0.15;
+  const RobotState climbing = state_after(track, {}, {0.6, 0});
+  EXPECT_NEAR(1 - climbing.velocity.x() / (climbing.wheel_speed[0] * 0.1651), std::sin(std::atan(0.15)), 0.005);
+  EXPECT_NEAR(euler_angles(climbing.orientation).y(), -std::atan(0.15), 0.01);
+  track.sections[0].grade = 0;
+  track.sections[0].side_slope = 0.1;
+  EXPECT_LT(state_after(track, {}, {0.6, 0}).velocity.y(), -0.05);
+}
+
+// A Warthog's forward gain on gravel and sand falls by 0.74 to 0.92 t, and its yaw gain by 0.19 to 0.30 s.
+TEST(Calibration, SlipDependsOnTheCommandAsARealRobotsDoes) {
+  for (const char* name : {"gravel", "sand"}) {
+    const SlipLaws laws = measure_slip_laws(find_track(name), 1);
+    EXPECT_NEAR(laws.forward.by_turn, -0.83, 0.15) << name;
+    EXPECT_NEAR(laws.yaw.by_speed, -0.25, 0.15) << name;
+  }
 }
 
 // The ranges are those of a Warthog in the DRIVE logs (Baril et al., 2023), widened by 0.02 where they are one figure.

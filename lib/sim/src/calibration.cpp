@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <Eigen/LU>
+
 #include "terrain/base/json.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/base/parallel.hpp"
@@ -50,6 +52,14 @@ std::string tally_cells(const Tally& tally) {
                      tally.failure_count());
 }
 
+std::string law_text(const GainLaw& law) {
+  return fmt::format("{:.2f} {:+.2f} s {:+.2f} t", law.level, law.by_speed, law.by_turn);
+}
+
+Json law_json(const GainLaw& law) {
+  return {{"level", law.level}, {"by_speed", law.by_speed}, {"by_turn", law.by_turn}};
+}
+
 Json tally_json(const Tally& tally) {
   return {{"traversal_time", tally.traversal_time ? Json(*tally.traversal_time) : Json()},
           {"failures", tally.failure_count()},
@@ -77,13 +87,40 @@ SlipRatios measure_slip(const Track& track, std::uint64_t seed) {
   return ratios;
 }
 
+SlipLaws measure_slip_laws(const Track& track, std::uint64_t seed) {
+  constexpr int kSteps = 8;
+  constexpr double kHalfTrack = husky::kTrack / 2;
+  std::array<Eigen::Matrix3d, 2> squares = {Eigen::Matrix3d::Zero(), Eigen::Matrix3d::Zero()};
+  std::array<Eigen::Vector3d, 2> products = {Eigen::Vector3d::Zero(), Eigen::Vector3d::Zero()};
+  for (int along = 0; along < kSteps; ++along) {
+    for (int across = 0; along + across < kSteps; ++across) {
+      const Layout layout(track, trial_seed(seed, Purpose::kCalibration, track, along * kSteps + across));
+      const Eigen::Vector3d terms(1, (along + 0.5) / kSteps, (across + 0.5) / kSteps);
+      const Behavior ideal = husky::kTopSpeed * Behavior(terms[1], terms[2] / kHalfTrack);
+      const Behavior actual = steady_behavior(layout, {ideal[0], ideal[1] / husky::kSkidFactor});
+      for (int axis = 0; axis < 2; ++axis) {
+        squares[axis] += ideal[axis] * ideal[axis] * terms * terms.transpose();
+        products[axis] += ideal[axis] * actual[axis] * terms;
+      }
+    }
+  }
+  const auto law = [&](int axis) {
+    const Eigen::Vector3d fit = squares[axis].inverse() * products[axis];
+    return GainLaw{fit[0], fit[1], fit[2]};
+  };
+  return {law(0), law(1)};
+}
+
 std::vector<TrackCalibration> calibrate(const std::vector<Track>& tracks, int trials, std::uint64_t seed) {
   std::vector<TrackCalibration> rows;
   Progress progress("Driving", 3 * tracks.size() * trials);
   for (const Track& track : tracks) {
     TrackCalibration& row = rows.emplace_back();
     row.track = track.name;
-    if (!track.is_complex()) row.slip = measure_slip(track, seed);
+    if (!track.is_complex() && track.patches.empty()) {
+      row.slip = measure_slip(track, seed);
+      row.laws = measure_slip_laws(track, seed);
+    }
     row.driver = tally(track, trials, seed, std::nullopt, progress);
     row.full_throttle = tally(track, trials, seed, husky::kTopSpeed, progress);
     row.crawling = tally(track, trials, seed, kCrawlingSpeed, progress);
@@ -100,6 +137,14 @@ std::string calibration_table(const std::vector<TrackCalibration>& rows, int tri
     text += fmt::format("{:<20}{:>14}{}{}{}\n", row.track, slip, tally_cells(row.driver),
                         tally_cells(row.full_throttle), tally_cells(row.crawling));
   }
+  if (std::ranges::none_of(rows, [](const TrackCalibration& row) { return row.laws.has_value(); })) return text;
+  text +=
+      "\nActual over commanded motion; s is the rims' mean speed and t half their difference, over the top speed.\n";
+  text += fmt::format("{:<20}{:<26}{}\n", "track", "forward", "yaw");
+  for (const TrackCalibration& row : rows) {
+    if (row.laws)
+      text += fmt::format("{:<20}{:<26}{}\n", row.track, law_text(row.laws->forward), law_text(row.laws->yaw));
+  }
   return text;
 }
 
@@ -110,6 +155,8 @@ std::string calibration_json(const std::vector<TrackCalibration>& rows, int tria
                     {"trials", trials},
                     {"forward_ratio", row.slip ? Json(row.slip->forward) : Json()},
                     {"yaw_ratio", row.slip ? Json(row.slip->yaw) : Json()},
+                    {"forward_law", row.laws ? law_json(row.laws->forward) : Json()},
+                    {"yaw_law", row.laws ? law_json(row.laws->yaw) : Json()},
                     {"driver", tally_json(row.driver)},
                     {"full_throttle", tally_json(row.full_throttle)},
                     {"crawling", tally_json(row.crawling)}});

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "terrain/sim/plan.hpp"
 #include "track_file.hpp"
 
 namespace terrain::sim {
@@ -23,8 +24,8 @@ std::string judge(const Layout& layout, const std::vector<RobotState>& states) {
   if (std::abs(layout.route(now.position.head<2>(), angles.z()).offset) > layout.track().half_width)
     return "left-track";
   if (now.position.x() >= layout.track().length()) return "success";
-  if (frame >= kStallFrames && (now.position - states[frame - kStallFrames].position).norm() < kStallDistance)
-    return "stall";
+  const auto is_near = [&](const RobotState& then) { return (now.position - then.position).norm() < kStallDistance; };
+  if (frame >= kStallFrames && std::all_of(states.end() - kStallFrames - 1, states.end(), is_near)) return "stall";
   if (static_cast<double>(frame) >= layout.track().time_limit * kFrameRate) return "timeout";
   return "";
 }
@@ -82,6 +83,7 @@ Trial drive(const TrialSetup& setup, const Layout& layout, const Pilot& pilot, c
   trial.run.terrain = setup.track.name;
   trial.run.method = method;
   trial.run.source = "simulator";
+  trial.route = line_route(layout);
   trial.tripped = robot.state().tripped;
   trial.traversal_time = trial.run.time[trial.run.size() - 1];
   if (trial.succeeded()) {  // the line was crossed between the last two frames
@@ -90,6 +92,11 @@ Trial drive(const TrialSetup& setup, const Layout& layout, const Pilot& pilot, c
         (last - setup.track.length()) / (last - states[states.size() - 2].position.x()) / kFrameRate;
   }
   return trial;
+}
+
+Surprises draw_surprises(const Track& track, std::uint64_t index) {
+  const std::uint64_t turn = mix_bits(hash_bytes(track.name)) + index;
+  return {.unseen_looks = (turn & 1) != 0, .wandering_poses = (turn & 2) != 0};
 }
 
 TrialSetup make_setup(const Track& track, std::uint64_t seed, Purpose purpose, std::uint64_t index) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "terrain/base/error.hpp"
+#include "terrain/sim/plan.hpp"
 
 namespace terrain::sim {
 namespace {
@@ -30,6 +31,13 @@ std::vector<std::size_t> wheels_named(const control::Model& model, const std::st
   return wheels;
 }
 
+std::vector<double> values_of(const WheelValues& measured, const std::vector<std::size_t>& wheels) {
+  std::vector<double> values;
+  values.reserve(wheels.size());
+  for (const std::size_t wheel : wheels) values.push_back(measured.at(wheel));
+  return values;
+}
+
 /// Why the simulator cannot make a modality, or nothing if it can.
 std::string obstacle_to(const control::Model& model, const std::string& modality) {
   constexpr std::array<std::string_view, 7> kMade = {"elevation", "hog", "imu", "lbp", "motor", "route", "wheels"};
@@ -46,6 +54,21 @@ std::string obstacle_to(const control::Model& model, const std::string& modality
     }
   }
   return "";
+}
+
+Trial run_pilot(const TrialSetup& setup, const control::Model& model, const control::ControllerOptions& options,
+                ModelPilot::Role role) {
+  const std::string& method = control::method_name(model.method);
+  check_drivable(model, "the " + method + " model");
+  const Layout layout(setup.track, setup.seed);
+  auto route = role == ModelPilot::Role::kCorrect ? planned_route(layout, setup.seed) : line_route(layout);
+  ModelPilot pilot(model, options, route, role);
+  Sensors sensors(setup, layout, pilot.needs());
+  Trial trial = drive(
+      setup, layout, [&](int frame, const RobotState& truth) { return pilot.decide(sensors.read(frame, truth)); },
+      method);
+  trial.route = std::move(route);
+  return trial;
 }
 
 }  // namespace
@@ -79,15 +102,27 @@ void check_drivable(const control::Model& model, const std::string& model_name) 
   }
 }
 
-ModelPilot::ModelPilot(const control::Model& model, const control::ControllerOptions& options)
-    : controller_(model, with_limits(options)), builder_(model, controller_.inputs()) {
+ModelPilot::ModelPilot(const control::Model& model, const control::ControllerOptions& options,
+                       const std::vector<control::Waypoint>& route, Role role)
+    : controller_(model, with_limits(options)),
+      builder_(model, controller_.inputs()),
+      reads_features_(role == Role::kDrive || options.offset_law == control::OffsetLaw::kModel ||
+                      options.offset_law == control::OffsetLaw::kPrinted) {
   for (const char* modality : {"wheels", "motor"}) {
-    if (builder_.uses(modality)) wheels_of_[modality] = wheels_named(model, modality);
+    if (obstacle_to(model, modality).empty()) wheels_of_[modality] = wheels_named(model, modality);
+  }
+  if (!model.feature_settings.contains("wheels") && model.response.wheel_weights.size() == std::ssize(kWheelJoints))
+    wheels_of_["wheels"] = {0, 1, 2, 3};  // as the simulator's recordings hold them
+  if (role == Role::kCorrect) {
+    planner_.emplace(control::Route(route), planner_options());
+  } else if (model.steering == control::Steering::kRoute) {
+    controller_.follow(control::Route(route));
   }
 }
 
 SensorChoice ModelPilot::needs() const {
-  return {.camera = builder_.uses("hog") || builder_.uses("lbp"), .lidar = builder_.uses("elevation")};
+  return {.camera = reads_features_ && (builder_.uses("hog") || builder_.uses("lbp")),
+          .lidar = reads_features_ && builder_.uses("elevation")};
 }
 
 void ModelPilot::add_features(const Readings& readings) {
@@ -100,36 +135,60 @@ void ModelPilot::add_features(const Readings& readings) {
   builder_.add_imu(now, readings.imu);
   if (readings.route) builder_.add_values("route", now, *readings.route);
   for (const auto& [modality, wheels] : wheels_of_) {
-    const WheelValues& measured = modality == "wheels" ? readings.wheel_speed : readings.wheel_torque;
-    std::vector<double> values;
-    for (const std::size_t wheel : wheels) values.push_back(measured.at(wheel));
-    builder_.add_values(modality, now, values);
+    if (!builder_.uses(modality)) continue;
+    builder_.add_values(modality, now,
+                        values_of(modality == "wheels" ? readings.wheel_speed : readings.wheel_torque, wheels));
   }
+}
+
+control::Measurement ModelPilot::measure(const Readings& readings) {
+  for (const StampedPose& pose : readings.poses) {
+    velocity_.add(pose.stamp, pose.pose);
+    pose_ = pose;
+  }
+  control::Measurement measurement;
+  if (const auto& velocity = velocity_.velocity()) {
+    behavior_ = velocity->behavior();
+    measurement.behavior = behavior_;
+    measurement.age = features::to_seconds(readings.time - velocity->time);
+  }
+  if (pose_) {
+    const auto& [position, orientation] = pose_->pose;
+    measurement.pose = {position[0], position[1], euler_angles(Eigen::Quaterniond(orientation.data())).z()};
+    measurement.pose_age = features::to_seconds(readings.time - pose_->stamp);
+  }
+  measurement.gyro_yaw_rate = readings.imu.angular_velocity[2];
+  if (const auto wheels = wheels_of_.find("wheels"); wheels != wheels_of_.end()) {
+    wheel_speeds_ = values_of(readings.wheel_speed, wheels->second);
+    measurement.wheels = wheel_speeds_;
+  }
+  return measurement;
 }
 
 Choice ModelPilot::decide(const Readings& readings) {
-  add_features(readings);
-  frame_ = builder_.frame(readings.time);
-  for (const StampedPose& pose : readings.poses) velocity_.add(pose.stamp, pose.pose);
-  std::array<double, 2> behavior{};
-  control::Measurement measurement;
-  if (const auto& velocity = velocity_.velocity()) {
-    behavior = velocity->behavior();
-    measurement = {.behavior = behavior, .age = features::to_seconds(readings.time - velocity->time)};
+  if (reads_features_) {
+    add_features(readings);
+    frame_ = builder_.frame(readings.time);
   }
-  const control::Decision& decision = controller_.step(frame_, measurement);
-  return {.expected = decision.expected, .command = decision.command};
+  const control::Measurement measurement = measure(readings);
+  if (!planner_) {
+    const control::Decision& decision = controller_.step(frame_, measurement);
+    return {.expected = decision.expected, .command = decision.command};
+  }
+  if (!measurement.pose) return {Behavior::Zero(), Behavior::Zero()};
+  const control::Guidance& asked = planner_->step(*measurement.pose, measurement.pose_age, INFINITY);
+  const control::Request request{.expected = {asked.expected.data(), 2},
+                                 .ahead = {asked.ahead.data(), static_cast<std::size_t>(asked.ahead.size())}};
+  return {.expected = asked.expected, .command = controller_.correct(frame_, measurement, request).command};
 }
 
 Trial run_trial(const TrialSetup& setup, const control::Model& model, const control::ControllerOptions& options) {
-  const std::string& method = control::method_name(model.method);
-  check_drivable(model, "the " + method + " model");
-  const Layout layout(setup.track, setup.seed);
-  ModelPilot pilot(model, options);
-  Sensors sensors(setup, layout, pilot.needs());
-  return drive(
-      setup, layout, [&](int frame, const RobotState& truth) { return pilot.decide(sensors.read(frame, truth)); },
-      method);
+  return run_pilot(setup, model, options, ModelPilot::Role::kDrive);
+}
+
+Trial run_planner_trial(const TrialSetup& setup, const control::Model& model,
+                        const control::ControllerOptions& options) {
+  return run_pilot(setup, model, options, ModelPilot::Role::kCorrect);
 }
 
 }  // namespace terrain::sim

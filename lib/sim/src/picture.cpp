@@ -78,8 +78,10 @@ class TopView {
     std::array<std::vector<Eigen::Vector2d>, 3> lines;
     for (int step = 0; step <= kSteps; ++step) {
       const double x = layout.track().length() * step / kSteps;
-      const double half = layout.track().half_width / std::cos(layout.line_heading(x));
-      for (int side = -1; side <= 1; ++side) lines[side + 1].emplace_back(x, layout.line(x) + side * half);
+      const double heading = layout.line_heading(x);
+      const Eigen::Vector2d across = layout.track().half_width * Eigen::Vector2d(-std::sin(heading), std::cos(heading));
+      for (int side = -1; side <= 1; ++side)
+        lines[side + 1].emplace_back(Eigen::Vector2d(x, layout.line(x)) + side * across);
     }
     for (const auto& line : lines) draw(line, white(), 1);
     draw({lines[0].front(), lines[2].front()}, white(), 2);
@@ -120,7 +122,7 @@ std::string trial_picture(const TrialSetup& setup, const data::Run& run, const s
                           const std::string& caption) {
   if (run.pose.rows() == 0) throw Error(run.name, "the run has no poses to draw", "give a run from the simulator");
   const Layout layout(setup.track, setup.seed);
-  const Scene scene(layout, setup.seed);
+  const Scene scene(layout, setup.seed, setup.surprises.unseen_looks);
   TopView top(layout, scene);
   for (const PicturePath& path : paths) {
     for (const auto& piece : path.pieces) top.draw(piece, colour_of(path), 2);

@@ -11,6 +11,7 @@
 #include "terrain/base/text.hpp"
 #include "terrain/sim/driver.hpp"
 #include "terrain/sim/model_pilot.hpp"
+#include "terrain/sim/plan.hpp"
 
 namespace terrain::sim {
 namespace {
@@ -36,7 +37,7 @@ Trial record_trial(const TrialSetup& setup, const std::optional<control::Model>&
   BagRecorder recorder(folder, setup);
   Driver driver(layout, setup.seed);
   std::optional<ModelPilot> software;
-  if (model) software.emplace(*model, robot_limits());
+  if (model) software.emplace(*model, robot_limits(), line_route(layout));
   const auto pilot = [&](int frame, const RobotState& truth) {
     const Readings readings = sensors.read(frame, truth);
     Choice choice = software ? software->decide(readings) : driver(frame, truth);

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
-#include "ode_world.hpp"
+#include "shapes.hpp"
 
 namespace terrain::sim {
 namespace {
@@ -34,18 +33,21 @@ constexpr double kTripImpulse = 15;  // N s
 constexpr double kTyreStiffness = 3e4;    // N/m at the nominal pressure
 constexpr double kTyreDamping = 250;      // N s/m
 constexpr double kFlatSag = 0.03;         // m of radius lost from the nominal pressure to none
-constexpr double kSideStiffness = 0.68;   // slip stiffness across the wheel over that along it
 constexpr double kFlatResistance = 0.25;  // share of rolling resistance gained from the nominal pressure to none
 constexpr double kRockFriction = 1;
 constexpr double kRockSlipStiffness = 3;
 constexpr double kUnladenWheelLoad = husky::kMass * kGravity / 4;
 
+// How slip depends on the command, set to match a real robot's logs. See pace() and skid().
+constexpr double kSideStiffness = 0.44;       // slip stiffness across the wheel over that along it, at rest
+constexpr double kSideStiffnessByPace = 0.4;  // so the robot turns less readily at speed
+constexpr double kSlipByPace = 0.2;           // the slip ratio that drag adds for a pace of 1, from kUsualPace
+constexpr double kUsualPace = 0.7;
+constexpr double kSlipBySkid = 0.55;  // and for a skid of 1: a skidding wheel ploughs
+
 struct Wheel {
-  dBodyID body = nullptr;
-  dJointID motor = nullptr;
-  dGeomID tyre = nullptr;  ///< a cylinder, for rocks
-  dGeomID ball = nullptr;  ///< a sphere, for the ground: one contact where a cylinder has two
-  double side = 1;         ///< 1 on the left, −1 on the right
+  int index = 0;
+  double side = 1;  ///< 1 on the left, −1 on the right
   double strength = 1;
   double wanted = 0;  ///< m/s at the rim, after the drive's lag
 };
@@ -55,6 +57,50 @@ struct Speeds {
   double actual = 0;
   double wanted = 0;
 };
+
+/// Of the whole robot's centre of mass above base_link, m.
+double mass_height(double payload) {
+  const double wheels = 4 * husky::kWheelMass;
+  return ((husky::kMass - wheels) * kChassisMassHeight + wheels * kAxleHeight + payload * kPayloadHeight) /
+         (husky::kMass + payload);
+}
+
+/// The chassis and the payload are even boxes, and the wheels even cylinders.
+WheeledBody::Build husky_build(double payload) {
+  const double centre = mass_height(payload);
+  WheeledBody::Build build{.mass = husky::kMass + payload,
+                           .inertia = Eigen::Vector3d::Zero(),
+                           .spin_inertia = husky::kWheelMass * husky::kWheelRadius * husky::kWheelRadius / 2,
+                           .hubs = {}};
+  // `spread` is the mean square distance of a part's mass from its centre, along each axis.
+  const auto add_part = [&](double mass, const Eigen::Vector3d& at, const Eigen::Array3d& spread) {
+    const Eigen::Array3d squares = at.array().square() + spread;
+    build.inertia += mass * (squares.sum() - squares).matrix();
+  };
+  add_part(husky::kMass - 4 * husky::kWheelMass, {0, 0, kChassisMassHeight - centre},
+           Eigen::Array3d(kHullSize.data()).square() / 12);
+  add_part(payload, {0, 0, kPayloadHeight - centre}, Eigen::Array3d(0.4, 0.3, 0.2).square() / 12);
+  for (int i = 0; i < WheeledBody::kWheels; ++i) {
+    build.hubs[i] = {(i < 2 ? 1 : -1) * husky::kWheelbase / 2, (i % 2 == 0 ? 1 : -1) * husky::kTrack / 2,
+                     kAxleHeight - centre};
+    add_part(
+        husky::kWheelMass, build.hubs[i],
+        Eigen::Array3d(husky::kWheelRadius / 2, husky::kWheelWidth / std::sqrt(12), husky::kWheelRadius / 2).square());
+    build.inertia.y() -= build.spin_inertia;
+  }
+  return build;
+}
+
+/// A centimetre above the start line, along the ground's incline. `height` is above the ground.
+Eigen::Isometry3d start_pose(const Layout& layout, const Route& start, double height) {
+  const double y = layout.line(0) + start.offset;
+  const Incline& incline = layout.incline(0);
+  return Eigen::Translation3d(0, y, layout.height(0, y) + 0.01) *
+         Eigen::AngleAxisd(-std::atan(incline.grade), Eigen::Vector3d::UnitY()) *
+         Eigen::AngleAxisd(std::atan(incline.side_slope), Eigen::Vector3d::UnitX()) *
+         Eigen::AngleAxisd(layout.line_heading(0) + start.heading, Eigen::Vector3d::UnitZ()) *
+         Eigen::Translation3d(0, 0, height);
+}
 
 }  // namespace
 
@@ -67,22 +113,24 @@ Eigen::Vector3d euler_angles(const Eigen::Quaterniond& orientation) {
 class Robot::Machine {
  public:
   Machine(const Layout& layout, const Setbacks& setbacks, const Route& start)
-      : layout_(layout), setbacks_(setbacks), radius_(husky::kWheelRadius - kFlatSag * (1 - setbacks.tyre_pressure)) {
-    ground_ = world_.own(dCreatePlane(nullptr, 0, 0, 1, 0));
-    rock_ = world_.own(dCreateSphere(nullptr, 1));
-    const double y = layout.line(0) + start.offset;
-    const Eigen::Isometry3d base = Eigen::Translation3d(0, y, layout.height(0, y) + radius_ - kAxleHeight + 0.01) *
-                                   Eigen::AngleAxisd(layout.line_heading(0) + start.heading, Eigen::Vector3d::UnitZ());
-    build_chassis(base);
-    for (std::size_t i = 0; i < wheels_.size(); ++i) build_wheel(wheels_[i], base, i < 2 ? 1 : -1, i % 2 == 0 ? 1 : -1);
-    state_.position = base.translation();
+      : layout_(layout),
+        setbacks_(setbacks),
+        radius_(husky::kWheelRadius - kFlatSag * (1 - setbacks.tyre_pressure)),
+        base_link_(0, 0, -mass_height(setbacks.payload)),
+        body_(husky_build(setbacks.payload), start_pose(layout, start, radius_ - kAxleHeight - base_link_.z()), kStep),
+        shapes_(radius_, husky::kWheelWidth, Eigen::Vector3d(kHullSize.data())) {
+    for (int i = 0; i < WheeledBody::kWheels; ++i) {
+      const bool left = i % 2 == 0;
+      wheels_[i] = {i, left ? 1.0 : -1.0, left == setbacks.left_is_weak ? setbacks.motor_strength : 1};
+    }
+    state_.position = body_.position(base_link_);
     for (int frame = 0; frame < kFrameRate / 2; ++frame) advance(Behavior::Zero());
     state_.tripped = false;  // being set down is no blow
   }
 
   void advance(const Behavior& command) {
     gather_rocks();
-    const Eigen::Vector3d velocity_before = base_velocity();
+    const Eigen::Vector3d velocity_before = body_.velocity(base_link_);
     state_.velocity.setZero();
     state_.angular_velocity.setZero();
     state_.wheel_speed = state_.wheel_torque = {};
@@ -93,140 +141,92 @@ class Robot::Machine {
         touch_rocks(wheel);
       }
       touch_hull();
-      world_.step();
+      body_.step();
       add_to_means();
     }
-    state_.position = from_ode(dBodyGetPosition(chassis_)) - state_.orientation * Eigen::Vector3d(0, 0, mass_height_);
-    state_.acceleration = state_.orientation.conjugate() * (base_velocity() - velocity_before) * kFrameRate;
+    state_.position = body_.position(base_link_);
+    state_.orientation = body_.orientation();
+    state_.acceleration = body_.axes().transpose() * (body_.velocity(base_link_) - velocity_before) * kFrameRate;
     watch_for_shock();
   }
 
   const RobotState& state() const { return state_; }
 
  private:
-  dBodyID add_body(const dMass& mass, const Eigen::Isometry3d& pose) {
-    dBodyID body = dBodyCreate(world_.id());
-    dBodySetMass(body, &mass);
-    dBodySetPosition(body, pose.translation().x(), pose.translation().y(), pose.translation().z());
-    const Eigen::Quaterniond turn(pose.linear());
-    const dQuaternion quaternion = {turn.w(), turn.x(), turn.y(), turn.z()};
-    dBodySetQuaternion(body, quaternion);
-    dBodySetGyroscopicMode(body, 0);
-    return body;
-  }
-
-  void build_chassis(const Eigen::Isometry3d& base) {
-    dMass mass;
-    dMassSetBoxTotal(&mass, husky::kMass - 4 * husky::kWheelMass, kHullSize[0], kHullSize[1], kHullSize[2]);
-    dMassTranslate(&mass, 0, 0, kChassisMassHeight);
-    if (setbacks_.payload > 0) {
-      dMass payload;
-      dMassSetBoxTotal(&payload, setbacks_.payload, 0.4, 0.3, 0.2);
-      dMassTranslate(&payload, 0, 0, kPayloadHeight);
-      dMassAdd(&mass, &payload);
-    }
-    mass_height_ = mass.c[2];  // ODE wants the centre of mass at the body's origin
-    dMassTranslate(&mass, 0, 0, -mass_height_);
-    chassis_ = add_body(mass, base * Eigen::Translation3d(0, 0, mass_height_));
-    hull_ = world_.own(dCreateBox(nullptr, kHullSize[0], kHullSize[1], kHullSize[2]));
-    dGeomSetBody(hull_, chassis_);
-    dGeomSetOffsetPosition(hull_, 0, 0, kHullSize[2] / 2 - mass_height_);
-  }
-
-  void build_wheel(Wheel& wheel, const Eigen::Isometry3d& base, double end, double side) {
-    wheel.side = side;
-    wheel.strength = (side > 0) == setbacks_.left_is_weak ? setbacks_.motor_strength : 1;
-    // ODE's cylinders lie along z.
-    const Eigen::Isometry3d pose =
-        base * Eigen::Translation3d(end * husky::kWheelbase / 2, side * husky::kTrack / 2, kAxleHeight) *
-        Eigen::AngleAxisd(-std::numbers::pi / 2, Eigen::Vector3d::UnitX());
-    dMass mass;
-    dMassSetCylinderTotal(&mass, husky::kWheelMass, 3, husky::kWheelRadius, husky::kWheelWidth);
-    wheel.body = add_body(mass, pose);
-    wheel.tyre = world_.own(dCreateCylinder(nullptr, radius_, husky::kWheelWidth));
-    wheel.ball = world_.own(dCreateSphere(nullptr, radius_));
-    dGeomSetBody(wheel.tyre, wheel.body);
-    dGeomSetBody(wheel.ball, wheel.body);
-    wheel.motor = dJointCreateHinge(world_.id(), nullptr);
-    dJointAttach(wheel.motor, wheel.body, chassis_);
-    dJointSetHingeAnchor(wheel.motor, pose.translation().x(), pose.translation().y(), pose.translation().z());
-    dJointSetHingeAxis(wheel.motor, pose(0, 2), pose(1, 2), pose(2, 2));
-    dJointSetHingeParam(wheel.motor, dParamFMax, kTorqueLimit * wheel.strength);
-    dJointSetHingeParam(wheel.motor, dParamCFM, 1 / (kSpeedGain * wheel.strength + kGearDrag));
-  }
-
   /// The wheel speed at which the motor's torque just meets the gears' drag, rad/s.
   static double idle_speed(const Wheel& wheel) {
     const double gain = kSpeedGain * wheel.strength;
     return wheel.wanted / husky::kWheelRadius * gain / (gain + kGearDrag);
   }
 
-  static void drive(Wheel& wheel, const Behavior& command) {
+  void drive(Wheel& wheel, const Behavior& command) {
     const double rim = command[0] - wheel.side * command[1] * husky::kSkidFactor * husky::kTrack / 2;
     const double change = (std::clamp(rim, -husky::kTopSpeed, husky::kTopSpeed) - wheel.wanted) / kDriveLag;
     wheel.wanted += kStep * std::clamp(change, -kRimAcceleration, kRimAcceleration);
-    dJointSetHingeParam(wheel.motor, dParamVel, idle_speed(wheel));
+    body_.add_motor(wheel.index, idle_speed(wheel), kSpeedGain * wheel.strength + kGearDrag,
+                    kTorqueLimit * wheel.strength);
   }
 
   /// N, on level ground.
   double wheel_load() const { return (husky::kMass + setbacks_.payload) * kGravity / 4; }
 
-  Eigen::Vector3d axle() const { return state_.orientation * Eigen::Vector3d::UnitY(); }
+  /// The mean speed of the rims, and half the difference between the sides, as shares of the top speed.
+  double pace() const { return std::abs(wheels_[0].wanted + wheels_[1].wanted) / (2 * husky::kTopSpeed); }
+  double skid() const { return std::abs(wheels_[0].wanted - wheels_[1].wanted) / (2 * husky::kTopSpeed); }
 
   /// Slip grows with the wheel's speed, so that a given traction costs a given slip ratio. A loaded tyre is
   /// stiffer, by the root of its load.
   ContactLaw tyre_law(const Wheel& wheel, double friction, double slip_stiffness) const {
-    const double rim_speed = std::max(0.05, std::abs(dJointGetHingeAngleRate(wheel.motor)) * radius_);
+    const double rim_speed = std::max(0.05, std::abs(body_.wheel_speed(wheel.index)) * radius_);
     const double slip = rim_speed / (slip_stiffness * std::sqrt(kUnladenWheelLoad * wheel_load()));
-    return {friction, kTyreStiffness * setbacks_.tyre_pressure, kTyreDamping, slip, slip / kSideStiffness};
+    return {friction, kTyreStiffness * setbacks_.tyre_pressure, kTyreDamping, slip,
+            slip / (kSideStiffness + kSideStiffnessByPace * pace())};
   }
 
-  /// Lays the ground's plane through the ground under a point.
-  void place_ground(const Eigen::Vector3d& above) {
-    const Eigen::Vector3d normal = layout_.normal(above.x(), above.y());
-    const Eigen::Vector3d point(above.x(), above.y(), layout_.height(above.x(), above.y()));
-    dGeomPlaneSetParams(ground_, normal.x(), normal.y(), normal.z(), normal.dot(point));
+  /// Drag over load. Ground with little drag gains little more.
+  double resistance(const Surface& surface) const {
+    const double give = std::min(surface.slip_stiffness, 5 * surface.rolling_resistance);
+    return surface.rolling_resistance * (1 + kFlatResistance * (1 - setbacks_.tyre_pressure)) +
+           give * (kSlipByPace * (pace() - kUsualPace) + kSlipBySkid * skid());
   }
 
+  /// On the ground a wheel is a sphere, which has one contact where a cylinder has two.
   void touch_ground(const Wheel& wheel) {
-    const Eigen::Vector3d centre = from_ode(dBodyGetPosition(wheel.body));
-    place_ground(centre);
-    dContactGeom contact;
-    if (dCollide(wheel.ball, ground_, 1, &contact, sizeof contact) == 0) return;
-    const Surface& surface = layout_.surface(centre.x());
-    world_.add_contact(wheel.body, contact, tyre_law(wheel, surface.friction, surface.slip_stiffness), axle());
+    const Eigen::Vector3d centre = body_.position(body_.hub(wheel.index));
+    const Eigen::Vector3d normal = layout_.normal(centre.x(), centre.y());
+    const double depth = radius_ - normal.z() * (centre.z() - layout_.height(centre.x(), centre.y()));
+    if (depth < 0) return;
+    const Surface& surface = layout_.surface(centre.x(), centre.y());
+    body_.add_contact(wheel.index, {centre - radius_ * normal, normal, depth},
+                      tyre_law(wheel, surface.friction, surface.slip_stiffness));
 
-    const Eigen::Vector3d forward = axle().cross(from_ode(contact.normal));
-    const double speed = forward.dot(from_ode(dBodyGetLinearVel(wheel.body)));
-    const double resistance = surface.rolling_resistance * (1 + kFlatResistance * (1 - setbacks_.tyre_pressure));
-    const Eigen::Vector3d drag = -resistance * wheel_load() * std::clamp(speed / 0.05, -1.0, 1.0) * forward;
-    dBodyAddForce(wheel.body, drag.x(), drag.y(), drag.z());
-  }
-
-  bool touches(dGeomID geom, const Rock& rock, dContactGeom& contact) {
-    dGeomSetPosition(rock_, rock.centre.x(), rock.centre.y(), rock.centre.z());
-    dGeomSphereSetRadius(rock_, rock.radius);
-    return dCollide(geom, rock_, 1, &contact, sizeof contact) > 0;
+    const Eigen::Vector3d forward = body_.axes().col(1).cross(normal);
+    const double speed = forward.dot(body_.velocity(body_.hub(wheel.index)));
+    body_.add_force(wheel.index, -resistance(surface) * wheel_load() * std::clamp(speed / 0.05, -1.0, 1.0) * forward);
   }
 
   void touch_rocks(const Wheel& wheel) {
-    const Eigen::Vector3d centre = from_ode(dBodyGetPosition(wheel.body));
-    dContactGeom contact;
+    const Eigen::Vector3d centre = body_.position(body_.hub(wheel.index));
     for (const Rock* rock : near_rocks_) {
-      if ((rock->centre - centre).norm() > rock->radius + 1.1 * radius_ || !touches(wheel.tyre, *rock, contact))
-        continue;
-      world_.add_contact(wheel.body, contact, tyre_law(wheel, kRockFriction, kRockSlipStiffness), axle());
+      const double reach = rock->radius + 1.1 * radius_;
+      if ((rock->centre - centre).squaredNorm() > reach * reach) continue;
+      shapes_.place_tyre(centre, body_.axes());
+      if (const auto touch = shapes_.tyre_on(*rock))
+        body_.add_contact(wheel.index, *touch, tyre_law(wheel, kRockFriction, kRockSlipStiffness));
     }
   }
 
   void touch_hull() {
-    std::array<dContactGeom, 4> contacts{};
+    const Eigen::Vector3d belly = body_.position(base_link_);
+    const Eigen::Vector3d up = body_.axes().col(2);
+    shapes_.place_hull(belly + kHullSize[2] / 2 * up, body_.axes());
     for (const Rock* rock : near_rocks_) {
-      if (touches(hull_, *rock, contacts[0])) world_.add_contact(chassis_, contacts[0], kHullContact, axle());
+      if (up.dot(belly - rock->centre) > rock->radius) continue;
+      if (const auto touch = shapes_.hull_on(*rock)) body_.add_contact(WheeledBody::kHull, *touch, kHullContact);
     }
-    place_ground(state_.position);
-    const int count = dCollide(hull_, ground_, contacts.size(), contacts.data(), sizeof contacts[0]);
-    for (int i = 0; i < count; ++i) world_.add_contact(chassis_, contacts[i], kHullContact, axle());
+    const Eigen::Vector3d ground(belly.x(), belly.y(), layout_.height(belly.x(), belly.y()));
+    for (const Touch& touch : shapes_.hull_on(ground, layout_.normal(belly.x(), belly.y())))
+      body_.add_contact(WheeledBody::kHull, touch, kHullContact);
   }
 
   /// The rocks that the robot can reach within a frame.
@@ -249,22 +249,12 @@ class Robot::Machine {
     if ((husky::kMass + setbacks_.payload) * lost > kTripImpulse) state_.tripped = true;
   }
 
-  /// Of base_link, in the world frame.
-  Eigen::Vector3d base_velocity() const {
-    dVector3 velocity;
-    dBodyGetRelPointVel(chassis_, 0, 0, -mass_height_, velocity);
-    return from_ode(velocity);
-  }
-
   void add_to_means() {
-    const dReal* turn = dBodyGetQuaternion(chassis_);
-    state_.orientation = Eigen::Quaterniond(turn[0], turn[1], turn[2], turn[3]);
-    const Eigen::Quaterniond to_body = state_.orientation.conjugate();
-    state_.velocity += to_body * base_velocity() / kStepsPerFrame;
-    state_.angular_velocity += to_body * from_ode(dBodyGetAngularVel(chassis_)) / kStepsPerFrame;
-    for (std::size_t i = 0; i < wheels_.size(); ++i) {
+    state_.velocity += body_.axes().transpose() * body_.velocity(base_link_) / kStepsPerFrame;
+    state_.angular_velocity += body_.angular_velocity() / kStepsPerFrame;
+    for (int i = 0; i < WheeledBody::kWheels; ++i) {
       const Wheel& wheel = wheels_[i];
-      const double speed = dJointGetHingeAngleRate(wheel.motor);
+      const double speed = body_.wheel_speed(i);
       const double limit = kTorqueLimit * wheel.strength;
       const double torque = (idle_speed(wheel) - speed) * (kSpeedGain * wheel.strength + kGearDrag);
       state_.wheel_speed[i] += speed / kStepsPerFrame;
@@ -274,14 +264,11 @@ class Robot::Machine {
 
   const Layout& layout_;
   Setbacks setbacks_;
-  double radius_;  ///< of the tyres at their pressure
-  OdeWorld world_{kStep};
-  dBodyID chassis_ = nullptr;
-  double mass_height_ = 0;  ///< of the chassis with its payload, above base_link
-  std::array<Wheel, 4> wheels_;
-  dGeomID hull_ = nullptr;
-  dGeomID ground_ = nullptr;  ///< a plane, laid under whatever is tested against it
-  dGeomID rock_ = nullptr;    ///< a sphere, moved to whichever rock is tested
+  double radius_;              ///< of the tyres at their pressure
+  Eigen::Vector3d base_link_;  ///< in the frame of body_
+  WheeledBody body_;
+  Shapes shapes_;
+  std::array<Wheel, WheeledBody::kWheels> wheels_;
   std::vector<const Rock*> near_rocks_;
   std::array<Speeds, 3> recent_ = {};  ///< of the last frames, newest first
   RobotState state_;

@@ -29,6 +29,11 @@ constexpr double kTorqueNoise = 0.2;          // N m
 
 constexpr double kPosesPerGap = 5;  // on average
 
+// Wandering poses. The drift is about 1% of the distance driven.
+constexpr std::array<double, 3> kDriftDeviation = {0.005, 0.005, 0.003};  // m/s and rad/s
+constexpr std::array<double, 3> kErrorAfterJump = {0.03, 0.03, 0.02};     // m and rad
+constexpr double kSecondsPerJump = 10;                                    // on average
+
 /// The rings meet level ground at even steps from 0.45 m to 2.55 m.
 std::vector<Fan> make_lidar_fans() {
   std::vector<Fan> fans(kLidarFans);
@@ -66,12 +71,13 @@ Camera robot_camera(const Eigen::Isometry3d& base, int magnification) {
 
 Sensors::Sensors(const TrialSetup& setup, const Layout& layout, const SensorChoice& choice)
     : layout_(layout),
-      scene_(layout, setup.seed),
+      scene_(layout, setup.seed, setup.surprises.unseen_looks),
       choice_(choice),
       seed_(setup.seed),
       pose_delay_(std::llround(setup.pose_delay * 1e9)),
       pose_dropout_(setup.pose_dropout),
-      lidar_fans_(make_lidar_fans()) {
+      lidar_fans_(make_lidar_fans()),
+      poses_wander_(setup.surprises.wandering_poses) {
   check_range("", "the pose delay", setup.pose_delay, 0, 5);
   check_range("", "the share of lost poses", setup.pose_dropout, 0, 0.9);
   Random random(derive_seed(seed_, "imu bias"));
@@ -100,10 +106,13 @@ Readings Sensors::read(int frame, const RobotState& truth) {
 Image Sensors::photograph(int frame, const Eigen::Isometry3d& base) const {
   Image image = scene_.render(robot_camera(base), static_cast<double>(frame) / kFrameRate);
   Random random(derive_seed(seed_, "camera", frame));
-  std::uint64_t bits = 0;
-  for (std::size_t i = 0; i < image.pixels.size(); ++i, bits >>= 2) {
-    if (i % 32 == 0) bits = random.bits();
-    image.pixels[i] = static_cast<std::uint8_t>(std::clamp(image.pixels[i] + static_cast<int>(bits & 3) - 2, 0, 255));
+  using Bytes = Eigen::Array<std::uint8_t, 32, 1>;  // an image is a whole number of these
+  for (std::size_t i = 0; i < image.pixels.size(); i += Bytes::SizeAtCompileTime) {
+    const std::uint64_t bits = random.bits();
+    std::array<std::uint64_t, 4> words{};
+    for (std::size_t word = 0; word < words.size(); ++word) words[word] = (bits >> (2 * word)) & 0x0303030303030303;
+    auto pixels = Bytes::Map(&image.pixels[i]);  // each gains −2 to 1
+    pixels = pixels.max(2).min(254) - std::uint8_t{2} + Bytes::Map(reinterpret_cast<const std::uint8_t*>(words.data()));
   }
   return image;
 }
@@ -135,17 +144,29 @@ void Sensors::read_body(int frame, const RobotState& truth, Readings& readings) 
   }
 }
 
+void Sensors::wander(int frame) {
+  constexpr double kSeconds = static_cast<double>(kFramesPerPose) / kFrameRate;
+  Random random(derive_seed(seed_, "drift", frame));
+  const bool jumps = frame > 0 && random.uniform() < kSeconds / kSecondsPerJump;
+  if (jumps) pose_error_ = noise_vector(random, 1).cwiseProduct(Eigen::Vector3d(kErrorAfterJump.data()));
+  if (jumps || frame == 0) pose_drift_ = noise_vector(random, 1).cwiseProduct(Eigen::Vector3d(kDriftDeviation.data()));
+  pose_error_ += kSeconds * pose_drift_;
+}
+
 void Sensors::locate(int frame, const RobotState& truth) {
+  if (poses_wander_ && frame >= 0) wander(frame);
   Random random(derive_seed(seed_, "pose", frame));
   // A chain of two states, which spends the share pose_dropout_ of its time in gaps.
   const double recovery = std::min(1 / kPosesPerGap, (1 - pose_dropout_) / std::max(pose_dropout_, 1e-9));
   const double chance_lost = pose_lost_ ? 1 - recovery : recovery * pose_dropout_ / (1 - pose_dropout_);
   pose_lost_ = random.uniform() < chance_lost && frame >= 0;
   if (pose_lost_) return;
-  const Eigen::Vector3d position = truth.position + noise_vector(random, kPositionNoise);
+  const Eigen::Vector3d position =
+      truth.position + noise_vector(random, kPositionNoise) + Eigen::Vector3d(pose_error_.x(), pose_error_.y(), 0);
   const Eigen::Vector3d half_angles = noise_vector(random, kAttitudeNoise / 2);
   const Eigen::Quaterniond attitude =
-      truth.orientation * Eigen::Quaterniond(1, half_angles.x(), half_angles.y(), half_angles.z()).normalized();
+      Eigen::AngleAxisd(pose_error_.z(), Eigen::Vector3d::UnitZ()) * truth.orientation *
+      Eigen::Quaterniond(1, half_angles.x(), half_angles.y(), half_angles.z()).normalized();
   poses_under_way_.push_back({frame_time(frame),
                               {.position = {position.x(), position.y(), position.z()},
                                .orientation = {attitude.x(), attitude.y(), attitude.z(), attitude.w()}}});

@@ -17,6 +17,16 @@ std::vector<std::string> paper_track_names() {
           "mixed-1", "mixed-2"};
 }
 
+std::vector<std::string> look_ahead_names() {
+  return {"ice-patches", "mud-patches", "wet-patches", "slopes", "side-slopes", "tight-curves", "look-alikes"};
+}
+
+std::vector<std::string> tracking_track_names() {
+  std::vector<std::string> names = paper_track_names();
+  for (const std::string& name : look_ahead_names()) names.push_back(name);
+  return names;
+}
+
 }  // namespace
 
 double Track::length() const {
@@ -35,8 +45,16 @@ std::vector<Track> single_terrain_tracks() {
   return tracks;
 }
 
+std::vector<Track> look_ahead_tracks() {
+  return find_tracks(look_ahead_names());
+}
+
+std::vector<Track> tracking_tracks() {
+  return find_tracks(tracking_track_names());
+}
+
 Track find_track(const std::string& name_or_path) {
-  std::vector<std::string> names = paper_track_names();
+  std::vector<std::string> names = tracking_track_names();
   names.emplace_back("ice");
   if (std::ranges::find(names, name_or_path) != names.end()) return built_in_track(name_or_path);
   std::error_code ignored;

@@ -25,7 +25,17 @@ struct Surface {
 
 struct Section {
   Surface surface;
-  double length = 10;  ///< m
+  double length = 10;     ///< m
+  double grade = 0;       ///< rise over run along x
+  double side_slope = 0;  ///< rise over run towards the left
+};
+
+/// Spots of another surface, which each seed lays anew across the line or under one side of the robot. They change
+/// the grip and the looks of the ground, and not its shape. Neither the scripted driver nor the planner slows for them.
+struct Patches {
+  Surface surface;
+  int count = 1;
+  std::array<double, 2> length = {1, 2};  ///< m along x, shortest and longest
 };
 
 /// A recipe for a track. Each seed lays out its bends, bumps, rocks and light anew.
@@ -36,6 +46,8 @@ struct Track {
   double half_width = 1;          ///< m: further from the line, the robot has left the track
   double bend = 0.5;              ///< m, the largest amplitude of the line's curves
   double time_limit = 180;        ///< s
+  double turn_radius = 0;         ///< m, of the line's tightest curves; 0 for gentle waves 10 to 16 m long
+  std::vector<Patches> patches = {};
 
   /// m along x, from the start to the finish line.
   double length() const;
@@ -50,7 +62,14 @@ std::vector<Track> paper_tracks();
 /// The first five of them, which have one terrain each.
 std::vector<Track> single_terrain_tracks();
 
-/// One of the nine, or "ice", by name; or else a track file, by path.
+/// The tracks on which seeing ahead matters: ice-patches, mud-patches, wet-patches, slopes, side-slopes, tight-curves
+/// and look-alikes.
+std::vector<Track> look_ahead_tracks();
+
+/// The paper's nine and those seven: the tracks of the tracking table.
+std::vector<Track> tracking_tracks();
+
+/// One of those, or "ice", by name; or else a track file, by path.
 Track find_track(const std::string& name_or_path);
 
 /// find_track() for each. Throws a UsageError if two have the same name.

@@ -8,6 +8,9 @@
 
 namespace terrain::sim {
 
+/// The lowest driver_speed from just behind the robot at `x` to a metre ahead, and less in a tight curve.
+double safe_speed(const Layout& layout, double x);
+
 /// The scripted driver: a person with a joystick who walks behind the robot, picks a speed for the ground ahead and
 /// steers back to the line. Each seed gives another pace, reaction time and unsteadiness of hand.
 class Driver {
@@ -19,8 +22,6 @@ class Driver {
   Choice operator()(int frame, const RobotState& truth);
 
  private:
-  double safe_speed(double x) const;
-
   const Layout* layout_;
   Random random_;
   double pace_;  ///< a factor on every speed

@@ -7,6 +7,7 @@
 
 #include "terrain/sim/layout.hpp"
 #include "terrain/sim/trial.hpp"
+#include "terrain/sim/wheeled_body.hpp"
 
 namespace terrain::sim {
 
@@ -23,8 +24,6 @@ inline constexpr double kSkidFactor = 1.875;  // the controller multiplies the t
 inline constexpr double kTopSpeed = 1;        // m/s
 inline constexpr double kTopYawRate = 1;      // rad/s
 }  // namespace husky
-
-inline constexpr double kGravity = 9.81;
 
 /// Forward speed (m/s) and yaw rate (rad/s).
 using Behavior = Eigen::Vector2d;
@@ -49,7 +48,7 @@ struct RobotState {
 /// Roll, pitch and yaw, rad.
 Eigen::Vector3d euler_angles(const Eigen::Quaterniond& orientation);
 
-/// A Husky on a layout, in an ODE world of its own.
+/// A Husky on a layout.
 class Robot {
  public:
   /// Sets the robot down on the start line at `start`, and lets it settle. The layout must outlive it.

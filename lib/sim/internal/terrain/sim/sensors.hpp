@@ -64,6 +64,7 @@ class Sensors {
   std::vector<float> scan(int frame, const Eigen::Isometry3d& base) const;
   void read_body(int frame, const RobotState& truth, Readings& readings) const;
   void locate(int frame, const RobotState& truth);
+  void wander(int frame);
   void deliver_poses(int frame, Readings& readings);
 
   const Layout& layout_;
@@ -74,6 +75,9 @@ class Sensors {
   double pose_dropout_;
   std::vector<Fan> lidar_fans_;  ///< rays in the lidar's frame, by azimuth
   std::array<double, 6> imu_bias_{};
+  bool poses_wander_;
+  Eigen::Vector3d pose_error_ = Eigen::Vector3d::Zero();  ///< x, y (m) and heading (rad), beside the white noise
+  Eigen::Vector3d pose_drift_ = Eigen::Vector3d::Zero();  ///< the same for each second
   bool pose_lost_ = false;
   std::deque<StampedPose> poses_under_way_;
   Route route_;
