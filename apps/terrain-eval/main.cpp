@@ -16,7 +16,10 @@ namespace {
 struct Arguments {
   std::vector<std::string> datasets;
   std::vector<std::string> models;
-  std::vector<std::string> offset_laws = {"model"};
+  std::vector<std::string> offset_laws;
+  std::string reference = "policy";
+  std::vector<std::string> variants;
+  bool ablate = false;
   std::vector<std::string> pictures;
   std::string folder;
   bool json = false;
@@ -58,7 +61,7 @@ void add_model_flags(CLI::App& command, Arguments& arguments) {
   command.add_option("--model", arguments.models, "Models from terrain-train")->type_name("FILE")->required();
   command
       .add_option("--offset-law", arguments.offset_laws,
-                  "model (default), none, or printed (the paper's Eqs. 6 and 7); a list gives a column for each")
+                  "model (default), none, gain, gain-pi, or printed (the paper's Eqs. 6 and 7); a column for each")
       ->type_name("LAW")
       ->delimiter(',');
 }
@@ -98,8 +101,18 @@ void add_trials(CommandLine& line, Arguments& arguments) {
   });
 }
 
-void run_simulation(const Arguments& arguments, const CLI::App& command) {
-  const auto models = chosen_models(arguments);
+std::vector<eval::NamedModel> simulated_columns(const Arguments& arguments) {
+  std::vector<std::string> changes = arguments.ablate ? eval::ablations() : std::vector<std::string>();
+  changes.insert(changes.end(), arguments.variants.begin(), arguments.variants.end());
+  if (arguments.simulation.reference == eval::Reference::kPolicy)
+    return eval::with_variants(chosen_models(arguments), changes);
+  const auto models = eval::load_models(as_paths(arguments.models));
+  return eval::with_variants(eval::tracking_columns(models, arguments.offset_laws), changes);
+}
+
+void run_simulation(Arguments& arguments, const CLI::App& command) {
+  arguments.simulation.reference = eval::reference_from_name(arguments.reference);
+  const auto models = simulated_columns(arguments);
   std::vector<eval::TrialChoice> choices;
   choices.reserve(arguments.pictures.size());
   for (const std::string& text : arguments.pictures)
@@ -118,6 +131,18 @@ void add_simulate(CommandLine& line, Arguments& arguments) {
       *line.app().add_subcommand("simulate", "The four metrics of models that drive the simulated robot");
   eval::SimulateOptions& options = arguments.simulation;
   add_model_flags(command, arguments);
+  command
+      .add_option("--reference", arguments.reference,
+                  "Who gives the expected behavior; planner gives the tracking table, with none, gain and gain-pi")
+      ->check(CLI::IsMember(eval::reference_names()))
+      ->capture_default_str();
+  command.add_flag("--relabel", options.relabel, "Add tral's trials again, said to expect only what slip leaves");
+  command.add_flag("--ablate", arguments.ablate, "Add a column of consistent-plus without each of its parts");
+  command.add_option("--vary", arguments.variants, "Add a column of consistent-plus for each, as in NAME=0.5+OTHER=0")
+      ->type_name("CHANGE")
+      ->delimiter(',');
+  command.add_option("--surprises", options.surprises, "Unseen looks and wandering poses (default: under the planner)")
+      ->type_name("on|off");
   command.add_option("--trials", options.trials, "Trials for each track and model")
       ->type_name("N")
       ->capture_default_str();
@@ -126,7 +151,7 @@ void add_simulate(CommandLine& line, Arguments& arguments) {
       ->check(CLI::Validator(CLI::NonNegativeNumber).description(""))
       ->capture_default_str();
   CommandLine::add_file_list(command, "--tracks", options.tracks,
-                             "Track names or JSON files (default: the paper's nine)")
+                             "Track names or JSON files (default: the paper's nine; under the planner, seven more)")
       ->type_name("TRACK");
   command.add_flag("--validation", options.validation, "Drive the validation trials, and leave the test trials unseen");
   command.add_flag("!--no-driver", options.driver, "Leave out the scripted driver's column");

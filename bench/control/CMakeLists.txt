@@ -1,7 +1,3 @@
 add_executable(bench-control control_step.cpp)
 target_link_libraries(bench-control PRIVATE terrain::control terrain::base fmt::fmt)
 terrain_set_options(bench-control)
-
-add_executable(bench-robustness robustness.cpp)
-target_link_libraries(bench-robustness PRIVATE terrain::report terrain::eval fmt::fmt)
-terrain_set_options(bench-robustness)

@@ -3,21 +3,21 @@
 #include <algorithm>
 #include <numeric>
 
+#include "simulated_trial.hpp"
 #include "terrain/base/parallel.hpp"
-#include "terrain/eval/metrics.hpp"
-#include "terrain/sim/trial.hpp"
 
 namespace terrain::eval {
 namespace {
 
-/// All four metrics in one: time has a price so that crawling does not pay, and no success costs more than a failure.
+/// All metrics in one. No success costs more than a failure.
 double trial_cost(const sim::Trial& trial) {
-  constexpr double kTimeWeight = 0.05;  // for each second
-  constexpr double kJerkWeight = 0.05;  // for each m/s³
+  constexpr double kCrossTrackWeight = 20;  // for each m
+  constexpr double kTimeWeight = 0.05;      // for each second
+  constexpr double kJerkWeight = 0.05;      // for each m/s³, smoothed
   constexpr double kFailure = 15;
   if (!trial.succeeded()) return kFailure;
-  const TrialMetrics metrics = measure_trial(trial.run, sim::kFrameRate);
-  return std::min(kFailure, metrics.inconsistency.total() + kTimeWeight * trial.traversal_time +
+  const TrialMetrics metrics = measure_trial(trial.run, sim::kFrameRate, along_its_route(trial));
+  return std::min(kFailure, metrics.inconsistency.total() + kCrossTrackWeight * 0 + kTimeWeight * trial.traversal_time +
                                 kJerkWeight * metrics.jerkiness.value_or(0));
 }
 
@@ -25,12 +25,18 @@ double trial_cost(const sim::Trial& trial) {
 
 double closed_loop_score(const control::Model& model, const ClosedLoopOptions& options) {
   sim::check_drivable(model, "the model");
-  const std::vector<sim::Track> tracks =
-      options.tracks.empty() ? sim::single_terrain_tracks() : sim::find_tracks(options.tracks);
+  const bool planned = options.reference == Reference::kPlanner;
+  std::vector<sim::Track> tracks = sim::find_tracks(options.tracks);
+  if (tracks.empty()) tracks = planned ? sim::tracking_tracks() : sim::single_terrain_tracks();
+  const bool is_gain_pi = planned && model.method == control::Method::kTralPi;
+  const control::OffsetLaw law = is_gain_pi ? control::OffsetLaw::kGainPi : control::OffsetLaw::kModel;
   std::vector<double> costs(tracks.size());
   parallel_for(tracks.size(), [&](std::size_t index) {
-    const sim::TrialSetup setup = sim::make_setup(tracks[index], options.seed, sim::Purpose::kValidation, options.fold);
-    costs[index] = trial_cost(sim::run_trial(setup, model));
+    sim::TrialSetup setup = sim::make_setup(tracks[index], options.seed, sim::Purpose::kValidation, options.fold);
+    if (planned) setup.surprises = sim::draw_surprises(setup.track, options.fold);
+    sim::Trial trial = drive_model(setup, model, law, options.reference);
+    if (!planned) trial.run.expected = sim::driver_wishes(setup, trial.run);
+    costs[index] = trial_cost(trial);
   });
   return std::accumulate(costs.begin(), costs.end(), 0.0) / static_cast<double>(costs.size());
 }

@@ -12,7 +12,7 @@ namespace {
 bool applies(control::OffsetLaw law, control::Method method) {
   using control::Method;
   if (law == control::OffsetLaw::kPrinted) return method == Method::kConsistent;
-  return law == control::OffsetLaw::kModel || method == Method::kConsistent || method == Method::kTralPi ||
+  return law != control::OffsetLaw::kNone || method == Method::kConsistent || method == Method::kTralPi ||
          method == Method::kConsistentPlus;
 }
 
@@ -44,7 +44,7 @@ std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& pa
 }
 
 const std::vector<std::string>& offset_law_names() {
-  static const std::vector<std::string> names = {"model", "none", "printed"};
+  static const std::vector<std::string> names = {"model", "none", "printed", "gain", "gain-pi"};
   return names;
 }
 

@@ -22,7 +22,7 @@ std::string describe(const NamedModel& named);
 /// Names each model after its method or, where two share a method, after its file.
 std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& paths);
 
-/// "model", "none" and "printed", in the order of control::OffsetLaw.
+/// "model", "none", "printed", "gain" and "gain-pi", in the order of control::OffsetLaw.
 const std::vector<std::string>& offset_law_names();
 
 /// The models under each of `laws` that applies to them: "printed" to `consistent` models, and "none" to those with an

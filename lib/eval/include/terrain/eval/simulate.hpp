@@ -5,23 +5,29 @@
 #include <string>
 #include <vector>
 
-#include "terrain/eval/named_model.hpp"
+#include "terrain/eval/columns.hpp"
 #include "terrain/eval/trial_results.hpp"
 
 namespace terrain::eval {
 
 struct SimulateOptions {
-  std::vector<std::string> tracks;  ///< names or JSON files; empty: the paper's nine
+  std::vector<std::string> tracks;  ///< names or JSON files; empty: the paper's nine, or the tracking table's
   int trials = 10;                  ///< for each track and model
   std::uint64_t seed = 0;
   bool validation = false;  ///< draw from the validation stream, and leave the test stream unseen
-  bool driver = true;       ///< add the scripted driver as a reference
+  bool driver = true;       ///< add the scripted driver as a reference, unless the planner drives
 
   /// Each replaces what the seed draws.
   std::optional<double> payload;        ///< kg
   std::optional<double> tyre_pressure;  ///< share of the nominal pressure
   std::optional<double> pose_delay;     ///< s
   std::optional<double> pose_dropout;   ///< share of poses lost
+
+  Reference reference = Reference::kPolicy;
+  /// Whether trials have unseen looks and wandering poses, in turn. Unset: only under the planner.
+  std::optional<bool> surprises = {};
+  /// Adds "tral-relabelled": the trials of each `tral` model, said to expect its fitted gain times its commands.
+  bool relabel = false;
 };
 
 /// Drives every model on the same trials, in parallel. The results do not depend on the number of threads.
