@@ -35,6 +35,8 @@ struct SweepArguments {
   std::filesystem::path folder;
   std::string method = "consistent";
   std::string score = "replay";
+  std::string reference = "policy";
+  std::string steering = "route";
   std::string split = "auto";
   std::optional<std::string> shard;
   bool merge = false;
@@ -80,6 +82,11 @@ void add_flags(CLI::App& app, SweepArguments& arguments) {
   app.option_defaults()->group("Scoring");
   app.add_option("--score", arguments.score, "Replay of held-out frames (default), or simulated trials")
       ->check(CLI::IsMember(score_names()));
+  app.add_option("--reference", arguments.reference,
+                 "Who expects in closed loop (default: policy); under the planner, tral-pi tunes gain-pi")
+      ->check(CLI::IsMember(eval::reference_names()));
+  app.add_option("--steering", arguments.steering, "Who steers in closed loop, and in best.json (default: route)")
+      ->check(CLI::IsMember(control::steering_names()));
   app.add_option("--split", arguments.split, "Hold out whole runs, a terrain or blocks of time (default: auto)")
       ->check(CLI::IsMember(split_names()));
   app.add_option("--folds", options.folds, "Folds (default: up to 5); in closed loop, validation seeds (default: 3)");
@@ -101,6 +108,8 @@ void run_sweep(const SweepArguments& arguments, CommandLine& command_line) {
   sweep::Options options = arguments.options;
   options.train.method = control::method_from_name(arguments.method);
   options.score = score_names().at(arguments.score);
+  options.reference = eval::reference_from_name(arguments.reference);
+  options.train.steering = control::steering_from_name(arguments.steering);
   options.split = split_names().at(arguments.split);
   const sweep::Shard shard = arguments.shard ? parse_shard(*arguments.shard) : sweep::Shard{};
   // A sweep's own folder is bound to its settings, so what it writes there again loses nothing.

@@ -151,6 +151,8 @@ Folds make_folds(const data::Dataset& dataset, const Options& options, int windo
   }
   if (options.score == Score::kClosedLoop) return by_seed(dataset, options);
   if (!options.tracks.empty()) throw UsageError("--tracks", "needs closed-loop trials", "add --score closed-loop");
+  if (options.reference == Reference::kPlanner)
+    throw UsageError("--reference", "needs closed-loop trials", "add --score closed-loop");
 
   const Eigen::Index shortest = window + std::lround(std::ceil(dataset.rate_hz));  // a full history, then 1 s
   Folds folds = replay_folds(dataset, options, shortest);

@@ -83,6 +83,7 @@ Json train_config(const Point& point, const Grid& grid, const learn::TrainOption
     }
   }
   if (!train.modalities.empty()) config["modalities"] = train.modalities;
+  if (train.steering == control::Steering::kLearned) config["steering"] = steering_name(train.steering);
   if (train.forecast_lambda) config["forecast_lambda"] = *train.forecast_lambda;
   return config;
 }

@@ -56,6 +56,8 @@ Json settings_of(const data::Dataset& dataset, const Options& options, const Pla
   for (std::size_t axis = 0; axis < plan.grid.axes.size(); ++axis) {
     settings[plan.grid.axes[axis]->name] = plan.grid.values[axis];
   }
+  if (options.reference == Reference::kPlanner) settings["score"] = "closed-loop under the planner";
+  if (options.score == Score::kClosedLoop) settings["steering"] = steering_name(options.train.steering);
   settings["folds"] = plan.folds.description;
   return Json::parse(json_text(settings));  // as it will read back
 }

@@ -88,7 +88,8 @@ class CellScorer {
     control::Model model = fitted.fit->model;
     const Point& point = plan_.points[fitted.cell.point];
     for (std::size_t axis = kFitAxes; axis < point.size(); ++axis) plan_.grid.axes[axis]->set(model, point[axis]);
-    return closed_loop_score(model, {options_.seed, static_cast<int>(fitted.cell.fold), options_.tracks});
+    return closed_loop_score(model,
+                             {options_.seed, static_cast<int>(fitted.cell.fold), options_.tracks, options_.reference});
   }
 
   const data::Dataset& dataset_;

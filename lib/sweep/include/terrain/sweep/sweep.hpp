@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "terrain/data/dataset.hpp"
+#include "terrain/eval/columns.hpp"
 #include "terrain/learn/options.hpp"
 
 // A sweep scores each point of a grid on each fold. A point on one fold is a cell, the unit that is saved.
@@ -37,6 +38,7 @@ struct Options {
   std::optional<int> folds;
   std::vector<std::string> tracks;  ///< for kClosedLoop; empty: its default
   std::uint64_t seed = 0;
+  Reference reference = Reference::kPolicy;  ///< for kClosedLoop
 };
 
 /// Part `index` of `count`, from 1.
