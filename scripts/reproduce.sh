@@ -1,19 +1,20 @@
 #!/usr/bin/env bash
-# The paper's comparison in the simulator: records demonstrations on the five single terrains, ingests them, tunes and
-# trains every method, and drives test trials on all nine tracks. Run it again to resume.
-# Usage: scripts/reproduce.sh DIR [--seed S] [--short]
-#   --short  few demonstrations and trials, the paper's four methods only, and tuning by replay
+# Both simulated comparisons, from demonstrations to tables: the paper's in DIR, and the tracking table in DIR/tracking.
+# Run it again to resume.
+# Usage: scripts/reproduce.sh DIR [--seed S] [--short] [--only paper|tracking]
+#   --short  few demonstrations and trials, the paper's four methods only, and no tuning in closed loop
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-usage="usage: reproduce.sh DIR [--seed S] [--short]"
-out="" seed=0 short=false
+usage="usage: reproduce.sh DIR [--seed S] [--short] [--only paper|tracking]"
+out="" seed=0 short=false only=""
 while (($# > 0)); do
   case $1 in
     --seed) seed=${2:-} && shift ;;
     --seed=*) seed=${1#*=} ;;
     --short) short=true ;;
+    --only) only=${2:-missing} && shift ;;
     -h | --help) sed -n '2,5s/^# //p' "$0" && exit ;;
     -*) fail 2 "unknown flag $1; $usage" ;;
     *) [[ -z $out ]] || fail 2 "more than one folder is given; $usage" && out=$(realpath -m -- "$1") ;;
@@ -21,6 +22,7 @@ while (($# > 0)); do
   shift || true
 done
 [[ -n $out && $seed =~ ^[0-9]+$ ]] || fail 2 "give a folder, and a whole number as the seed; $usage"
+[[ $only =~ ^(|paper|tracking)$ ]] || fail 2 "--only takes paper or tracking; $usage"
 
 [[ -n ${TERRAIN_BIN:-} ]] || "$root/scripts/build.sh"
 PATH=${TERRAIN_BIN:-$build/bin}:$PATH
@@ -37,59 +39,131 @@ echo "$settings" > settings.txt
 
 step() { echo "[$SECONDS s] $*" >&2; }
 
-# sweep NAME FLAG...: a sweep into sweeps/NAME.
+# demonstrate FOLDER RUNS TRACKS: recordings of the scripted driver, and their dataset FOLDER/data.h5.
+demonstrate() {
+  [[ ! -f $1/data.h5 ]] || return 0
+  step "Record and ingest $2 demonstrations on each of $3"
+  mkdir -p "$1"
+  [[ -d $1/recordings ]] || terrain-sim record -o "$1/recordings" --seed "$seed" --runs "$2" --tracks "$3" > /dev/null
+  terrain-ingest --manifest "$1/recordings/manifest.csv" --config "$1/recordings/robot.json" -o "$1/data.h5" \
+    > "$1/recordings.txt"
+}
+
+# sweep NAME FLAG...: a sweep of $data into sweeps/NAME.
 sweep() {
   step "Sweep: $1"
-  terrain-sweep data.h5 -o "sweeps/$1" --seed "$seed" "${@:2}" > "$1.log"
+  terrain-sweep "${data[@]}" -o "sweeps/$1" --seed "$seed" "${@:2}" > "$1.log"
   mv "$1.log" "sweeps/$1/table.txt"
 }
 
-# train METHOD SWEEP: the model with that sweep's best settings.
-models=()
+# best NAME COLUMNS: the values, such as those of "kp_yaw ki_yaw", at the lowest score of a sweep.
+best() {
+  awk -F, -v wanted="$2" 'NR == 1 { for (i = 1; i <= NF; ++i) column[$i] = i; count = split(wanted, names, " "); next }
+    NR == 2 || $column["score"] < lowest {
+      lowest = $column["score"]
+      for (i = 1; i <= count; ++i) values = (i > 1 ? values " " : "") $column[names[i]]
+    }
+    END { print values }' "sweeps/$1/summary.csv"
+}
+
+# train NAME FLAG...: models/NAME.h5 from $data, which joins $models.
 train() {
-  terrain-train data.h5 -o "models/$1.h5" --config "sweeps/$2/best.json" --quiet > /dev/null
+  [[ -f models/$1.h5 ]] || terrain-train "${data[@]}" -o "models/$1.h5" "${@:2}" > "models/$1.txt"
   models+=("models/$1.h5")
 }
 
-if $short; then runs=3 trials=2; else runs=8 trials=10; fi
-if [[ ! -f data.h5 ]]; then
-  step "Record and ingest $runs demonstrations of each single terrain"
-  [[ -d recordings ]] || terrain-sim record -o recordings --seed "$seed" --runs "$runs" > /dev/null
-  terrain-ingest --manifest recordings/manifest.csv --config recordings/robot.json -o data.h5 > recordings.txt
-fi
+paper_table() {
+  local data=(data.h5) models=() laws=model trials=2 method
+  local learned=(--steering learned)
+  mkdir -p models
+  if $short; then
+    for method in lfd mm-lfd tral consistent; do
+      local lambda2=()
+      [[ $method != consistent ]] || lambda2=(--lambda2 10)
+      sweep "$method" --method "$method" "${learned[@]}" --lambda1 100,1000,10000 "${lambda2[@]}" --folds 3 --quiet
+      train "$method" --config "sweeps/$method/best.json" --quiet
+    done
+  else
+    # Each method is tuned in closed loop on the same validation trials: nine choices of penalties, then its history.
+    local tuned=(--score closed-loop --folds 2 "${learned[@]}")
+    for method in lfd mm-lfd; do
+      sweep "$method" --method "$method" "${tuned[@]}" --lambda1 10,100,1e3,3e3,1e4,3e4,1e5,3e5,1e6
+      train "$method" --config "sweeps/$method/best.json"
+    done
+    sweep tral --method tral "${tuned[@]}" --lambda1 100,300,1000,2000,4000,8000,16000,32000,64000
+    sweep consistent --method consistent "${tuned[@]}" --lambda1 300,3000,15000 --lambda2 1,10,100
+    for method in tral consistent; do
+      sweep "$method-history" "${tuned[@]}" --config "sweeps/$method/best.json" --history 5,15,30
+      train "$method" --config "sweeps/$method-history/best.json"
+    done
+    # These two drive with tral's policy.
+    sweep tral-pi --method tral-pi "${tuned[@]}" --config sweeps/tral-history/best.json --sample 12
+    train tral-pi --config sweeps/tral-pi/best.json
+    train consistent-plus --method consistent-plus --config sweeps/tral-history/best.json
+    laws=model,printed trials=6
+  fi
+  step "The paper's table: $trials test trials for each track and method"
+  terrain-eval simulate --model "${models[@]}" --offset-law "$laws" --relabel --trials "$trials" --seed "$seed" -o . \
+    --picture grass-large-rock/tral/1 grass-large-rock/consistent/1 > tables.txt
+}
 
-if $short; then
-  for method in lfd mm-lfd tral consistent; do
-    lambda2=()
-    [[ $method != consistent ]] || lambda2=(--lambda2 10)
-    sweep "$method" --method "$method" --lambda1 100,1000,10000 "${lambda2[@]}" --folds 3 --quiet
-    train "$method" "$method"
+# Tunes gain-pi's gains of speed and of yaw rate in turn. Each grid holds a pair of gains with their halves and
+# doubles, and moves until its best point is its middle. Leaves them in $kp and $ki.
+tune_gain_pi() {
+  local -A gains=([speed]="1 4" [yaw]="1 4")
+  local axes=(speed yaw) round unmoved=0 axis other p i found
+  around() { awk -v gain="$1" 'BEGIN { printf "%.10g,%.10g,%.10g", gain / 2, gain, gain * 2 }'; }
+  for ((round = 1; unmoved < 2; ++round)); do
+    ((round <= 24)) || fail 1 "the gains of gain-pi do not settle; see $PWD/sweeps"
+    axis=${axes[round % 2]} other=${axes[1 - round % 2]}
+    read -r p i <<< "${gains[$axis]}"
+    sweep "gain-pi-$round" "${blind[@]}" "${planned[@]}" "--kp-$axis" "$(around "$p")" "--ki-$axis" "$(around "$i")" \
+      "--kp-$other" "${gains[$other]% *}" "--ki-$other" "${gains[$other]#* }" --quiet
+    found=$(best "gain-pi-$round" "kp_$axis ki_$axis")
+    if [[ $found == "${gains[$axis]}" ]]; then unmoved=$((unmoved + 1)); else unmoved=0; fi
+    gains[$axis]=$found
   done
-  laws=model
-else
-  # Each method is tuned in closed loop on the same validation trials: nine choices of penalties, then its history.
-  closed_loop=(--score closed-loop --folds 3)
-  for method in lfd mm-lfd; do
-    sweep "$method" --method "$method" "${closed_loop[@]}" --lambda1 100,1e3,3e3,1e4,3e4,6e4,1e5,3e5,1e6
-    train "$method" "$method"
-  done
-  sweep tral --method tral "${closed_loop[@]}" --lambda1 100,300,1000,2000,4000,8000,16000,32000,64000
-  sweep consistent --method consistent "${closed_loop[@]}" --lambda1 300,3000,15000 --lambda2 1,10,100
-  for method in tral consistent; do
-    sweep "$method-history" "${closed_loop[@]}" --config "sweeps/$method/best.json" --history 5,15,30
-    train "$method" "$method-history"
-  done
-  # These two drive with tral's policy, and get the same number of tries at their own settings.
-  for method in tral-pi consistent-plus; do
-    sweep "$method" --method "$method" "${closed_loop[@]}" --config sweeps/tral-history/best.json --sample 20
-    train "$method" "$method"
-  done
-  laws=model,printed
-fi
+  kp=${gains[speed]% *},${gains[yaw]% *} ki=${gains[speed]#* },${gains[yaw]#* }
+}
 
-step "Drive $trials test trials for each track and method"
-terrain-eval simulate --model "${models[@]}" --offset-law "$laws" --trials "$trials" --seed "$seed" -o . \
-  --picture grass-large-rock/tral/1 grass-large-rock/consistent/1 > tables.txt
-terrain-eval report . > /dev/null
-step "Wrote $out/results.json and $out/report.html"
-cat tables.txt
+tracking_table() (
+  local shown=ice-patches,mud-patches,wet-patches,slopes,side-slopes,tight-curves # look-alikes is never shown
+  demonstrate tracking $((runs / 2)) "$shown"
+  cd tracking
+  mkdir -p models
+  local data=(../data.h5 data.h5) models=() kp ki trials
+  # Under the planner gain-pi reads no features, so its model needs next to no policy.
+  local blind=(--method tral-pi --modalities route --history 1 --lambda1 1)
+  # Tuning leaves out the tracks with large rocks, where a failure is luck more than it is the gains.
+  local planned=(--score closed-loop --reference planner --folds 2
+    --tracks "grass,sand,gravel,medium-rock,mixed-1,$shown,look-alikes")
+  if $short; then
+    trials=1
+    train gain-pi "${blind[@]}" --kp 1 --ki 4 --quiet
+    train consistent --method consistent --lambda1 1000 --quiet
+    train consistent-plus --method consistent-plus --lambda1 1000 --quiet
+  else
+    trials=8
+    tune_gain_pi
+    train gain-pi "${blind[@]}" --kp "$kp" --ki "$ki"
+    # consistent-plus gets only what a user would find from the recordings.
+    sweep consistent-plus --method consistent-plus
+    train consistent-plus --config sweeps/consistent-plus/best.json
+    sweep consistent --method consistent "${planned[@]}" --lambda1 "$(best consistent-plus lambda1)" \
+      --lambda2 1,10,100,1000 --history 15
+    train consistent --config sweeps/consistent/best.json
+  fi
+  step "The tracking table: $trials test trials for each track and column"
+  terrain-eval simulate --reference planner --model models/{gain-pi,consistent,consistent-plus}.h5 --trials "$trials" \
+    --seed "$seed" -o . --picture ice-patches/gain-pi/1 ice-patches/consistent-plus/1 > tables.txt
+)
+
+if $short; then runs=3; else runs=8; fi
+demonstrate . "$runs" grass,sand,gravel,medium-rock,large-rock
+[[ $only == tracking ]] || paper_table
+[[ $only == paper ]] || tracking_table
+report=.
+[[ -f results.json ]] || report=tracking
+step "Wrote $(realpath "$(terrain-eval report "$report")")"
+[[ $only == tracking ]] || cat tables.txt
+[[ $only == paper ]] || cat tracking/tables.txt

@@ -77,8 +77,8 @@ def demo(tmp_path_factory):
 def test_the_demo_ends_in_the_papers_tables(demo):
     folder, printed = demo
     rows = json.loads((folder / "results.json").read_text())["rows"]
-    assert {row["method"] for row in rows} == {"lfd", "mm-lfd", "tral", "consistent", "driver"}
-    assert len(rows) == 9 * 5 and all(METRICS <= row.keys() for row in rows)
+    assert {row["method"] for row in rows} == {"lfd", "mm-lfd", "tral", "tral-relabelled", "consistent", "driver"}
+    assert len(rows) == 9 * 6 and all(METRICS <= row.keys() for row in rows)
     for word in ("failure", "traversal time", "inconsistency", "jerkiness", "simulated"):
         assert word in printed.lower()
     assert (folder / "pictures/grass-large-rock_consistent_1.png").read_bytes().startswith(b"\x89PNG")
