@@ -1,50 +1,13 @@
 #include "terrain/eval/metrics.hpp"
 
-#include <functional>
-#include <numbers>
-
 #include "support/testing.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/random.hpp"
 #include "terrain/eval/results_file.hpp"
+#include "trial_runs.hpp"
 
 namespace terrain::eval {
 namespace {
-
-using std::numbers::pi;
-using Motion = std::function<Eigen::Vector3d(double)>;  // x, y and heading at a time
-
-/// `seconds` of a motion at 30 Hz, with a constant expected behavior.
-data::Run make_trial_run(double seconds, const Motion& motion, double speed, double yaw_rate = 0) {
-  const auto frames = std::lround(seconds * 30) + 1;
-  data::Run run;
-  run.expected = run.actual = Eigen::RowVector2d(speed, yaw_rate).replicate(frames, 1);
-  run.pose.resize(frames, 7);
-  for (Eigen::Index frame = 0; frame < frames; ++frame) {
-    const Eigen::Vector3d pose = motion(static_cast<double>(frame) / 30);
-    run.pose.row(frame) << pose.x(), pose.y(), 0, 0, 0, std::sin(pose.z() / 2), std::cos(pose.z() / 2);
-  }
-  return run;
-}
-
-Motion line(double speed, double heading = 0) {
-  return [=](double t) {
-    return Eigen::Vector3d(3 + speed * t * std::cos(heading), speed * t * std::sin(heading) - 7, heading);
-  };
-}
-
-Motion arc(double speed, double yaw_rate) {
-  const double radius = speed / yaw_rate;
-  return [=](double t) {
-    return Eigen::Vector3d(radius * std::sin(yaw_rate * t), radius * (1 - std::cos(yaw_rate * t)), yaw_rate * t);
-  };
-}
-
-TrialOptions track_of(double length) {
-  TrialOptions options;
-  options.track_length = length;
-  return options;
-}
 
 TEST(Metrics, SlippingLineInAnyDirection) {
   Random random(1);
@@ -135,13 +98,19 @@ TEST(Metrics, LeavingTheTrackAndTimingOut) {
   EXPECT_EQ(measure_trial(run, 30, options).outcome, "timeout");
 }
 
-TEST(Metrics, NoWindowCrossesInvalidFrames) {
-  data::Run run = make_trial_run(10, line(0.8), 1);
-  run.valid.assign(run.size(), 1);
-  std::fill_n(run.valid.begin() + 100, 29, 0);
-  run.pose.middleRows(100, 29).setConstant(NAN);
-  run.expected.middleRows(100, 29).setConstant(NAN);
-  EXPECT_NEAR(measure_trial(run, 30).inconsistency.total(), 0.2 * 9, 1e-9);
+TEST(Metrics, LosingFramesNeverLowersTheInconsistency) {
+  Random random(3);
+  for (int draw = 0; draw < 30; ++draw) {
+    data::Run run = make_trial_run(20, line(0.8), 1);
+    run.valid.assign(run.size(), 1);
+    for (int gap = 0; gap < 8; ++gap) {
+      const std::size_t length = 1 + random.index(gap % 2 == 0 ? 5 : 60);
+      const std::size_t first = random.index(run.size() - length);
+      std::fill_n(run.valid.begin() + first, length, 0);
+      for (auto* part : {&run.pose, &run.expected}) part->middleRows(first, length).setConstant(NAN);
+    }
+    EXPECT_NEAR(measure_trial(run, 30).inconsistency.total(), 0.2 * 20, 1e-9);
+  }
 }
 
 TEST(TrialResults, IntervalsMatchTablesOfStudentsT) {

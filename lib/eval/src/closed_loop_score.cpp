@@ -17,8 +17,9 @@ double trial_cost(const sim::Trial& trial) {
   constexpr double kFailure = 15;
   if (!trial.succeeded()) return kFailure;
   const TrialMetrics metrics = measure_trial(trial.run, sim::kFrameRate, along_its_route(trial));
-  return std::min(kFailure, metrics.inconsistency.total() + kCrossTrackWeight * 0 + kTimeWeight * trial.traversal_time +
-                                kJerkWeight * metrics.jerkiness.value_or(0));
+  return std::min(kFailure, metrics.inconsistency.total() + kCrossTrackWeight * metrics.cross_track.value_or(0) +
+                                kTimeWeight * trial.traversal_time +
+                                kJerkWeight * metrics.smoothed_jerkiness.value_or(0));
 }
 
 }  // namespace

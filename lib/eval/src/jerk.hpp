@@ -11,4 +11,7 @@ namespace terrain::eval {
 /// cases through fresh values at least 0.1 s apart.
 std::optional<double> mean_jerk(const data::Frames& frames, Eigen::Index count, double rate_hz);
 
+/// The same of the acceleration below 2.5 Hz: what shakes a payload, without the noise of the accelerometer.
+std::optional<double> smoothed_jerk(const data::Frames& frames, Eigen::Index count, double rate_hz);
+
 }  // namespace terrain::eval

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "course.hpp"
 #include "jerk.hpp"
 #include "path.hpp"
 #include "terrain/base/error.hpp"
@@ -11,84 +12,83 @@ namespace terrain::eval {
 namespace {
 
 constexpr double kWindowSeconds = 1;
-constexpr double kFlipAngle = std::numbers::pi / 3;
-constexpr double kStallDistance = 0.1;  // m
-constexpr double kStallSeconds = 5;
-constexpr double kTimeSlack = 1e-4;  // s, for times that were stored in single precision
 
 void add_window(Inconsistency& sum, const Eigen::Vector3d& expected, const Eigen::Vector3d& actual) {
   sum.position += (expected - actual).head<2>().norm();
   sum.heading += std::abs(wrap_angle(expected.z() - actual.z()));
 }
 
-/// A run in the plane, in the frame of its first pose.
-struct Course {
-  Course(const data::Run& of, double rate_hz)
-      : run(of), time(frame_times(of, rate_hz)), path(actual_path(of, rate_hz)) {
-    const Eigen::Vector3d start = path.row(0);
-    for (auto pose : path.rowwise()) {
-      pose -= start.transpose();
-      pose.head<2>() = Eigen::Rotation2Dd(-start.z()) * pose.head<2>().transpose();
-    }
-  }
-
-  const data::Run& run;
-  Eigen::VectorXd time;
-  PlanarPath path;
-};
-
-/// Windows start anew after frames that are not located.
-Inconsistency course_inconsistency(const Course& course, Eigen::Index count) {
-  Inconsistency sum;
-  for (Eigen::Index begin = 0; begin + 1 < count;) {
-    Eigen::Vector3d expected = course.path.row(begin);
-    Eigen::Index end = begin;
-    while (end + 1 < count && is_located(course.run, end) && is_located(course.run, end + 1) &&
-           course.time[end] - course.time[begin] < kWindowSeconds - kTimeSlack) {
-      expected = advance(expected, course.run.expected.row(end), course.time[end + 1] - course.time[end]);
+/// Windows bridge short gaps with the last expected behavior, and start anew after long ones. The sums are then scaled
+/// to all of `seconds`, so that losing frames gains nothing.
+void score_inconsistency(const Course& course, std::size_t count, double seconds, TrialMetrics& metrics) {
+  double scored = 0;
+  for (std::size_t begin = 0; begin + 1 < count;) {
+    Eigen::Vector3d expected = course.poses[begin];
+    std::size_t end = begin;
+    while (end + 1 < count && course.continues(end) &&
+           course.times[end] - course.times[begin] < kWindowSeconds - kTimeSlack) {
+      expected = advance(expected, course.expected(end), course.times[end + 1] - course.times[end]);
       ++end;
     }
-    add_window(sum, expected, course.path.row(end));
+    add_window(metrics.inconsistency, expected, course.poses[end]);
+    scored += course.times[end] - course.times[begin];
     begin = std::max(end, begin + 1);
   }
-  return sum;
+  if (scored == 0)
+    throw Error(data::describe(course.run), "has no two valid frames close together",
+                "leave it out, or ingest it again");
+  if (scored > seconds - kTimeSlack) return;
+  metrics.coverage = scored / seconds;
+  metrics.inconsistency.position /= metrics.coverage;
+  metrics.inconsistency.heading /= metrics.coverage;
 }
 
-bool has_flipped(const data::Run& run, Eigen::Index frame) {
-  if (run.pose.rows() == 0) return false;
-  const Eigen::RowVector3d up = orientation(run, frame).row(2);
-  return std::abs(std::atan2(up.y(), up.z())) > kFlipAngle || std::abs(up.x()) > std::sin(kFlipAngle);
-}
-
-/// Whether the robot stayed in place for the 5 s up to `frame`, all of them located and from `earliest` on.
-bool has_stalled(const Course& course, Eigen::Index frame, Eigen::Index earliest) {
-  for (Eigen::Index before = frame; before >= earliest && is_located(course.run, before); --before) {
-    if ((course.path.row(before) - course.path.row(frame)).head<2>().norm() >= kStallDistance) return false;
-    if (course.time[frame] - course.time[before] >= kStallSeconds - kTimeSlack) return true;
+/// Standing on the route does not lower the mean.
+void score_cross_track(const Course& course, std::size_t count, TrialMetrics& metrics) {
+  if (!course.route) return;
+  double sum = 0;
+  int moving = 0;
+  for (std::size_t index = 0; index < count; ++index) {
+    if (!course.told_to_drive(index) && !course.told_to_turn(index)) continue;
+    sum += course.cross_track[index];
+    ++moving;
   }
-  return false;
+  metrics.cross_track = moving > 0 ? sum / moving : course.cross_track.front();
+  metrics.cross_track_max = *std::max_element(course.cross_track.begin(), course.cross_track.begin() + count);
 }
 
-/// The first failure in the first `count` frames, or kSuccess.
-std::string find_outcome(const Course& course, Eigen::Index count, const TrialOptions& options) {
-  // Waiting before the first command and after the last is no stall, unless there never was one.
-  const auto is_idle = [&](Eigen::Index frame) {
-    return !course.run.is_valid(frame) || course.run.expected.row(frame).isZero(0);
-  };
-  Eigen::Index first = 0;
-  Eigen::Index last = count - 1;
-  while (first < count && is_idle(first)) ++first;
-  while (first < count && is_idle(last)) --last;
-  if (first == count) first = 0;
+/// Where a course crosses its finish line, if it does.
+struct Finish {
+  std::size_t count = 0;  ///< of indices up to the first past the line; 0 if there is none
+  double time = 0;
+  double covered = 0;  ///< m
+  double length = 0;   ///< m, of the track
+};
 
-  for (Eigen::Index frame = 0; frame < count; ++frame) {
-    if (options.time_limit && course.time[frame] > *options.time_limit) return "timeout";
-    if (!is_located(course.run, frame)) continue;
-    if (has_flipped(course.run, frame)) return "flip";
-    if (frame <= last && has_stalled(course, frame, first)) return "stall";
-    if (options.track_half_width && std::abs(course.path(frame, 1)) > *options.track_half_width) return "left-track";
+Finish find_finish(const Course& course, const TrialOptions& options) {
+  Finish finish;
+  finish.length = options.track_length.value_or(course.route ? course.route->length() : 0);
+  const std::vector<double> progress = track_progress(course, finish.length, options.track_half_width.has_value());
+  finish.covered = std::ranges::max(progress);
+  double line = finish.length;
+  // A robot stops near its goal, not on it. It has then arrived when it comes within a hand's breadth of where it
+  // stops.
+  constexpr double kAtGoal = 0.5;    // m
+  constexpr double kArrived = 0.05;  // m
+  if (course.route && line <= course.route->length() + kAtGoal && finish.covered < line + kArrived &&
+      finish.covered >= line - std::min(kAtGoal, line / 10) &&
+      course.along.back() >= course.route->length() - kAtGoal) {
+    line = finish.covered - std::min(kArrived, line / 100);
   }
-  return kSuccess;
+  for (std::size_t index = 1; index < progress.size(); ++index) {
+    if (progress[index] < line - 1e-9) continue;
+    const double share = (progress[index] - line) / (progress[index] - progress[index - 1]);
+    finish.count = index + 1;
+    finish.time = std::lerp(course.times[index], course.times[index - 1], share > 0 ? share : 0);
+    finish.covered = std::min(finish.covered, finish.length);
+    break;
+  }
+  return finish;
 }
 
 /// The run's own outcome, with the usual words for success taken as such.
@@ -105,6 +105,7 @@ void validate(const TrialOptions& options) {
         std::pair{"--time-limit", options.time_limit}}) {
     if (value && !(*value > 0)) throw UsageError(flag, "is not above 0", "give a positive number, or leave it out");
   }
+  if (options.align_start && !options.route) throw UsageError("--align-start", "has no route to move", "give --route");
 }
 
 Inconsistency inconsistency_between(const Eigen::Ref<const data::RowMatrix>& expected,
@@ -125,33 +126,27 @@ Inconsistency inconsistency_between(const Eigen::Ref<const data::RowMatrix>& exp
 
 TrialMetrics measure_trial(const data::Run& run, double rate_hz, const TrialOptions& options) {
   validate(options);
-  Eigen::Index located = 0;
-  for (Eigen::Index frame = 0; frame < run.size(); ++frame) located += is_located(run, frame) ? 1 : 0;
-  if (located < 2)
-    throw Error(data::describe(run), "has fewer than two valid frames", "leave it out, or ingest it again");
+  const Course course(run, rate_hz, options);
+  const bool has_line = options.track_length || (options.route && options.finish_at_goal);
+  const Finish finish = has_line ? find_finish(course, options) : Finish();
+  const bool finished = finish.count > 0;
+  const std::size_t count = finished ? finish.count : course.size();
 
-  const Course course(run, rate_hz);
   TrialMetrics metrics;
-  metrics.frames = run.size();
-  metrics.traversal_time = course.time[run.size() - 1];
-  bool finished = !options.track_length;
-  for (Eigen::Index frame = 1; frame < run.size() && !finished; ++frame) {
-    const double beyond = course.path(frame, 0) - options.track_length.value_or(0);
-    if (beyond < -1e-9) continue;
-    finished = true;
-    metrics.frames = frame + 1;
-    const double pace =
-        (course.time[frame] - course.time[frame - 1]) / (course.path(frame, 0) - course.path(frame - 1, 0));
-    metrics.traversal_time = course.time[frame] - beyond * pace;
-  }
-
+  metrics.frames = finished ? course.frames[count - 1] + 1 : run.size();
+  metrics.traversal_time = finished ? finish.time : course.duration;
+  if (has_line) metrics.distance = finish.covered;
   metrics.outcome = stated_outcome(run);
+  constexpr double kNearlyWhole = 0.9;  // odometry may well be that far out
+  metrics.partial = metrics.succeeded() && finish.covered < kNearlyWhole * finish.length;
   if (metrics.outcome.empty()) {
-    metrics.outcome = find_outcome(course, metrics.frames, options);
-    if (metrics.succeeded() && !finished) metrics.outcome = "unfinished";
+    metrics.outcome = find_outcome(course, count, options, !finished);
+    if (metrics.succeeded() && has_line && !finished) metrics.outcome = "unfinished";
   }
-  metrics.inconsistency = course_inconsistency(course, metrics.frames);
+  score_inconsistency(course, count, finished ? course.times[count - 1] : course.duration, metrics);
+  score_cross_track(course, count, metrics);
   metrics.jerkiness = mean_jerk(run, metrics.frames, rate_hz);
+  metrics.smoothed_jerkiness = smoothed_jerk(run, metrics.frames, rate_hz);
   return metrics;
 }
 

@@ -37,11 +37,15 @@ PlanarPath actual_path(const data::Frames& frames, double rate_hz) {
   PlanarPath path(frames.size(), 3);
   Eigen::Vector3d pose = Eigen::Vector3d::Zero();
   bool started = false;
+  Eigen::Index known = -1;  // the last valid frame
   for (Eigen::Index frame = 0; frame < frames.size(); ++frame) {
     if (frames.pose.rows() == 0) {
-      if (frame > 0 && frames.is_valid(frame - 1)) {
-        pose = advance(pose, frames.actual.row(frame - 1), time[frame] - time[frame - 1]);
+      // A gap too long to be bridged adds only the frame before it.
+      if (known >= 0 && frames.is_valid(frame)) {
+        const bool bridged = time[frame] - time[known] <= longest_bridged_gap(rate_hz);
+        pose = advance(pose, frames.actual.row(known), time[bridged ? frame : known + 1] - time[known]);
       }
+      if (frames.is_valid(frame)) known = frame;
     } else if (is_located(frames, frame)) {
       const Eigen::Matrix3d rotation = orientation(frames, frame);
       const double heading = pose.z() + wrap_angle(std::atan2(rotation(1, 0), rotation(0, 0)) - pose.z());

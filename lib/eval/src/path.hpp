@@ -1,12 +1,30 @@
 #pragma once
 
 #include <Eigen/Geometry>
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "terrain/eval/metrics.hpp"
 
 namespace terrain::eval {
+
+inline constexpr double kTimeSlack = 1e-4;  ///< s, for times that were stored in single precision
+
+/// Seconds between located frames up to which a run is taken to go on as it did.
+inline double longest_bridged_gap(double rate_hz) {
+  return std::max(0.5, 1.5 / rate_hz);
+}
+
+/// Whether a behavior asks for more speed than a stall has.
+inline bool is_driving(const Eigen::Ref<const Eigen::RowVectorXd>& behavior) {
+  return std::hypot(behavior[0], behavior.size() > 2 ? behavior[2] : 0) >= 0.02;
+}
+
+/// For traces, which need no more and are kept as text.
+inline double to_thousandths(double value) {
+  return std::round(value * 1000) / 1000;
+}
 
 /// Into −π … π.
 inline double wrap_angle(double angle) {

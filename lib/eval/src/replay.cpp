@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "labels.hpp"
+#include "path.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/base/parallel.hpp"
@@ -15,9 +16,9 @@ namespace {
 
 using learn::RideAlong;
 
-/// Sums of absolute errors.
+/// Sums over frames: of absolute errors, then of sizes, then of products with the command.
 struct ReplaySums {
-  explicit ReplaySums(Eigen::Index behaviors) : errors(data::RowMatrix::Zero(4, behaviors)) {}
+  explicit ReplaySums(Eigen::Index behaviors) : errors(data::RowMatrix::Zero(kRows, behaviors)) {}
 
   ReplaySums& operator+=(const ReplaySums& other) {
     errors += other.errors;
@@ -28,7 +29,18 @@ struct ReplaySums {
     return *this;
   }
 
-  enum Row { kImitation, kForecast, kNoOffset, kLastDifference };
+  enum Row {
+    kImitation,
+    kForecast,
+    kNoOffset,
+    kLastDifference,
+    kPolicy,
+    kRecorded,
+    kCommand,
+    kActual,
+    kForecastActual,
+    kRows
+  };
   data::RowMatrix errors;
   Inconsistency inconsistency;
   Eigen::Index frames = 0;
@@ -55,8 +67,39 @@ data::RowMatrix predict_actual(const control::Model& model, const RideAlong& rid
   return predicted;
 }
 
+/// `predicted` starts at the run's frame `first`. Each sample is the mean of its frames.
+void trace_prediction(const data::RowMatrix& predicted, const data::Run& run, Eigen::Index first, double rate_hz,
+                      ReplayTrace& trace) {
+  constexpr std::size_t kMostSamples = 300;
+  const auto stride = std::max<Eigen::Index>(1, std::lround(rate_hz / 5));
+  for (auto* series : {&trace.command, &trace.measured, &trace.predicted}) series->resize(predicted.cols());
+  for (Eigen::Index row = 0; row + stride <= predicted.rows() && trace.time.size() < kMostSamples; row += stride) {
+    trace.time.push_back(to_thousandths(static_cast<double>(first + row) / rate_hz));
+    for (Eigen::Index axis = 0; axis < predicted.cols(); ++axis) {
+      trace.command[axis].push_back(to_thousandths(run.sent().col(axis).segment(first + row, stride).mean()));
+      trace.measured[axis].push_back(to_thousandths(run.actual.col(axis).segment(first + row, stride).mean()));
+      trace.predicted[axis].push_back(to_thousandths(predicted.col(axis).segment(row, stride).mean()));
+    }
+  }
+}
+
+/// The longest stretch of each of the first five runs of each terrain.
+std::vector<data::Span> traced_stretches(const std::vector<data::Span>& stretches,
+                                         const std::vector<std::string>& terrains) {
+  std::vector<data::Span> traced;
+  std::map<std::string, int> runs;
+  for (const data::Span& span : stretches) {
+    if (!traced.empty() && traced.back().run == span.run) {
+      if (span.size() > traced.back().size()) traced.back() = span;
+    } else if (++runs[terrains[span.run]] <= 5) {
+      traced.push_back(span);
+    }
+  }
+  return traced;
+}
+
 ReplaySums replay_stretch(const control::Model& model, control::Controller& controller, const data::Dataset& dataset,
-                          const data::Span& span, int warm_up) {
+                          const data::Span& span, int warm_up, ReplayTrace* trace = nullptr) {
   ReplaySums sums(model.behaviors());
   if (span.size() <= warm_up) return sums;
   const data::Run& run = dataset.runs[span.run];
@@ -68,8 +111,18 @@ ReplaySums replay_stretch(const control::Model& model, control::Controller& cont
   const Eigen::Index first = span.begin + warm_up;
   sums.errors.row(ReplaySums::kImitation) =
       (ride.expected.bottomRows(sums.frames) - run.expected.middleRows(first, sums.frames)).cwiseAbs().colwise().sum();
-  sums.inconsistency = inconsistency_between(predict_actual(model, ride, differences, sums.frames),
-                                             run.actual.middleRows(first, sums.frames), dataset.rate_hz);
+  const data::RowMatrix predicted = predict_actual(model, ride, differences, sums.frames);
+  sums.inconsistency = inconsistency_between(predicted, run.actual.middleRows(first, sums.frames), dataset.rate_hz);
+  if (trace != nullptr) trace_prediction(predicted, run, first, dataset.rate_hz, *trace);
+  for (Eigen::Index frame = first; frame < span.end; ++frame) {
+    const auto command = run.sent().row(frame);
+    sums.errors.row(ReplaySums::kPolicy) += ride.expected.row(frame - span.begin).cwiseAbs();
+    sums.errors.row(ReplaySums::kRecorded) += run.expected.row(frame).cwiseAbs();
+    sums.errors.row(ReplaySums::kCommand) += command.cwiseAbs2();
+    sums.errors.row(ReplaySums::kActual) += command.cwiseProduct(run.actual.row(frame));
+    sums.errors.row(ReplaySums::kForecastActual) +=
+        command.cwiseProduct(command + ride.forecast.row(frame - span.begin));
+  }
 
   const int horizon = control::forecast_frames(dataset.rate_hz);
   Eigen::RowVectorXd coming(model.behaviors());
@@ -98,6 +151,14 @@ ReplayRow make_replay_row(const ReplaySums& sums, bool forecasts, double rate_hz
   if (forecasts) row.forecast_error = mean(ReplaySums::kForecast, sums.forecast_frames);
   row.no_offset_error = mean(ReplaySums::kNoOffset, sums.forecast_frames);
   row.last_difference_error = mean(ReplaySums::kLastDifference, sums.forecast_frames);
+  const auto gain = [&](ReplaySums::Row which) {
+    const Eigen::RowVectorXd gains = sums.errors.row(which).cwiseQuotient(sums.errors.row(ReplaySums::kCommand));
+    return std::vector<double>(gains.begin(), gains.end());
+  };
+  if (forecasts) row.learned_gain = gain(ReplaySums::kForecastActual);
+  row.measured_gain = gain(ReplaySums::kActual);
+  row.learned_speed = sums.errors(ReplaySums::kPolicy, 0) / static_cast<double>(sums.frames);
+  row.recorded_speed = sums.errors(ReplaySums::kRecorded, 0) / static_cast<double>(sums.frames);
   return row;
 }
 
@@ -125,15 +186,17 @@ std::vector<std::string> training_overlaps(const data::Dataset& dataset, const s
 struct ModelReplay {
   std::vector<ReplaySums> runs;
   bool forecasts = false;
+  std::vector<ReplayTrace> traces = {};
 };
 
 void add_terrain_rows(ReplayResults& results, const std::string& terrain, const data::Dataset& dataset,
-                      const std::vector<NamedModel>& models, const std::vector<ModelReplay>& replays) {
+                      const std::vector<std::string>& labels, const std::vector<NamedModel>& models,
+                      const std::vector<ModelReplay>& replays) {
   for (std::size_t model = 0; model < models.size(); ++model) {
     ReplaySums sums(models[model].model.behaviors());
     int runs = 0;
     for (std::size_t run = 0; run < dataset.runs.size(); ++run) {
-      if (terrain != kAllTerrains && terrain != shown_label(dataset.runs[run].terrain)) continue;
+      if (terrain != kAllTerrains && terrain != labels[run]) continue;
       sums += replays[model].runs[run];
       runs += replays[model].runs[run].frames > 0 ? 1 : 0;
     }
@@ -162,6 +225,10 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   }
 
   const std::vector<data::Span> stretches = data::valid_stretches(dataset, data::whole_runs(dataset));
+  ReplayResults results;
+  results.warnings = training_overlaps(dataset, models);
+  const std::vector<std::string> labels = shown_labels(dataset, &data::Run::terrain, results.warnings);
+  const std::vector<data::Span> traced = traced_stretches(stretches, labels);
   std::vector<ModelReplay> replays(models.size());
   Progress progress("replay", models.size() * stretches.size());
   parallel_for(models.size(), [&](std::size_t index) {
@@ -169,29 +236,41 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
     control::Controller controller(model, learn::riding_options(models[index].offset_law));
     replays[index] = {std::vector(dataset.runs.size(), ReplaySums(model.behaviors())), controller.forecasts()};
     for (const data::Span& span : stretches) {
-      replays[index].runs[span.run] += replay_stretch(model, controller, dataset, span, warm_up);
+      ReplayTrace trace{labels[span.run], models[index].name, dataset.runs[span.run].name, {}, {}, {}, {}};
+      const bool wanted = std::ranges::count(traced, span) > 0;
+      replays[index].runs[span.run] +=
+          replay_stretch(model, controller, dataset, span, warm_up, wanted ? &trace : nullptr);
+      if (trace.time.size() > 1) replays[index].traces.push_back(std::move(trace));
       progress.advance();
     }
   });
 
-  ReplayResults results;
+  for (ModelReplay& one : replays) std::ranges::move(one.traces, back_inserter(results.traces));
   results.provenance.version = version();
   results.simulated = has_simulated_runs(dataset);
   results.behaviors = behavior_names(models[0].model.behaviors());
-  results.warnings = training_overlaps(dataset, models);
   std::vector<std::string> terrains;
   const std::string too_short =
       fmt::format("has no {} valid frames in a row, which the models' history needs", warm_up + 1);
   for (std::size_t run = 0; run < dataset.runs.size(); ++run) {
     if (replays[0].runs[run].frames > 0) {
-      add_if_new(terrains, shown_label(dataset.runs[run].terrain));
+      add_if_new(terrains, labels[run]);
+      for (std::size_t model = 0; model < models.size(); ++model) {
+        ReplayRow& row = results.runs.emplace_back(
+            make_replay_row(replays[model].runs[run], replays[model].forecasts, dataset.rate_hz));
+        row.terrain = labels[run];
+        row.method = models[model].name;
+        row.runs = 1;
+        row.name = dataset.runs[run].name;
+      }
     } else {
       results.warnings.push_back(data::describe(dataset.runs[run]) + " is left out: it " + too_short);
     }
   }
   if (terrains.empty()) throw Error(data::describe(dataset.runs[0]), too_short, "replay longer runs");
   if (terrains.size() > 1) terrains.emplace_back(kAllTerrains);
-  for (const std::string& terrain : terrains) add_terrain_rows(results, terrain, dataset, models, replays);
+  for (const std::string& terrain : terrains) add_terrain_rows(results, terrain, dataset, labels, models, replays);
+  std::ranges::move(forecast_warnings(results), back_inserter(results.warnings));
   return results;
 }
 

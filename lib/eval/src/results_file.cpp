@@ -1,12 +1,15 @@
 #include "terrain/eval/results_file.hpp"
 
+#include <cmath>
+
 #include "terrain/base/files.hpp"
 #include "terrain/base/json.hpp"
 
 namespace terrain::eval {
 namespace {
 
-// Each fields() names the keys of one type once, for writing and reading alike.
+// Each fields() names the keys of one type once, for writing and reading alike. key.added() is for a key that
+// the files of earlier releases lack.
 
 void fields(auto& key, Provenance& value) {
   key("version", value.version);
@@ -16,6 +19,12 @@ void fields(auto& key, Provenance& value) {
 void fields(auto& key, TerrainGroup& value) {
   key("title", value.title);
   key("terrains", value.terrains);
+}
+
+void added_metrics(auto& key, auto& value) {
+  key.added("smoothed_jerkiness", value.smoothed_jerkiness);
+  key.added("cross_track", value.cross_track);
+  key.added("cross_track_max", value.cross_track_max);
 }
 
 void fields(auto& key, TrialRow& value) {
@@ -29,6 +38,21 @@ void fields(auto& key, TrialRow& value) {
   key("position_error", value.position_error);
   key("heading_error", value.heading_error);
   key("jerkiness", value.jerkiness);
+  added_metrics(key, value);
+  key.added("terrains", value.terrains);
+  key.added("wins", value.wins);
+}
+
+void fields(auto& key, Difference& value) {
+  key("terrain", value.terrain);
+  key("metric", value.metric);
+  key("method", value.method);
+  key("baseline", value.baseline);
+  key("mean", value.mean);
+  key("interval", value.interval);
+  key("baseline_mean", value.baseline_mean);
+  key("paired", value.paired);
+  key("terrains", value.terrains);
 }
 
 void fields(auto& key, MethodSummary& value) {
@@ -39,6 +63,7 @@ void fields(auto& key, MethodSummary& value) {
   key("traversal_time", value.traversal_time);
   key("inconsistency", value.inconsistency);
   key("jerkiness", value.jerkiness);
+  added_metrics(key, value);
 }
 
 void fields(auto& key, Trial& value) {
@@ -55,6 +80,11 @@ void fields(auto& key, Trial& value) {
   key("position_error", value.metrics.inconsistency.position);
   key("heading_error", value.metrics.inconsistency.heading);
   key("jerkiness", value.metrics.jerkiness);
+  added_metrics(key, value.metrics);
+  key.added("coverage", value.metrics.coverage);
+  key.added("distance", value.metrics.distance);
+  key.added("partial", value.metrics.partial);
+  key.added("replicate", value.replicate);
 }
 
 void fields(auto& key, Trace& value) {
@@ -64,6 +94,17 @@ void fields(auto& key, Trace& value) {
   key("expected", value.expected);
   key("actual", value.actual);
   key("command", value.command);
+  key.added("route", value.route);
+}
+
+void fields(auto& key, ReplayTrace& value) {
+  key("terrain", value.terrain);
+  key("method", value.method);
+  key("name", value.name);
+  key("time", value.time);
+  key("command", value.command);
+  key("measured", value.measured);
+  key("predicted", value.predicted);
 }
 
 void fields(auto& key, TrialResults& value) {
@@ -74,6 +115,11 @@ void fields(auto& key, TrialResults& value) {
   key("references", value.references);
   key("rows", value.rows);
   key("summaries", value.summaries);
+  key.added("means", value.means);
+  key.added("mean_differences", value.mean_differences);
+  key.added("differences", value.differences);
+  key.added("replicates", value.replicates);
+  key.added("warnings", value.warnings);
   key("trials", value.trials);
 }
 
@@ -89,13 +135,19 @@ void fields(auto& key, ReplayRow& value) {
   key("forecast_error", value.forecast_error);
   key("no_offset_error", value.no_offset_error);
   key("last_difference_error", value.last_difference_error);
+  key.added("learned_gain", value.learned_gain);
+  key.added("measured_gain", value.measured_gain);
+  key.added("learned_speed", value.learned_speed);
+  key.added("recorded_speed", value.recorded_speed);
+  key.added("name", value.name);
 }
 
 void fields(auto& key, ReplayResults& value) {
-  key("simulated", value.simulated);
+  key.added("simulated", value.simulated);
   key("provenance", value.provenance);
   key("behaviors", value.behaviors);
   key("rows", value.rows);
+  key.added("runs", value.runs);
   key("warnings", value.warnings);
 }
 
@@ -127,13 +179,17 @@ struct KeyWriter {
     object[key + "_interval"] = value ? encode(value->interval) : Json();
   }
 
+  void added(const std::string& key, const auto& value) { (*this)(key, value); }
+
   Json object = Json::object();
 };
 
 struct KeyReader {
   template <typename T>
   static void decode(const Json& json, T& value) {
-    if constexpr (std::is_constructible_v<Json, T>) {
+    if constexpr (std::is_same_v<T, double>) {
+      value = json.is_null() ? NAN : json.get<double>();
+    } else if constexpr (std::is_constructible_v<Json, T> && !std::is_same_v<T, std::vector<double>>) {
       json.get_to(value);
     } else if constexpr (std::is_same_v<T, Interval>) {
       value = {json.at(0).get<double>(), json.at(1).get<double>()};
@@ -154,6 +210,10 @@ struct KeyReader {
     Estimate& read = value.emplace();
     decode(object.at(key), read.mean);
     decode(object.at(key + "_interval"), read.interval);
+  }
+
+  void added(const std::string& key, auto& value) const {
+    if (object.contains(key)) (*this)(key, value);
   }
 
   const Json& object;
@@ -189,21 +249,30 @@ void save_results(const std::filesystem::path& folder, const TrialResults& resul
 }
 
 void save_results(const std::filesystem::path& folder, const ReplayResults& results) {
+  write_file(folder / "replay_traces.json", json_text({{"traces", KeyWriter::encode(results.traces)}}, -1) + "\n");
   write_file(folder / "results.json", results_json(results));
 }
 
 std::variant<TrialResults, ReplayResults> load_results(const std::filesystem::path& folder) {
-  Json document = read_json_object(folder / "results.json");
-  document.emplace("simulated", false);  // which a replay may lack
+  const Json document = read_json_object(folder / "results.json");
   try {
     if (document.at("kind") == "replay") {
       ReplayResults results;
       KeyReader::decode(document, results);
+      if (const auto traces = folder / "replay_traces.json"; std::filesystem::exists(traces)) {
+        KeyReader::decode(read_json_object(traces).at("traces"), results.traces);
+      }
       return results;
     }
     TrialResults results;
     KeyReader::decode(document, results);
     if (std::filesystem::exists(folder / "traces.json")) load_traces(folder / "traces.json", results.trials);
+    if (results.means.empty()) {  // an earlier release wrote it
+      TrialResults whole = summarise(std::move(results.trials), results.references, results.groups);
+      whole.simulated = results.simulated;
+      whole.provenance = results.provenance;
+      return whole;
+    }
     return results;
   } catch (const Json::exception& error) {
     throw Error(folder / "results.json", std::string("is not as terrain-eval writes it (") + error.what() + ")",

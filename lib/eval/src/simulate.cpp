@@ -168,9 +168,8 @@ TrialResults simulate(const std::vector<NamedModel>& models, const SimulateOptio
     if (changed && models.size() > 1) references.push_back(named.name);
   }
   if (has_driver(options)) references.emplace_back(kDriver);
-  TrialResults results = summarise(std::move(trials), std::move(references));
+  TrialResults results = summarise(std::move(trials), std::move(references), group_tracks(tracks, options));
   results.simulated = true;
-  results.groups = group_tracks(tracks, options);
   return results;
 }
 

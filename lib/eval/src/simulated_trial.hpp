@@ -20,8 +20,9 @@ inline sim::Trial drive_model(const sim::TrialSetup& setup, const control::Model
 }
 
 /// Measures the cross-track error against the route that the trial was to follow.
-inline TrialOptions along_its_route([[maybe_unused]] const sim::Trial& trial) {
+inline TrialOptions along_its_route(const sim::Trial& trial) {
   TrialOptions options;
+  options.route = control::Route(trial.route);
   return options;
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "terrain/control/route.hpp"
 #include "terrain/data/dataset.hpp"
 
 namespace terrain::eval {
@@ -29,12 +30,20 @@ Inconsistency inconsistency_between(const Eigen::Ref<const data::RowMatrix>& exp
                                     const Eigen::Ref<const data::RowMatrix>& actual, double rate_hz);
 
 struct TrialOptions {
-  /// The finish line lies this far (m) along the initial heading. Unset: the run ends at its last frame.
+  /// The finish line lies this far (m) along the route or, without one, along the run's own way.
+  /// Unset: the run ends at its last frame.
   std::optional<double> track_length;
-  /// A run that strays further (m) from the line of its initial heading has left the track. Unset: no bound.
+  /// A run that strays further (m) from the route, or without one from the line of its initial heading, has left
+  /// the track. Unset: no bound.
   std::optional<double> track_half_width;
   /// A run that takes longer (s) has timed out. Unset: no bound.
   std::optional<double> time_limit;
+  /// What the cross-track error is measured from, in the frame of the run's poses.
+  std::optional<control::Route> route = {};
+  /// Without a track length, the route's goal is the finish line.
+  bool finish_at_goal = false;
+  /// The route is given from the run's first pose, with x ahead: for poses whose origin differs from run to run.
+  bool align_start = false;
 };
 
 /// Throws a UsageError unless every option that is set is positive.
@@ -44,11 +53,20 @@ inline constexpr const char* kSuccess = "success";
 
 /// The metrics of one run, up to its finish line.
 struct TrialMetrics {
-  std::string outcome;        ///< kSuccess, "flip", "stall", "left-track", "timeout", "unfinished" or the run's own
+  /// kSuccess, "flip", "stall", "left-track", "timeout", "unfinished", "cut-short" or the run's own.
+  std::string outcome;
   double traversal_time = 0;  ///< s
   Inconsistency inconsistency;
-  std::optional<double> jerkiness;  ///< m/s³; unset for a run with too few valid frames
-  Eigen::Index frames = 0;          ///< how many frames, from the first, were scored
+  std::optional<double> jerkiness;                ///< m/s³; unset for a run with too few valid frames
+  Eigen::Index frames = 0;                        ///< how many frames, from the first, were scored
+  std::optional<double> smoothed_jerkiness = {};  ///< m/s³, of the acceleration below 2.5 Hz
+  std::optional<double> cross_track = {};         ///< m, the mean while told to move; unset without a route
+  std::optional<double> cross_track_max = {};     ///< m
+  /// The share of the time that was not lost in gaps. The inconsistency is scaled up to make up for them.
+  double coverage = 1;
+  std::optional<double> distance = {};  ///< m of the track that it covered; unset without a finish line
+  /// It is labelled a success but ends well short of the finish line, so its figures count in no mean.
+  bool partial = false;
 
   bool succeeded() const { return outcome == kSuccess; }
 };

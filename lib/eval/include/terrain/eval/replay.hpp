@@ -26,23 +26,44 @@ struct ReplayRow {
   std::vector<double> forecast_error;
   std::vector<double> no_offset_error;
   std::vector<double> last_difference_error;
+  /// Actual over command, by least squares: what the model's forecast implies (empty if it has no offset), and what
+  /// was measured. NaN for a behavior that was never commanded.
+  std::vector<double> learned_gain = {};
+  std::vector<double> measured_gain = {};
+  double learned_speed = 0;   ///< the mean size of the policy's first behavior
+  double recorded_speed = 0;  ///< that of the recorded expected one
+  std::string name = {};      ///< of the run, in ReplayResults::runs
 };
 
-inline constexpr const char* kAllTerrains = "(all)";
+/// The first minute of a run's longest valid stretch, at about five samples a second. One series for each behavior.
+struct ReplayTrace {
+  std::string terrain;
+  std::string method;
+  std::string name;          ///< of the run
+  std::vector<double> time;  ///< s from the run's start
+  std::vector<std::vector<double>> command;
+  std::vector<std::vector<double>> measured;
+  std::vector<std::vector<double>> predicted;  ///< as the inconsistency takes it
+};
 
 /// Column names with units for `count` behaviors.
 std::vector<std::string> behavior_names(Eigen::Index count);
 
 struct ReplayResults {
   Provenance provenance;
-  std::vector<std::string> behaviors;  ///< column names with units: "speed (m/s)", "yaw rate (rad/s)", …
-  std::vector<ReplayRow> rows;         ///< by terrain, then by model
-  std::vector<std::string> warnings;   ///< such as a run that was in a model's training set
-  bool simulated = false;              ///< some of the runs are
+  std::vector<std::string> behaviors;    ///< column names with units: "speed (m/s)", "yaw rate (rad/s)", …
+  std::vector<ReplayRow> rows;           ///< by terrain, then by model
+  std::vector<std::string> warnings;     ///< such as a run that was in a model's training set
+  bool simulated = false;                ///< some of the runs are
+  std::vector<ReplayTrace> traces = {};  ///< of up to five runs of each terrain, for each model
+  std::vector<ReplayRow> runs = {};      ///< a row for each run and model, from which intervals are taken
 };
 
 /// Replays every run through every model. All models are scored on the same frames.
 ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>& models);
+
+/// A plain sentence for each model whose forecast is worse than no offset on some terrain.
+std::vector<std::string> forecast_warnings(const ReplayResults& results);
 
 /// The replay inconsistency per second on `spans`, as a score for cross-validation; unset if they are too short.
 /// The first `warm_up` frames of each valid stretch are not scored (never fewer than history + delay): give the

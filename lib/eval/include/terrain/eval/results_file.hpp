@@ -13,11 +13,11 @@ namespace terrain::eval {
 std::string results_json(const TrialResults& results);
 std::string results_json(const ReplayResults& results);
 
-/// Writes results.json into `folder` and, for trials, traces.json.
+/// Writes results.json into `folder` and the traces: traces.json for trials, replay_traces.json for a replay.
 void save_results(const std::filesystem::path& folder, const TrialResults& results);
 void save_results(const std::filesystem::path& folder, const ReplayResults& results);
 
-/// Reads what save_results() wrote. Without traces.json, the traces are empty.
+/// Reads what save_results() wrote. Without their file, the traces are empty.
 std::variant<TrialResults, ReplayResults> load_results(const std::filesystem::path& folder);
 
 }  // namespace terrain::eval

@@ -11,13 +11,16 @@
 
 namespace terrain::eval {
 
+/// In place of a terrain's name, for figures over all of them.
+inline constexpr const char* kAllTerrains = "(all)";
+
 /// What made a result.
 struct Provenance {
   std::string version;
   std::map<std::string, std::string> settings;  ///< flags, seeds and input files
 };
 
-/// A run thinned to about five samples a second, for figures. All series have the same length.
+/// A run thinned to about five samples a second, for figures. All series but the route have the same length.
 struct Trace {
   std::vector<double> time;                          ///< s from the start
   std::vector<std::array<double, 2>> actual_path;    ///< x, y in m
@@ -25,6 +28,7 @@ struct Trace {
   std::vector<std::vector<double>> expected;         ///< one series for each behavior
   std::vector<std::vector<double>> actual;
   std::vector<std::vector<double>> command;
+  std::vector<std::array<double, 2>> route = {};  ///< x, y in m; empty without one
 };
 
 struct Trial {
@@ -35,6 +39,7 @@ struct Trial {
   std::map<std::string, double> setbacks;  ///< of a simulated trial
   TrialMetrics metrics;
   Trace trace;
+  int replicate = 1;  ///< which of several pooled results it is from
 };
 
 struct Interval {
@@ -60,10 +65,34 @@ struct TrialRow {
   std::optional<Estimate> position_error;  ///< the two parts of the inconsistency
   std::optional<Estimate> heading_error;
   std::optional<Estimate> jerkiness;
+  std::optional<Estimate> smoothed_jerkiness = {};
+  std::optional<Estimate> cross_track = {};
+  std::optional<Estimate> cross_track_max = {};  ///< the mean of each trial's largest
+  int terrains = 1;                              ///< how many the estimates are over
+  /// The keys of the metrics, "failure_rate" among them, in which it is significantly lower than every other method
+  /// but the references.
+  std::vector<std::string> wins = {};
+};
+
+/// A method less a baseline in one metric, on the terrains where both have it, each with the same weight.
+struct Difference {
+  std::string terrain;  ///< as in the rows that it belongs to
+  std::string metric;   ///< the key in results.json; "failure_rate" is a fraction
+  std::string method;
+  std::string baseline;
+  double mean = 0;
+  std::optional<Interval> interval;  ///< 95%; unset with too few trials
+  double baseline_mean = 0;          ///< on the same trials
+  bool paired = false;               ///< both drove the same trials, and those count in which both succeeded
+  int terrains = 0;
+
+  /// Whether the interval excludes zero.
+  bool is_significant() const;
 };
 
 /// One method over all terrains. The means are over the terrains on which every method but the references has
 /// a success, so that failing on hard ground does not look good; they are unset if there is no such terrain.
+/// A method without any success is left out of that rule.
 struct MethodSummary {
   std::string method;
   int trials = 0;
@@ -72,6 +101,9 @@ struct MethodSummary {
   std::optional<double> traversal_time;
   std::optional<double> inconsistency;
   std::optional<double> jerkiness;
+  std::optional<double> smoothed_jerkiness = {};
+  std::optional<double> cross_track = {};
+  std::optional<double> cross_track_max = {};
 };
 
 /// Terrains that share a table, like those of the paper's Tables I and II.
@@ -90,7 +122,19 @@ struct TrialResults {
   std::vector<TrialRow> rows;
   std::vector<MethodSummary> summaries;
   std::vector<Trial> trials;
+  /// Like `rows`, over several terrains as MethodSummary is. `terrain` is kAllTerrains and then, if there are several
+  /// groups, the title of each.
+  std::vector<TrialRow> means = {};
+  std::vector<Difference> differences = {};       ///< of each pair of methods, once, for `rows`
+  std::vector<Difference> mean_differences = {};  ///< likewise for `means`
+  int replicates = 1;                             ///< with several, every interval spans them
+  std::vector<std::string> warnings = {};
 };
+
+/// `method` less `baseline`, whichever way round it is stored.
+std::optional<Difference> find_difference(const std::vector<Difference>& differences, const std::string& terrain,
+                                          const std::string& metric, const std::string& method,
+                                          const std::string& baseline);
 
 /// The mean of `values` and its interval; unset if there are none.
 std::optional<Estimate> estimate(const std::vector<double>& values);
@@ -100,6 +144,9 @@ Trace make_trace(const data::Frames& run, Eigen::Index frames, double rate_hz);
 
 /// Groups trials by terrain and method, each in order of first appearance, into one untitled group.
 TrialResults summarise(std::vector<Trial> trials, std::vector<std::string> references = {});
+/// The same, with means for each of `groups` as well.
+TrialResults summarise(std::vector<Trial> trials, std::vector<std::string> references,
+                       std::vector<TerrainGroup> groups);
 
 /// The metrics and trace of one run, under its labels.
 Trial score_run(const data::Run& run, double rate_hz, const TrialOptions& options = {});
