@@ -1,14 +1,15 @@
-#include <iostream>
-
 #include "common/command_line.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/data/dataset_file.hpp"
+#include "terrain/data/route_file.hpp"
+#include "terrain/eval/pool.hpp"
 #include "terrain/eval/results_file.hpp"
 #include "terrain/eval/simulate.hpp"
 #include "terrain/report/page.hpp"
 #include "terrain/report/result_tables.hpp"
+#include "terrain/report/results_folder.hpp"
 
 namespace terrain::app {
 namespace {
@@ -21,6 +22,8 @@ struct Arguments {
   std::vector<std::string> variants;
   bool ablate = false;
   std::vector<std::string> pictures;
+  std::vector<std::string> pooled;
+  std::string route;
   std::string folder;
   bool json = false;
   eval::TrialOptions trial;
@@ -43,11 +46,18 @@ void publish(Results results, const Arguments& arguments, const CLI::App& comman
     const std::string value = option->count() > 0 ? join(option->results()) : option->get_default_str();
     if (!value.empty()) results.provenance.settings[option->get_single_name()] = value;
   }
-  std::cout << (arguments.json ? eval::results_json(results) : report::terminal_text(results)) << std::flush;
-  if (arguments.folder.empty()) return;
-  report::write_tables(arguments.folder, results);
-  eval::save_results(arguments.folder, results);
-  log_info("wrote the tables and results.json to " + arguments.folder);
+  const auto print = [&] {
+    print_result(arguments.json ? eval::results_json(results) : report::terminal_text(results));
+    for (const std::string& warning : results.warnings) log_warning(warning);
+  };
+  try {
+    if (!arguments.folder.empty()) report::publish_results(arguments.folder, results);
+  } catch (const std::exception&) {
+    print();  // what took long to find is not lost to a full disk
+    throw;
+  }
+  print();
+  if (!arguments.folder.empty()) log_info("wrote the tables and results.json to " + arguments.folder);
 }
 
 void add_output_flags(CLI::App& command, Arguments& arguments) {
@@ -55,6 +65,14 @@ void add_output_flags(CLI::App& command, Arguments& arguments) {
       ->type_name("DIR")
       ->group("Output");
   command.add_flag("--json", arguments.json, "Print JSON in place of the tables")->group("Output");
+}
+
+/// Runs `action` when `command` is chosen, with its output folder checked and guarded.
+void on_guarded(CommandLine& line, CLI::App& command, const Arguments& arguments, const std::function<void()>& action) {
+  line.on(command, [&line, &arguments, action] {
+    const OutputGuard guard = line.guard_folder(arguments.folder);
+    action();
+  });
 }
 
 void add_model_flags(CLI::App& command, Arguments& arguments) {
@@ -71,11 +89,9 @@ void add_replay(CommandLine& line, Arguments& arguments) {
   command.add_option("data", arguments.datasets, "Datasets from terrain-ingest")->type_name("FILE")->required();
   add_model_flags(command, arguments);
   add_output_flags(command, arguments);
-  line.on(command, [&] {
+  on_guarded(line, command, arguments, [&] {
     const auto models = chosen_models(arguments);
-    const eval::ReplayResults results = eval::replay(data::load_dataset(as_paths(arguments.datasets)), models);
-    for (const std::string& warning : results.warnings) log_warning(warning);
-    publish(results, arguments, command);
+    publish(eval::replay(data::load_dataset(as_paths(arguments.datasets)), models), arguments, command);
   });
 }
 
@@ -84,17 +100,23 @@ void add_trials(CommandLine& line, Arguments& arguments) {
       *line.app().add_subcommand("trials", "The four metrics of recorded trials, by terrain and method");
   eval::TrialOptions& options = arguments.trial;
   command.add_option("data", arguments.datasets, "Datasets with a run for each trial")->type_name("FILE")->required();
+  command.add_option("--route", arguments.route, "A CSV file with the columns x,y, or DATA.h5[:RUN] for a driven path")
+      ->type_name("FILE");
+  command.add_flag("--align-start", options.align_start, "The route is given from each run's first pose, with x ahead");
   command
       .add_option("--track-length", options.track_length,
-                  "Metres to the finish line along the initial heading (default: score whole runs)")
+                  "Metres to the finish line (default: the route's goal, or else score whole runs)")
       ->type_name("M");
   command
       .add_option("--track-half-width", options.track_half_width,
-                  "A trial fails further than this from the line of its initial heading")
+                  "A trial fails further than this from the route, or else from the line of its initial heading")
       ->type_name("M");
   command.add_option("--time-limit", options.time_limit, "A trial fails if it takes more seconds")->type_name("S");
   add_output_flags(command, arguments);
-  line.on(command, [&] {
+  on_guarded(line, command, arguments, [&] {
+    const auto origin = options.align_start ? data::RouteOrigin::kFirstPose : data::RouteOrigin::kPoses;
+    if (!arguments.route.empty()) options.route = data::load_route(arguments.route, origin);
+    options.finish_at_goal = true;
     eval::validate(options);
     const data::Dataset dataset = data::load_dataset(as_paths(arguments.datasets), {std::vector<std::string>()});
     publish(eval::evaluate_trials(dataset, options), arguments, command);
@@ -117,7 +139,6 @@ void run_simulation(Arguments& arguments, const CLI::App& command) {
   choices.reserve(arguments.pictures.size());
   for (const std::string& text : arguments.pictures)
     choices.push_back(eval::choose_trial(text, models, arguments.simulation));
-  if (!arguments.folder.empty()) prepare_folder(arguments.folder);
   publish(eval::simulate(models, arguments.simulation), arguments, command);
   for (const eval::TrialChoice& choice : choices) {
     const auto path = std::filesystem::path(arguments.folder) / "pictures" / choice.file_name();
@@ -167,7 +188,18 @@ void add_simulate(CommandLine& line, Arguments& arguments) {
       ->type_name("TRIAL")
       ->needs("--output")
       ->group("Output");
-  line.on(command, [&] { run_simulation(arguments, command); });
+  on_guarded(line, command, arguments, [&] { run_simulation(arguments, command); });
+}
+
+void add_pool(CommandLine& line, Arguments& arguments) {
+  CLI::App& command =
+      *line.app().add_subcommand("pool", "Join the results of several seeds, with intervals that span them");
+  command.add_option("folders", arguments.pooled, "The -o folders of simulate or trials")->type_name("DIR")->required();
+  add_output_flags(command, arguments);
+  on_guarded(line, command, arguments, [&] {
+    refuse_overwriting_input(arguments.folder, as_paths(arguments.pooled));
+    publish(eval::pool_results(as_paths(arguments.pooled)), arguments, command);
+  });
 }
 
 void add_report(CommandLine& line, Arguments& arguments) {
@@ -175,7 +207,14 @@ void add_report(CommandLine& line, Arguments& arguments) {
   command.add_option("folder", arguments.folder, "The -o folder of terrain-eval, terrain-sweep or reproduce.sh")
       ->type_name("DIR")
       ->required();
-  line.on(command, [&] { std::cout << report::write_report(arguments.folder).string() << '\n'; });
+  line.on(command, [&] {
+    // The figures are drawn anew from the results, so an earlier one is no loss.
+    const OutputGuard guard = line.guard_folder(arguments.folder, [](const auto& old_file, const auto& new_file) {
+      return old_file.parent_path().filename() == "report-figures" ? Loss::kNothing
+                                                                   : loss_by_signature(old_file, new_file);
+    });
+    print_result(report::write_report(arguments.folder).string() + '\n');
+  });
 }
 
 }  // namespace
@@ -190,12 +229,13 @@ int main(int argc, char** argv) {
                     add_replay(line, arguments);
                     add_trials(line, arguments);
                     add_simulate(line, arguments);
+                    add_pool(line, arguments);
                     add_report(line, arguments);
                     CommandLine::show_examples(
-                        line.app(),
-                        {"terrain-eval replay held-out.h5 --model model.h5 -o results",
-                         "terrain-eval trials trials.h5 --track-length 10 -o results",
-                         "terrain-eval simulate --model tral.h5 model.h5 -o results", "terrain-eval report results"});
+                        line.app(), {"terrain-eval replay held-out.h5 --model model.h5 -o results",
+                                     "terrain-eval trials trials.h5 --track-length 10 -o results",
+                                     "terrain-eval simulate --model tral.h5 model.h5 -o results",
+                                     "terrain-eval pool seed1 seed2 seed3 -o pooled", "terrain-eval report results"});
 
                     line.run(argc, argv);
                   });

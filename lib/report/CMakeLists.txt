@@ -9,4 +9,4 @@ endforeach()
 configure_file(page/page_assets.hpp.in generated/page_assets.hpp @ONLY)
 target_include_directories(terrain_report PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
-terrain_set_apart(report "page|re[a-z]+_tables|sweep_report|trial_[a-z]+")  # those that need eval, and so the simulator
+terrain_set_apart(report "page[a-z_]*|re(play|sults?)_[a-z]+|sweep_report|trial_[a-z]+")  # those that need eval, and so the simulator

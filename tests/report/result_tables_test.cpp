@@ -45,10 +45,41 @@ TEST(ResultTables, UnequalNumbersOfTrialsGivePercentages) {
   EXPECT_THAT(csv, HasSubstr("\nsand,50,,10,,"));
 }
 
+/// Three trials of each method on sand, which take `seconds` and `spread` more or less.
+std::vector<eval::Trial> trials_taking(const std::vector<std::pair<const char*, double>>& seconds, double spread) {
+  std::vector<eval::Trial> trials;
+  for (const auto& [method, mean] : seconds) {
+    for (const double step : {-1, 0, 1}) trials.push_back(trial_of("sand", method, mean + step * spread));
+  }
+  return trials;
+}
+
+std::string in_one_line(std::string text) {
+  std::ranges::replace(text, '\n', ' ');
+  return text;
+}
+
+TEST(ResultTables, ALeadIsMarkedAndClaimedOnlyBeyondChance) {
+  const auto clear = eval::summarise(trials_taking({{"a", 30}, {"b", 20}}, 1));
+  EXPECT_THAT(in_one_line(terminal_text(clear)),  // 10 ± 2.776 · √(2/3), of 30
+              testing::AllOf(HasSubstr("b did best."), HasSubstr("33% lower (95% interval −41% to −26%)")));
+  EXPECT_THAT(table_file(clear, "lead.md"), HasSubstr("**−33** (−41…−26)"));
+  const auto unclear = eval::summarise(trials_taking({{"a", 30}, {"b", 20}}, 5));
+  EXPECT_THAT(in_one_line(terminal_text(unclear)), HasSubstr("No method is clearly best"));
+  EXPECT_THAT(table_file(unclear, "tables.md"), Not(HasSubstr("**")));
+}
+
+TEST(ResultTables, AMethodThatMostlyFailsDoesNotWinOnItsFewSuccesses) {
+  std::vector<eval::Trial> trials = trials_taking({{"reckless", 10}, {"sound", 20}}, 1);
+  trials.insert(trials.end(), 12, trial_of("sand", "reckless", 2, "flip"));
+  trials.insert(trials.end(), 12, trial_of("sand", "sound", 20));
+  EXPECT_THAT(in_one_line(terminal_text(eval::summarise(trials))),
+              testing::AllOf(HasSubstr("sound did best. It wins by failing"), HasSubstr("0 of 15 against 12 of 15")));
+}
+
 TEST(ResultTables, AReferenceIsNeverBestAndSimulationIsSaid) {
-  auto results =
-      eval::summarise({trial_of("sand", "a", 20), trial_of("sand", "b", 30), trial_of("sand", "driver", 10)});
-  results.references = {"driver"};
+  auto results = eval::summarise(trials_taking({{"a", 20}, {"b", 30}, {"driver", 10}}, 1), {"driver"});
+  EXPECT_THAT(in_one_line(terminal_text(results)), HasSubstr("It does not beat driver"));
   EXPECT_THAT(terminal_text(results), Not(HasSubstr("simulated")));
   results.simulated = true;
   for (const char* name : {"table1.md", "summary.md"}) {
@@ -68,6 +99,9 @@ TEST(ResultTables, FewerGroupsLeaveNoOldTable) {
   results.groups.pop_back();
   write_tables(folder.path(), results);
   EXPECT_FALSE(std::filesystem::exists(folder / "table2.md"));
+  write_file(folder / "table2.md", "### My own\n");
+  write_tables(folder.path(), results);
+  EXPECT_TRUE(std::filesystem::exists(folder / "table2.md"));
 }
 
 TEST(ResultTables, ForecastsStandBesideTheirBaselines) {

@@ -56,8 +56,19 @@ TEST(Table, AWideTableFitsAnyTerminalAndLosesNoCell) {
   }
 }
 
-TEST(Table, EightMethodsStaySideBySideWhenPiped) {
-  EXPECT_THAT(to_terminal(wide_table(), {}), testing::ContainsRegex("101.0[ .0-9]*108.0\n"));
+TEST(Table, EightMethodsStaySideBySideInAWideTerminal) {
+  EXPECT_THAT(to_terminal(wide_table(), {.width = 120}), testing::ContainsRegex("101.0[ .0-9]*108.0\n"));
+}
+
+TEST(Table, LongNamesAreContinuedBelowAndNeverCut) {
+  Table table = small_table();
+  table.rows[0][0].text = std::string(150, 'Q');
+  table.columns[1].title = std::string(90, 'Z');
+  const std::string text = to_terminal(table, {});
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) EXPECT_LE(display_width(line), 80U) << line;
+  EXPECT_EQ(std::ranges::count(text, 'Q') % 150, 0);
+  EXPECT_EQ(std::ranges::count(text, 'Z'), 90);
 }
 
 TEST(Table, BlocksAreEvenedOut) {
@@ -73,24 +84,6 @@ TEST(Table, DocumentsSetTheBestInBold) {
   EXPECT_THAT(to_markdown(small_table()), HasSubstr("| =sand | **1.2** | 10.5 ±0.4 |"));
   EXPECT_THAT(to_latex(small_table()), HasSubstr(R"(=sand & \textbf{1.2} &)"));
   EXPECT_THAT(to_html(small_table()), HasSubstr("<b>1.2</b>"));
-}
-
-TEST(Table, TheLowestIsBestOnlyIfAnotherIsWorse) {
-  const auto marks = [](const std::vector<std::optional<double>>& values) {
-    std::vector<Cell> cells(values.size());
-    std::vector<Cell*> compared;
-    for (std::size_t index = 0; index < values.size(); ++index) {
-      compared.push_back(&(cells[index] = number_cell(values[index], 1)));
-    }
-    mark_lowest(compared);
-    std::string found;
-    for (const Cell& cell : cells) found += cell.best ? '*' : '.';
-    return found;
-  };
-  EXPECT_EQ(marks({2, 1.02, 1.04, std::nullopt}), ".**.");
-  EXPECT_EQ(marks({0, 0}), "..");
-  EXPECT_EQ(marks({std::nullopt, 1}), "..");
-  EXPECT_EQ(marks({NAN, 2, 1}), "..*");
 }
 
 }  // namespace

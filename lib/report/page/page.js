@@ -35,13 +35,43 @@ function chooseTrial(trials) {
 
 // `data.lines` holds the distinct lines of all SVG files, and each figure is a list of places in it.
 function showTrial(data) {
-  const trial = chooseTrial(choose("choose-method", choose("choose-terrain", data.trials, "terrain"), "method"));
+  const trial = chooseTrial(["set", "terrain", "method"].reduce((left, key) => choose("choose-" + key, left, key), data.trials));
+  const sets = document.getElementById("choose-set");
+  sets.parentElement.hidden = sets.length < 2;
   document.getElementById("trial-facts").textContent = trial.facts;
   const figures = Object.entries(trial.figures).map(
       ([name, places]) => makeFigure(name, places.map((place) => data.lines[place]).join("\n")));
   document.getElementById("trial-figures").replaceChildren(...figures);
 }
 
+// Gives each cell the heading of its column, and the table those of its groups, for when rows are set as cards.
+function labelCells(table) {
+  const titles = [...table.querySelectorAll("th[scope=col]")].map((title) => title.textContent);
+  const groups = table.tHead.rows.length < 2 ? [] : [...table.tHead.rows[0].cells].flatMap((cell) => Array(cell.colSpan).fill(cell.textContent));
+  const shared = groups.slice(1).every((group) => group === groups[1]);
+  if (shared && groups[1]) table.parentElement.dataset.heading = groups[1];
+  for (const row of table.tBodies[0].rows) {
+    [...row.cells].forEach((cell, at) => cell.dataset.label = groups[at] && !shared ? `${groups[at]}: ${titles[at]}` : titles[at]);
+  }
+}
+
+// A table that is wider than the page becomes a card for each row, so that no column is cut off.
+function fitTables() {
+  const boxes = [...document.querySelectorAll(".scroll")];
+  boxes.forEach((box) => box.classList.remove("cards"));
+  for (const box of boxes.filter((box) => box.scrollWidth > box.clientWidth + 1)) {
+    labelCells(box.querySelector("table"));
+    box.classList.add("cards");
+  }
+}
+
+let fittedWidth = innerWidth;
+fitTables();
+addEventListener("resize", () => {
+  if (innerWidth !== fittedWidth) fitTables();
+  fittedWidth = innerWidth;
+});
+document.querySelectorAll("details").forEach((details) => details.addEventListener("toggle", fitTables));
 document.querySelectorAll("figure").forEach(addSaveLink);
 const trialData = document.getElementById("trial-data");
 if (trialData) {

@@ -62,15 +62,13 @@ Scales scales_of(const LineChart& chart) {
 }
 
 std::string stroke_of(const Series& series, std::size_t index) {
-  return fmt::format(R"(fill="none" stroke="{}" stroke-width="1.6" stroke-linejoin="round"{})", series_colour(index),
+  return fmt::format(R"(fill="none" stroke="{}" stroke-width="{}" stroke-linejoin="round"{})",
+                     series.guide ? "#222" : series_colour(index), series.guide ? 1.1 : 1.6,
                      series.dashed ? R"( stroke-dasharray="5 3")" : "");
 }
 
-std::string marker(double x, double y, std::size_t index) {
-  constexpr std::array kShapes = {"m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z",
-                                  "m0-4l4 4l-4 4l-4-4z", "m0 4l4-7h-8z"};
-  return fmt::format("<path d=\"M{:.1f} {:.1f}{}\" fill=\"{}\"/>\n", x, y, kShapes[index % kShapes.size()],
-                     series_colour(index));
+bool has_markers(const Series& series) {
+  return series.x.size() <= kMostMarkers && !series.guide;
 }
 
 /// One polygon for each stretch of points that have an interval.
@@ -108,34 +106,10 @@ std::string curve(const Series& series, std::size_t index, const Scales& scales)
     const double y = scales.y(series.y[point]);
     const bool shown = !std::isnan(x + y);
     if (shown) path += fmt::format("{}{:.1f} {:.1f}", drawing ? ' ' : 'M', x, y);
-    if (shown && series.x.size() <= kMostMarkers) markers += marker(x, y, index);
+    if (shown && has_markers(series)) markers += svg_marker(x, y, index);
     drawing = shown;
   }
   return path.empty() ? "" : fmt::format("<path d=\"{}\" {}/>\n{}", path, stroke_of(series, index), markers);
-}
-
-/// Adds the legend's rows below the area, and returns the height of the chart.
-double add_legend(const LineChart& chart, std::string& svg) {
-  constexpr double kSample = 22;
-  constexpr double kRow = 17;
-  constexpr std::size_t kLongestName = 56;
-  double x = kChartWidth;
-  double y = kLineArea.bottom + 37;
-  for (std::size_t index = 0; index < chart.series.size(); ++index) {
-    const Series& series = chart.series[index];
-    if (series.name.empty()) continue;
-    const std::string name = shortened(series.name, kLongestName);
-    const double width = kSample + 5 + kLetterWidth * display_width(name);
-    if (x + width > kChartWidth) {
-      x = kLineArea.left;
-      y += kRow;
-    }
-    svg += fmt::format("<path d=\"M{:.1f} {:.1f}h{}\" {}/>\n", x, y - 4, kSample, stroke_of(series, index));
-    if (series.x.size() <= kMostMarkers) svg += marker(x + kSample / 2, y - 4, index);
-    svg += svg_text(x + kSample + 5, y, name, Anchor::kStart);
-    x += width + 12;
-  }
-  return y + 10;
 }
 
 }  // namespace
@@ -148,8 +122,13 @@ std::string to_svg(const LineChart& chart) {
                                   kLineArea.bottom - kLineArea.top, R"(fill="none" stroke="#444")");
   for (std::size_t index = 0; index < chart.series.size(); ++index) svg += band(chart.series[index], index, scales);
   for (std::size_t index = 0; index < chart.series.size(); ++index) svg += curve(chart.series[index], index, scales);
-  const double height = add_legend(chart, svg);
-  return svg_document(chart.title, height, svg);
+  Legend legend(kLineArea.left, kLineArea.bottom);
+  for (std::size_t index = 0; index < chart.series.size(); ++index) {
+    const Series& series = chart.series[index];
+    svg +=
+        legend.entry(series.name, stroke_of(series, index), has_markers(series) ? std::optional(index) : std::nullopt);
+  }
+  return svg_document(chart.title, legend.bottom(), svg);
 }
 
 }  // namespace terrain::report

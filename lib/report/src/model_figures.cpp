@@ -35,7 +35,7 @@ std::vector<Figure> model_figures(const control::Model& model, const std::string
     modalities.labels.push_back(modality);
     modalities.values.push_back(share);
   }
-  if (!modalities.labels.empty()) figures.push_back({"modalities", to_svg(modalities)});
+  if (modalities.labels.size() > 1) figures.push_back({"modalities", to_svg(modalities)});
 
   LineChart lags{.title = "Importance of lags: " + name,
                  .x = {"Lag (frames)"},
@@ -43,7 +43,7 @@ std::vector<Figure> model_figures(const control::Model& model, const std::string
   if (const auto shares = control::policy_lag_importance(model); shares.size() > 1 && any_used(shares)) {
     lags.series.push_back({"W: features", counting_from(0, shares.size()), shares});
   }
-  if (const auto shares = control::difference_lag_importance(model); any_used(shares)) {
+  if (const auto shares = control::difference_lag_importance(model); shares.size() > 1 && any_used(shares)) {
     lags.series.push_back({"U: differences", counting_from(model.delay, shares.size()), shares});
   }
   if (!lags.series.empty()) figures.push_back({"lags", to_svg(lags)});

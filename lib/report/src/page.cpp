@@ -3,37 +3,25 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "file_facts.hpp"
+#include "html.hpp"
 #include "json_tables.hpp"
 #include "model_figures.hpp"
 #include "page_assets.hpp"
-#include "table_sets.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/version.hpp"
 #include "terrain/data/file_kind.hpp"
 #include "terrain/data/model_file.hpp"
 #include "terrain/eval/results_file.hpp"
 #include "terrain/report/escape.hpp"
-#include "trial_viewer.hpp"
 
 namespace terrain::report {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// The page's sections in their order; an empty one is left out.
-struct Page {
-  std::string notices;
-  std::string results;
-  std::string trials;
-  std::string figures;
-  std::string models;
-  std::string sweeps;
-  std::string settings;
-  std::vector<Figure> drawn;  ///< those that have no file yet
-};
 
 /// The visible entries of a folder, by name; with an extension, only those that have it.
 std::vector<fs::path> entries_of(const fs::path& folder, const std::string& extension = "") {
@@ -47,29 +35,12 @@ std::vector<fs::path> entries_of(const fs::path& folder, const std::string& exte
   return paths;
 }
 
-/// As an image, an SVG file can neither run a script nor fetch anything.
-std::string image_html(const std::string& name, std::string_view type, std::string_view bytes) {
-  std::string address;
-  for (const char letter : bytes) {
-    const bool plain = letter >= ' ' && letter <= '~' && std::string_view("%#\"&<>").find(letter) == std::string::npos;
-    address += plain ? std::string(1, letter) : fmt::format("%{:02X}", static_cast<unsigned char>(letter));
-  }
-  return fmt::format("<img alt=\"{}\" src=\"data:image/{},{}\">", html_text(name), type, address);
-}
-
 std::string pictures_html(const fs::path& folder) {
   std::string html;
   for (const fs::path& path : entries_of(folder, ".png")) {
     html += "<p class=\"picture\">" + image_html(path.stem(), "png", read_file(path)) + "</p>\n";
   }
   return html;
-}
-
-std::string gallery_html(const std::vector<Figure>& figures) {
-  std::string html;
-  for (const Figure& figure : figures)
-    html += "<figure>" + image_html(figure.name, "svg+xml", figure.svg) + "</figure>\n";
-  return html.empty() ? "" : "<div class=\"figures\">\n" + html + "</div>\n";
 }
 
 std::vector<Figure> figures_in(const fs::path& folder, const std::string& prefix) {
@@ -79,41 +50,29 @@ std::vector<Figure> figures_in(const fs::path& folder, const std::string& prefix
   return figures;
 }
 
-std::string tables_html(const std::vector<Table>& tables) {
-  std::string html;
-  for (const Table& table : tables) html += to_html(table);
-  return html;
-}
-
-std::string folded(const std::string& summary, const std::string& html) {
-  return "<details><summary>" + html_text(summary) + "</summary>\n" + html + "</details>\n";
-}
-
-std::string notice(const std::string& text) {
-  return "<p class=\"notice\">" + html_text(text) + "</p>\n";
-}
-
-void add_tables(Page& page, const TableSet& tables, const eval::Provenance& provenance) {
-  page.results = tables_html(tables.main);
-  for (const Table& table : tables.details) page.results += folded(table.title, to_html(table));
-  Json settings = {{"version", provenance.version}};
-  settings.update(provenance.settings);
-  page.settings = tables_html(tables_from_json(settings, "What made the results"));
-}
-
-void add_results(Page& page, const eval::TrialResults& results) {
-  if (results.simulated) {
-    page.notices = notice("Simulated: these trials were driven in a physics simulator, not by a real robot.");
+/// The folder's results, led by those in `tracking`, and followed by those of other kinds that they displaced.
+std::vector<TitledResults> results_in(const fs::path& folder) {
+  const std::map<std::string, std::string> titles = {{"replay", "Replay of recordings"},
+                                                     {"trials", "Recorded trials"},
+                                                     {"simulate", "Simulated trials"},
+                                                     {"pool", "Pooled trials"}};
+  std::vector<TitledResults> all;
+  std::set<std::string> kinds;
+  std::vector<fs::path> places = {folder};
+  for (const auto& title : titles) places.push_back(folder / ("previous-" + title.first));
+  for (const fs::path& place : places) {
+    if (!fs::exists(place / "results.json")) continue;
+    AnyResults results = eval::load_results(place);
+    const std::string kind = kind_of(results);
+    if (!kinds.insert(kind).second) continue;
+    all.push_back({titles.at(kind) + (place == folder ? "" : ", from an earlier command"), kind, std::move(results)});
   }
-  add_tables(page, tables_of(results), results.provenance);
-  page.trials = trial_viewer_html(results);
-}
-
-void add_results(Page& page, const eval::ReplayResults& results) {
-  if (results.simulated)
-    page.notices = notice("Simulated: these runs were recorded in a physics simulator, not by a real robot.");
-  for (const std::string& warning : results.warnings) page.notices += notice("Warning: " + warning);
-  add_tables(page, tables_of(results), results.provenance);
+  if (fs::exists(folder / "tracking/results.json")) {
+    if (!all.empty()) all.front().title = "Whole methods: each chooses its own behavior";
+    all.insert(all.begin(), {"Tracking: one planner, and only the offset differs", "tracking",
+                             eval::load_results(folder / "tracking")});
+  }
+  return all;
 }
 
 void add_model(Page& page, const fs::path& path) {
@@ -123,7 +82,7 @@ void add_model(Page& page, const fs::path& path) {
   std::vector<Figure> figures = model_figures(model, name);
   for (Figure& figure : figures) figure.name = file_stem(name) + '-' + figure.name;
   page.models +=
-      "<h3>" + html_text(name) + "</h3>\n" + gallery_html(figures) +
+      heading_html(name) + gallery_html(figures) +
       folded("What " + path.filename().string() + " holds", tables_html(tables_from_json(facts_of(model), "Model")));
   page.drawn.insert(page.drawn.end(), figures.begin(), figures.end());
 }
@@ -132,9 +91,9 @@ void add_sweep(Page& page, const fs::path& folder) {
   if (!fs::exists(folder / "sweep.json")) return;
   const Json plan = read_json_object(folder / "sweep.json");
   const std::string name = fs::canonical(folder).filename();
-  page.sweeps += "<h3>" + html_text(name) + "</h3>\n";
+  page.sweeps += heading_html(name);
   if (!fs::exists(folder / "best.json")) {
-    page.sweeps += notice("This sweep is unfinished: run it again, or merge its shards.");
+    page.sweeps += notice_html("This sweep is unfinished: run it again, or merge its shards.");
     return;
   }
   Json choices = Json::array();
@@ -152,6 +111,7 @@ void add_sweep(Page& page, const fs::path& folder) {
 
 std::pair<std::string, std::string> links_and_sections(const Page& page) {
   const std::vector<std::pair<const char*, const std::string*>> sections = {
+      {"Answer", &page.answer},   {"Motion", &page.motion}, {"Terrains", &page.terrains},
       {"Results", &page.results}, {"Trials", &page.trials}, {"Figures", &page.figures},
       {"Models", &page.models},   {"Sweeps", &page.sweeps}, {"Settings", &page.settings}};
   std::string links;
@@ -179,9 +139,7 @@ fs::path write_report(const fs::path& folder) {
   const char* remedy = "give the -o folder of terrain-eval, terrain-sweep or scripts/reproduce.sh";
   if (!fs::is_directory(folder)) throw Error(folder, "is not a folder", remedy);
   Page page;
-  if (fs::exists(folder / "results.json")) {
-    std::visit([&](const auto& results) { add_results(page, results); }, eval::load_results(folder));
-  }
+  add_results(page, results_in(folder));
   page.trials += pictures_html(folder / "pictures");
   page.figures = gallery_html(figures_in(folder / "figures", ""));
   for (const fs::path& model : entries_of(folder / "models", ".h5")) add_model(page, model);
@@ -192,11 +150,10 @@ fs::path write_report(const fs::path& folder) {
   if (sections.empty()) throw Error(folder, "holds no results.json, sweep or models", remedy);
   write_drawn_figures(folder / "report-figures", page.drawn);
   fs::path path = folder / "report.html";
-  write_file(
-      path,
-      fmt::format(fmt::runtime(kPageTemplate), fmt::arg("style", kPageStyle), fmt::arg("script", kPageScript),
-                  fmt::arg("name", html_text(fs::canonical(folder).filename().string())), fmt::arg("links", links),
-                  fmt::arg("notices", page.notices), fmt::arg("sections", sections), fmt::arg("version", version())));
+  write_file(path,
+             fmt::format(fmt::runtime(kPageTemplate), fmt::arg("style", kPageStyle), fmt::arg("script", kPageScript),
+                         fmt::arg("name", html_text(fs::canonical(folder).filename().string())),
+                         fmt::arg("links", links), fmt::arg("sections", sections), fmt::arg("version", version())));
   return path;
 }
 

@@ -1,13 +1,22 @@
 #include "terrain/report/result_tables.hpp"
 
+#include "answer.hpp"
 #include "table_sets.hpp"
+#include "terrain/base/terminal.hpp"
+#include "terrain/base/text.hpp"
 
 namespace terrain::report {
 namespace {
 
-void write_table_set(const std::filesystem::path& folder, TableSet tables) {
-  tables.main.insert(tables.main.end(), tables.details.begin(), tables.details.end());
-  write_table_files(folder, tables.main);
+std::vector<Table> every_table(TableSet tables) {
+  for (auto* more : {&tables.summaries, &tables.details}) std::ranges::move(*more, back_inserter(tables.main));
+  return tables.main;
+}
+
+/// The answer comes last, where it stays in view.
+std::string with_answer(const std::vector<Table>& tables, const Answer& answer, bool simulated) {
+  const std::string words = (simulated ? "Simulated: " : "") + answer.headline + ' ' + join(answer.sentences, " ");
+  return to_terminal(tables) + '\n' + wrapped(plain_text(words), terminal_width());
 }
 
 }  // namespace
@@ -19,22 +28,30 @@ std::string terminal_text(const eval::TrialResults& results) {
   if (!has_seeds(results) && results.trials.size() <= kMostTrialsListed) {
     tables.main.insert(tables.main.begin(), tables.details.back());
   }
-  return to_terminal(tables.main);
+  std::ranges::stable_partition(tables.summaries,
+                                [](const Table& table) { return table.name != "summary" && table.name != "lead"; });
+  std::ranges::move(tables.summaries, back_inserter(tables.main));
+  return with_answer(tables.main, answer_of(results), results.simulated);
 }
 
 std::string terminal_text(const eval::ReplayResults& results) {
-  return to_terminal(tables_of(results).main);
+  return with_answer(tables_of(results).main, answer_of(results), results.simulated);
 }
 
 void write_tables(const std::filesystem::path& folder, const eval::TrialResults& results) {
-  write_table_set(folder, tables_of(results));
-  // An earlier run with more groups of terrains must not leave its last table among these.
-  const std::string stale = "table" + std::to_string(results.groups.size() + 1);
-  for (const char* extension : {".md", ".csv", ".tex"}) std::filesystem::remove(folder / (stale + extension));
+  const std::vector<Table> tables = every_table(tables_of(results));
+  // An earlier run with more groups or methods must not leave its tables among these.
+  for (const std::filesystem::path& file : written_table_files(folder)) {
+    const std::string name = file.stem();
+    const bool varies =
+        name.starts_with("table") || name.starts_with("summary") || name.starts_with("lead") || name == "differences";
+    if (varies && std::ranges::count(tables, name, &Table::name) == 0) std::filesystem::remove(file);
+  }
+  write_table_files(folder, tables);
 }
 
 void write_tables(const std::filesystem::path& folder, const eval::ReplayResults& results) {
-  write_table_set(folder, tables_of(results));
+  write_table_files(folder, every_table(tables_of(results)));
 }
 
 }  // namespace terrain::report

@@ -38,6 +38,32 @@ std::string svg_rectangle(double x, double y, double width, double height, std::
                      attributes);
 }
 
+std::string svg_marker(double x, double y, std::size_t index) {
+  constexpr std::array kShapes = {"m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0", "m-3-3h6v6h-6z", "m0-4l4 7h-8z",
+                                  "m0-4l4 4l-4 4l-4-4z", "m0 4l4-7h-8z"};
+  return fmt::format("<path d=\"M{:.1f} {:.1f}{}\" fill=\"{}\"/>\n", x, y, kShapes[index % kShapes.size()],
+                     series_colour(index));
+}
+
+std::string Legend::entry(const std::string& name, const std::string& stroke, std::optional<std::size_t> marker) {
+  constexpr double kSample = 22;
+  constexpr double kRow = 17;
+  constexpr std::size_t kLongestName = 56;
+  if (name.empty()) return "";
+  const std::string shown = shortened(name, kLongestName);
+  const double width = kSample + 5 + kLetterWidth * display_width(shown);
+  if (x_ + width > kChartWidth) {
+    x_ = left_;
+    y_ += kRow;
+  }
+  std::string svg =
+      stroke.empty() ? "" : fmt::format("<path d=\"M{:.1f} {:.1f}h{}\" {}/>\n", x_, y_ - 4, kSample, stroke);
+  if (marker) svg += svg_marker(x_ + kSample / 2, y_ - 4, *marker);
+  svg += svg_text(x_ + kSample + 5, y_, shown, Anchor::kStart);
+  x_ += width + 12;
+  return svg;
+}
+
 std::string svg_document(std::string_view title, double height, std::string_view body) {
   constexpr std::size_t kLongestTitle = 72;
   return fmt::format(

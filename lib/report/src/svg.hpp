@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +19,9 @@ enum class Anchor { kStart, kMiddle, kEnd };
 std::string svg_text(double x, double y, std::string_view text, Anchor anchor, std::string_view attributes = "");
 std::string svg_rectangle(double x, double y, double width, double height, std::string_view attributes);
 
+/// The mark of the n-th series.
+std::string svg_marker(double x, double y, std::size_t index);
+
 /// A whole file: white, with the title at the top.
 std::string svg_document(std::string_view title, double height, std::string_view body);
 
@@ -31,6 +35,23 @@ struct PlotArea {
 
 /// The labels below and left of the area; an empty one is left out.
 std::string svg_axis_labels(const PlotArea& area, std::string_view x_label, std::string_view y_label);
+
+/// Lays out the names of series in rows, below the label of the x axis.
+class Legend {
+ public:
+  Legend(double left, double area_bottom) : left_(left), y_(area_bottom + 37) {}
+
+  /// A sample of the line with the attributes `stroke`, if any, and of the marker, then the name. Nothing without a
+  /// name.
+  std::string entry(const std::string& name, const std::string& stroke, std::optional<std::size_t> marker);
+  /// The height of the chart.
+  double bottom() const { return y_ + 10; }
+
+ private:
+  double left_;
+  double x_ = kChartWidth;
+  double y_;
+};
 
 /// Maps values onto a length.
 class Scale {

@@ -123,12 +123,16 @@ std::string terminal_text(const sweep::Results& results) {
 }
 
 void write_figures(const std::filesystem::path& folder, const sweep::Results& results) {
-  write_file(folder / "lambda_map.svg", lambda_map_svg(results));
+  // No chart of a single point.
+  if (best_along(results, sweep::kLambda1).size() * best_along(results, sweep::kLambda2).size() > 1) {
+    write_file(folder / "lambda_map.svg", lambda_map_svg(results));
+  }
   for (std::size_t axis = sweep::kHistory; axis < results.axes.size(); ++axis) {
-    if (axis == sweep::kHistory || best_along(results, axis).size() > 1) {
+    if (best_along(results, axis).size() > 1) {
       write_file(folder / (results.axes[axis] + ".svg"), axis_curve_svg(results, axis));
     }
   }
+  if (results.convergence.objectives.size() < 2) return;
   write_file(folder / "convergence.svg",
              convergence_svg(results.convergence, swept_method(results) + " at the best point"));
 }

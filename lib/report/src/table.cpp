@@ -31,14 +31,19 @@ Cell count_cell(std::size_t count) {
   return number_cell(static_cast<double>(count), 0);
 }
 
-void mark_lowest(const std::vector<Cell*>& cells) {
-  const Cell* lowest = nullptr;
-  for (const Cell* cell : cells) {
-    if (cell->value && (lowest == nullptr || cell->value < lowest->value)) lowest = cell;
+std::vector<std::filesystem::path> written_table_files(const std::filesystem::path& folder) {
+  std::vector<std::filesystem::path> files;
+  if (!std::filesystem::is_regular_file(folder / "tables.md")) return files;
+  const std::string all = read_file(folder / "tables.md");
+  for (std::filesystem::path file : std::filesystem::directory_iterator(folder)) {
+    if (file.extension() != ".md" || file.stem() == "tables" || !std::filesystem::is_regular_file(file)) continue;
+    const std::string text = read_file(file);
+    if (!text.starts_with("### ") || all.find(text) == std::string::npos) continue;
+    for (const char* extension : {".md", ".csv", ".tex"}) {
+      if (std::filesystem::exists(file.replace_extension(extension))) files.push_back(file);
+    }
   }
-  const auto is_worse = [&](const Cell* cell) { return cell->value && cell->text != lowest->text; };
-  if (lowest == nullptr || std::none_of(cells.begin(), cells.end(), is_worse)) return;
-  for (Cell* cell : cells) cell->best = cell->text == lowest->text;
+  return files;
 }
 
 void write_table_files(const std::filesystem::path& folder, const std::vector<Table>& tables) {

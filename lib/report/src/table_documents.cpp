@@ -59,6 +59,17 @@ std::string html_cell(const Cell& cell) {
   return (cell.kind == Cell::Kind::kNumber ? R"(<td class="number">)" : "<td>") + text + "</td>";
 }
 
+/// A comparison of several methods gets a block for each metric, and the browser sets side by side as many as fit.
+std::vector<Table> html_blocks(const Table& table) {
+  const std::vector<ColumnGroup> groups = column_groups(table);
+  if (table.label_columns != 1 || groups.back().count < 3) return document_blocks(table);
+  std::vector<Table> blocks;
+  for (const ColumnGroup& group : groups) {
+    if (group.first > 0) blocks.push_back(block_of(table, group.first, group.first + group.count));
+  }
+  return blocks;
+}
+
 std::string html_block(const Table& block) {
   std::string groups;
   std::string headings;
@@ -156,7 +167,8 @@ std::string to_csv(const Table& table) {
 }
 
 std::string to_html(const Table& table) {
-  return fmt::format("<h3>{}</h3>\n{}{}", html_text(table.title), joined(document_blocks(table), "", html_block),
+  return fmt::format("<h3>{}</h3>\n<div class=\"blocks\">\n{}</div>\n{}", html_text(table.title),
+                     joined(html_blocks(table), "", html_block),
                      table.note.empty() ? "" : R"(<p class="note">)" + html_text(table.note) + "</p>\n");
 }
 

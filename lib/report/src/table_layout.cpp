@@ -8,18 +8,6 @@
 namespace terrain::report {
 namespace {
 
-/// The label columns and columns first … end − 1.
-Table block_of(const Table& table, std::size_t first, std::size_t end) {
-  const auto keep = [&](auto& items) {
-    items.erase(items.begin() + end, items.end());
-    items.erase(items.begin() + table.label_columns, items.begin() + first);
-  };
-  Table block = table;
-  keep(block.columns);
-  for (std::vector<Cell>& row : block.rows) keep(row);
-  return block;
-}
-
 /// The first column of each block, with each block filled as far as `limit` allows.
 std::vector<std::size_t> block_starts(const Table& table, const std::vector<std::size_t>& widths, std::size_t limit) {
   const auto sum = [&](std::size_t first, std::size_t end) {
@@ -41,6 +29,17 @@ std::vector<std::size_t> block_starts(const Table& table, const std::vector<std:
 }
 
 }  // namespace
+
+Table block_of(const Table& table, std::size_t first, std::size_t end) {
+  const auto keep = [&](auto& items) {
+    items.erase(items.begin() + end, items.end());
+    items.erase(items.begin() + table.label_columns, items.begin() + first);
+  };
+  Table block = table;
+  keep(block.columns);
+  for (std::vector<Cell>& row : block.rows) keep(row);
+  return block;
+}
 
 std::vector<ColumnGroup> column_groups(const Table& table) {
   std::vector<ColumnGroup> groups;

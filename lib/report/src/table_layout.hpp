@@ -17,6 +17,9 @@ struct ColumnGroup {
 
 std::vector<ColumnGroup> column_groups(const Table& table);
 
+/// The label columns and columns first … end − 1.
+Table block_of(const Table& table, std::size_t first, std::size_t end);
+
 bool has_group_titles(const Table& table);
 
 /// Whether the column holds numbers, which are set flush right.

@@ -1,48 +1,26 @@
 #include <fmt/core.h>
 
-#include <array>
 #include <cmath>
 #include <functional>
 
+#include "answer.hpp"
 #include "table_sets.hpp"
-#include "terrain/base/text.hpp"
 
 namespace terrain::report {
 namespace {
 
+using eval::Metric;
 using eval::TrialResults;
 using eval::TrialRow;
 
-struct Metric {
-  const char* title;
-  std::optional<eval::Estimate> TrialRow::*estimate;
-  int decimals;
-};
-
-constexpr Metric kTime{"Traversal time (s)", &TrialRow::traversal_time, 1};
-constexpr Metric kInconsistency{"Inconsistency", &TrialRow::inconsistency, 2};
-constexpr Metric kPosition{"Position error (m)", &TrialRow::position_error, 2};
-constexpr Metric kHeading{"Heading error (rad)", &TrialRow::heading_error, 2};
-constexpr Metric kJerkiness{"Jerkiness (m/s³)", &TrialRow::jerkiness, 1};
-
-Table titled(const TrialResults& results, const std::string& name, const std::string& title) {
-  Table table;
-  table.name = name;
-  table.title = results.simulated ? title + " (simulated)" : title;
-  return table;
-}
-
-bool is_reference(const TrialResults& results, const std::string& method) {
-  return std::find(results.references.begin(), results.references.end(), method) != results.references.end();
-}
-
-Cell estimate_cell(const TrialRow& row, const Metric& metric) {
-  const std::optional<eval::Estimate>& estimate = row.*metric.estimate;
-  if (!estimate) return number_cell(std::nullopt, 0);
-  Cell cell = number_cell(estimate->mean, metric.decimals);
-  if (estimate->interval)
-    cell.detail = "±" + number_cell(estimate->interval->high - estimate->mean, metric.decimals).text;
-  return cell;
+/// Those beyond the paper's that some trial has.
+std::vector<Metric> added_metrics(const TrialResults& results) {
+  std::vector<Metric> metrics = {eval::kSmoothedJerkiness, eval::kCrossTrack, eval::kCrossTrackMax};
+  std::erase_if(metrics, [&](const Metric& metric) {
+    return std::ranges::none_of(results.trials,
+                                [&](const eval::Trial& trial) { return metric.of_trial(trial.metrics).has_value(); });
+  });
+  return metrics;
 }
 
 /// The count where all rows have as many trials, and otherwise the percentage.
@@ -50,6 +28,7 @@ Cell failure_cell(const TrialRow& row, bool as_count) {
   Cell cell = number_cell(as_count ? row.failures : 100.0 * row.failures / row.trials, 0);
   cell.detail =
       fmt::format("({:.0f}–{:.0f}%)", 100 * row.failure_rate_interval.low, 100 * row.failure_rate_interval.high);
+  cell.best = wins(row, eval::kFailureRate);
   return cell;
 }
 
@@ -58,14 +37,10 @@ void add_metric(Table& table, const TrialResults& results, const std::string& ti
                 const std::function<Cell(const TrialRow&)>& cell_of) {
   for (const std::string& method : results.methods) table.columns.push_back({title, method});
   for (std::vector<Cell>& cells : table.rows) {
-    cells.reserve(table.columns.size());  // keeps the pointers below valid
-    std::vector<Cell*> compared;
     for (const std::string& method : results.methods) {
       const TrialRow* row = find_row(results.rows, cells.front().text, method);
       cells.push_back(row != nullptr ? cell_of(*row) : number_cell(std::nullopt, 0));
-      if (!is_reference(results, method)) compared.push_back(&cells.back());
     }
-    mark_lowest(compared);
   }
 }
 
@@ -75,10 +50,8 @@ Table paper_table(const TrialResults& results, std::size_t index) {
   Table table =
       titled(results, fmt::format("table{}", index + 1), group.title.empty() ? "Trials by terrain" : group.title);
   table.note =
-      "Lower is better, and the best is marked. Time, inconsistency and jerkiness are means over successful trials. "
-      "Ranges and ± are 95% intervals.";
-  if (!results.references.empty())
-    table.note += " For comparison only, never marked: " + join(results.references) + '.';
+      "Lower is better. All but the failure rate are means over successful trials. Ranges and ± are 95% intervals. " +
+      marking_note(results);
   table.columns = {{"", "Terrain"}};
   for (const std::string& terrain : group.terrains) table.rows.push_back({text_cell(terrain)});
   const int trials = results.rows.empty() ? 0 : results.rows.front().trials;
@@ -86,33 +59,8 @@ Table paper_table(const TrialResults& results, std::size_t index) {
       std::all_of(results.rows.begin(), results.rows.end(), [&](const TrialRow& row) { return row.trials == trials; });
   add_metric(table, results, as_count ? fmt::format("Failure rate (/{})", trials) : "Failure rate (%)",
              [&](const TrialRow& row) { return failure_cell(row, as_count); });
-  for (const Metric& metric : {kTime, kInconsistency, kJerkiness}) {
-    add_metric(table, results, metric.title, [&](const TrialRow& row) { return estimate_cell(row, metric); });
-  }
-  return table;
-}
-
-Table summary_table(const TrialResults& results) {
-  Table table = titled(results, "summary", "All terrains");
-  table.note = fmt::format("The means are over the terrains on which every method has a success: {} of them.",
-                           results.summaries.empty() ? 0 : results.summaries.front().terrains);
-  table.columns = {{"", "Method"},           {"", "Trials"},    {"", "Failures"},
-                   {"", "Failure rate (%)"}, {"", kTime.title}, {"", kInconsistency.title},
-                   {"", kJerkiness.title}};
-  for (const eval::MethodSummary& summary : results.summaries) {
-    table.rows.push_back({text_cell(summary.method), count_cell(summary.trials), count_cell(summary.failures),
-                          number_cell(100.0 * summary.failures / summary.trials, 1),
-                          number_cell(summary.traversal_time, kTime.decimals),
-                          number_cell(summary.inconsistency, kInconsistency.decimals),
-                          number_cell(summary.jerkiness, kJerkiness.decimals)});
-  }
-  constexpr std::size_t kFirstMetric = 3;
-  for (std::size_t column = kFirstMetric; column < table.columns.size(); ++column) {
-    std::vector<Cell*> compared;
-    for (std::vector<Cell>& row : table.rows) {
-      if (!is_reference(results, row.front().text)) compared.push_back(&row[column]);
-    }
-    mark_lowest(compared);
+  for (const Metric& metric : shown_metrics(results, false)) {
+    add_metric(table, results, title_of(metric), [&](const TrialRow& row) { return estimate_cell(row, metric); });
   }
   return table;
 }
@@ -143,22 +91,26 @@ void add_estimate(std::vector<Cell>& cells, const std::optional<eval::Estimate>&
 }
 
 Table interval_table(const TrialResults& results) {
-  constexpr std::array kMetrics = {kTime, kInconsistency, kPosition, kHeading, kJerkiness};
+  std::vector<Metric> metrics = {eval::kTraversalTime, eval::kInconsistency, eval::kPositionError, eval::kHeadingError,
+                                 eval::kJerkiness};
+  std::ranges::move(added_metrics(results), back_inserter(metrics));
   Table table = titled(results, "intervals", "Means and 95% intervals");
-  table.note = "Wilson's interval for the failure rate, and Student's over the successful trials for the rest.";
+  table.note = results.replicates > 1
+                   ? fmt::format("The intervals span {} {}.", results.replicates, replicate_word(results))
+                   : "Wilson's interval for the failure rate, and Student's over the successful trials for the rest.";
   table.label_columns = 2;
   table.columns = {{"", "Terrain"}, {"", "Method"}, {"", "Trials"}, {"", "Failures"}};
-  const auto add_columns = [&](const char* group) {
+  const auto add_columns = [&](const std::string& group) {
     for (const char* title : {"mean", "low", "high"}) table.columns.push_back({group, title});
   };
   add_columns("Failure rate (%)");
-  for (const Metric& metric : kMetrics) add_columns(metric.title);
+  for (const Metric& metric : metrics) add_columns(title_of(metric));
   for (const TrialRow& row : results.rows) {
     std::vector<Cell> cells = {text_cell(row.terrain), text_cell(row.method), count_cell(row.trials),
                                count_cell(row.failures)};
     const eval::Interval percent{100 * row.failure_rate_interval.low, 100 * row.failure_rate_interval.high};
     add_estimate(cells, eval::Estimate{100.0 * row.failures / row.trials, percent}, 0);
-    for (const Metric& metric : kMetrics) add_estimate(cells, row.*metric.estimate, metric.decimals);
+    for (const Metric& metric : metrics) add_estimate(cells, row.*metric.estimate, metric.decimals);
     table.rows.push_back(std::move(cells));
   }
   return table;
@@ -173,32 +125,38 @@ Table each_trial_table(const TrialResults& results) {
                    {"", "Trial"},
                    {"", "Outcome"},
                    {"", "Time (s)"},
-                   {kInconsistency.title, "total"},
-                   {kInconsistency.title, "m"},
-                   {kInconsistency.title, "rad"},
-                   {"", kJerkiness.title}};
+                   {"Inconsistency", "total"},
+                   {"Inconsistency", "m", true},
+                   {"Inconsistency", "rad", true},
+                   {"", title_of(eval::kJerkiness), true}};
   std::vector<std::string> setbacks;
   for (const eval::Trial& trial : results.trials) {
     for (const auto& setback : trial.setbacks) add_if_new(setbacks, setback.first);
   }
   for (const std::string& setback : setbacks) table.columns.push_back({"Setbacks", setback});
   if (has_seeds(results)) table.columns.push_back({"", "Seed"});
+  const std::vector<Metric> added = added_metrics(results);
+  for (const Metric& metric : added)
+    table.columns.push_back({"", title_of(metric), metric.estimate == eval::kCrossTrackMax.estimate});
+  if (results.replicates > 1) table.columns.push_back({"", "Replicate"});
   for (const eval::Trial& trial : results.trials) {
     const eval::TrialMetrics& metrics = trial.metrics;
     std::vector<Cell> cells = {text_cell(trial.terrain),
                                text_cell(trial.method),
                                text_cell(trial.name),
                                text_cell(metrics.outcome),
-                               number_cell(metrics.traversal_time, kTime.decimals),
-                               number_cell(metrics.inconsistency.total(), kInconsistency.decimals),
-                               number_cell(metrics.inconsistency.position, kPosition.decimals),
-                               number_cell(metrics.inconsistency.heading, kHeading.decimals),
-                               number_cell(metrics.jerkiness, kJerkiness.decimals)};
+                               number_cell(metrics.traversal_time, eval::kTraversalTime.decimals),
+                               number_cell(metrics.inconsistency.total(), eval::kInconsistency.decimals),
+                               number_cell(metrics.inconsistency.position, eval::kPositionError.decimals),
+                               number_cell(metrics.inconsistency.heading, eval::kHeadingError.decimals),
+                               number_cell(metrics.jerkiness, eval::kJerkiness.decimals)};
     for (const std::string& setback : setbacks) {
       const auto found = trial.setbacks.find(setback);
       cells.push_back(number_cell(found != trial.setbacks.end() ? std::optional(found->second) : std::nullopt, 2));
     }
     if (has_seeds(results)) cells.push_back(text_cell(trial.seed ? std::to_string(*trial.seed) : ""));
+    for (const Metric& metric : added) cells.push_back(number_cell(metric.of_trial(metrics), metric.decimals));
+    if (results.replicates > 1) cells.push_back(count_cell(trial.replicate));
     table.rows.push_back(std::move(cells));
   }
   return table;
@@ -206,13 +164,44 @@ Table each_trial_table(const TrialResults& results) {
 
 }  // namespace
 
+Table titled(const TrialResults& results, const std::string& name, const std::string& title) {
+  Table table;
+  table.name = name;
+  table.title = marked_title(title, results.simulated);
+  return table;
+}
+
+std::vector<Metric> shown_metrics(const TrialResults& results, bool with_peak) {
+  std::vector<Metric> metrics = {eval::kTraversalTime, eval::kInconsistency, eval::kJerkiness};
+  for (const Metric& metric : added_metrics(results)) {
+    if (with_peak || metric.estimate != eval::kCrossTrackMax.estimate) metrics.push_back(metric);
+  }
+  return metrics;
+}
+
+Cell estimate_cell(const TrialRow& row, const Metric& metric) {
+  const std::optional<eval::Estimate>& estimate = row.*metric.estimate;
+  if (!estimate) return number_cell(std::nullopt, 0);
+  Cell cell = number_cell(estimate->mean, metric.decimals);
+  if (estimate->interval)
+    cell.detail = "±" + number_cell(estimate->interval->high - estimate->mean, metric.decimals).text;
+  cell.best = wins(row, metric.key);
+  return cell;
+}
+
+std::string marking_note(const TrialResults& results) {
+  if (results.methods.size() < results.references.size() + 2) return "";
+  const std::string note = "A method is marked where it is significantly lower than every other";
+  return results.references.empty() ? note + '.'
+                                    : note + " but " + listed(results.references) + ", shown for comparison only.";
+}
+
 TableSet tables_of(const TrialResults& results) {
-  TableSet tables;
+  TableSet tables{summary_tables(results), {}, {interval_table(results), each_trial_table(results)}};
   for (std::size_t group = 0; group < results.groups.size(); ++group)
     tables.main.push_back(paper_table(results, group));
   tables.main.push_back(cause_table(results));
-  tables.main.push_back(summary_table(results));
-  tables.details = {interval_table(results), each_trial_table(results)};
+  if (!results.mean_differences.empty()) tables.details.insert(tables.details.begin(), difference_table(results));
   return tables;
 }
 

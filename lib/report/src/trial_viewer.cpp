@@ -1,10 +1,10 @@
-#include "trial_viewer.hpp"
-
 #include <fmt/core.h>
 
 #include <sstream>
 #include <unordered_map>
 
+#include "html.hpp"
+#include "result_figures.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/eval/replay.hpp"
@@ -36,25 +36,19 @@ class LinePool {
   std::unordered_map<std::string, std::size_t> numbers_;
 };
 
-/// From the start of the actual path, since map coordinates can have more digits than an axis has room for.
-Series path_series(const char* name, const std::vector<std::array<double, 2>>& path, std::array<double, 2> origin) {
-  Series series{name, {}, {}};
-  for (const auto& [x, y] : path) {
-    series.x.push_back(x - origin[0]);
-    series.y.push_back(y - origin[1]);
-  }
-  return series;
-}
-
 std::vector<Figure> trial_figures(const eval::Trace& trace, const std::string& title) {
   const auto origin = trace.actual_path.front();
-  std::vector<Figure> figures = {
-      {"path", to_svg(LineChart{.title = title,
-                                .x = {"x from the start (m)"},
-                                .y = {"y from the start (m)"},
-                                .series = {path_series("expected", trace.expected_path, origin),
-                                           path_series("actual", trace.actual_path, origin)},
-                                .equal_scales = true})}};
+  LineChart path{.title = title,
+                 .x = {"x from the start (m)"},
+                 .y = {"y from the start (m)"},
+                 .series = {path_series("expected", trace.expected_path, origin),
+                            path_series("actual", trace.actual_path, origin)},
+                 .equal_scales = true};
+  if (!trace.route.empty()) {
+    Series& route = path.series.emplace_back(path_series("route", trace.route, origin));
+    route.dashed = route.guide = true;
+  }
+  std::vector<Figure> figures = {{"path", to_svg(path)}};
   for (std::size_t behavior = 0; behavior < trace.expected.size(); ++behavior) {
     LineChart chart{.title = title,
                     .x = {"Time (s)"},
@@ -72,6 +66,7 @@ std::vector<Figure> trial_figures(const eval::Trace& trace, const std::string& t
 std::string trial_facts(const eval::Trial& trial) {
   std::string facts = fmt::format("{} after {:.1f} s, with inconsistency {:.2f}.", trial.metrics.outcome,
                                   trial.metrics.traversal_time, trial.metrics.inconsistency.total());
+  if (trial.metrics.cross_track) facts += fmt::format(" Cross-track error {:.3f} m.", *trial.metrics.cross_track);
   if (trial.seed) facts += fmt::format(" Seed {}.", *trial.seed);
   std::vector<std::string> setbacks;
   setbacks.reserve(trial.setbacks.size());
@@ -87,28 +82,37 @@ std::string script_json(const Json& value) {
   return text;
 }
 
-}  // namespace
-
-std::string trial_viewer_html(const eval::TrialResults& results) {
-  LinePool pool;
-  Json trials = Json::array();
+void add_viewed_trials(const eval::TrialResults& results, const std::string& set, LinePool& pool, Json& trials) {
   for (const eval::Trial& trial : results.trials) {
-    if (trial.trace.actual_path.empty()) continue;
+    if (trial.trace.actual_path.size() < 2) continue;
     const std::string name = fmt::format("{}, {}, trial {}", trial.terrain, trial.method, trial.name);
     Json figures = Json::object();
     for (const Figure& figure : trial_figures(trial.trace, results.simulated ? "Simulated: " + name : name)) {
       figures[file_stem(trial.terrain + '-' + trial.method + '-' + trial.name) + '-' + figure.name] =
           pool.add(figure.svg);
     }
-    trials.push_back({{"terrain", trial.terrain},
+    trials.push_back({{"set", set},
+                      {"terrain", trial.terrain},
                       {"method", trial.method},
                       {"name", trial.name},
                       {"outcome", trial.metrics.outcome},
                       {"facts", trial_facts(trial)},
                       {"figures", figures}});
   }
+}
+
+}  // namespace
+
+std::string trial_viewer_html(const std::vector<TitledResults>& all) {
+  LinePool pool;
+  Json trials = Json::array();
+  for (const TitledResults& titled : all) {
+    if (const auto* results = std::get_if<eval::TrialResults>(&titled.results))
+      add_viewed_trials(*results, titled.title, pool, trials);
+  }
   if (trials.empty()) return "";
-  return R"(<p class="choosers"><label>Terrain <select id="choose-terrain"></select></label>
+  return R"(<p class="choosers"><label>Results <select id="choose-set"></select></label>
+<label>Terrain <select id="choose-terrain"></select></label>
 <label>Method <select id="choose-method"></select></label>
 <label>Trial <select id="choose-trial"></select></label></p>
 <noscript><p>Choosing a trial needs JavaScript.</p></noscript>

@@ -19,6 +19,7 @@ struct Series {
   std::vector<double> low = {};  ///< the interval around each y, drawn as a band; or empty
   std::vector<double> high = {};
   bool dashed = false;
+  bool guide = false;  ///< what the others are judged by: thin, black and without markers
 };
 
 struct LineChart {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -25,6 +26,30 @@ struct HeatMap {
   std::vector<double> values = {};     ///< row by row; NaN where there is none
 };
 
+/// A value with the ends of its interval. NaN stands for what is missing.
+struct Dot {
+  double value = NAN;
+  double low = NAN;
+  double high = NAN;
+};
+
+struct DotSeries {
+  std::string name = {};       ///< for the legend; may be empty
+  std::vector<Dot> dots = {};  ///< one for each label
+};
+
+/// A row for each label, with a dot and its interval for each series, on an axis from 0.
+struct DotChart {
+  std::string title;
+  std::string value_label;
+  std::vector<std::string> labels = {};
+  std::vector<DotSeries> series = {};
+  std::string highlighted = {};  ///< the label that is bold
+
+  std::size_t points() const;
+};
+
+std::string to_svg(const DotChart& chart);
 std::string to_svg(const BarChart& chart);
 std::string to_svg(const HeatMap& map);
 

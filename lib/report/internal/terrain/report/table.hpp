@@ -23,12 +23,10 @@ Cell text_cell(std::string text);
 Cell number_cell(std::optional<double> value, int decimals);
 Cell count_cell(std::size_t count);
 
-/// Marks the lowest number as best, and all that are shown equal to it. Marks none if none is worse.
-void mark_lowest(const std::vector<Cell*>& cells);
-
 struct Column {
   std::string group;  ///< the heading over adjacent columns that share it; may be empty
   std::string title;
+  bool minor = false;  ///< left out in a terminal
 };
 
 struct Table {
@@ -41,7 +39,7 @@ struct Table {
 };
 
 struct TerminalStyle {
-  std::size_t width = 120;
+  std::size_t width = 80;
   bool bold = false;  ///< the best cells always get an asterisk; with this they are bold too
 };
 
@@ -63,5 +61,8 @@ std::string to_terminal(const std::vector<Table>& tables);
 /// Writes NAME.md, NAME.csv and NAME.tex of each table, and tables.md and tables.tex, which hold them all.
 /// The last is a whole document.
 void write_table_files(const std::filesystem::path& folder, const std::vector<Table>& tables);
+
+/// The NAME files in a folder that write_table_files() wrote there last, as its tables.md tells.
+std::vector<std::filesystem::path> written_table_files(const std::filesystem::path& folder);
 
 }  // namespace terrain::report
