@@ -106,7 +106,10 @@ def drive_seeds() -> dict[str, bytes]:
 
 def settings_seeds() -> dict[str, bytes]:
     configs = Path(__file__).parents[1].glob("configs/robots/*.json")
-    return {path.name: path.read_bytes() + b"\0recording,terrain,outcome\na,grass,ok\nb/a,sand,\n" for path in configs}
+    seeds = {path.name: path.read_bytes() + b"\0recording,terrain,outcome\na,grass,ok\nb/a,sand,\n" for path in configs}
+    mapped = b"""{"expected": {"fields": {"speed": "axes[1]"}, "scales": {"speed": 2}, "form": "world"},
+                  "actual": {"origin": [47, 8], "period": 0.01, "mount": [0, 0, 1, 0, 1, 2]}, "gyro": "/imu"}"""
+    return seeds | {"stretches": mapped + b"\0recording,terrain,start_s,end_s\na,for\xeat,,9.5\na,sand,9.5,\n"}
 
 
 def main(folder: Path) -> None:

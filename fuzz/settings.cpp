@@ -1,4 +1,4 @@
-// A robot's config and, after a zero byte, a manifest.
+// A robot's config and, after a zero byte, a manifest. The config is also written and read back.
 
 #include "harness.hpp"
 #include "runs/manifest.hpp"
@@ -11,7 +11,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   options.config = fuzz::put("robot.json", input.substr(0, end));
   options.manifest = fuzz::put("manifest.csv", input.substr(std::min(end + 1, size)));
   try {
-    ingest::list_runs(options, ingest::load_config(options));
+    const streams::RobotConfig config = ingest::load_config(options);
+    streams::load_config({}, {}, config_text(config));
+    ingest::list_runs(options, config);
   } catch (const Error&) {
   }
   return 0;

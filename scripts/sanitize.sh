@@ -10,7 +10,7 @@ cd "$root"
 case ${1:-} in
   "")
     folder=$build/sanitize flags=-O0
-    stages=(base data features recording ingest)
+    stages=(base data features recording streams ingest)
     targets=(terrain-ingest "${stages[@]/%/_tests}")
     unit_tests="^($(IFS='|' && echo "${stages[*]}"))\\."
     python_tests=(tests/end_to_end/test_{recordings,ingest}.py)

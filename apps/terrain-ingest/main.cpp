@@ -1,8 +1,11 @@
+#include <unistd.h>
+
 #include <iostream>
 #include <limits>
 
 #include "common/command_line.hpp"
 #include "terrain/base/error.hpp"
+#include "terrain/base/files.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/data/file_loss.hpp"
 #include "terrain/ingest/ingest.hpp"
@@ -19,6 +22,9 @@ struct Flags {
   std::size_t limit = std::numeric_limits<std::size_t>::max();
   bool check = false;
   std::filesystem::path preview;
+  std::filesystem::path starter;
+  std::vector<std::string> drop;
+  std::vector<std::string> relabel;
   bool json = false;
 };
 
@@ -35,7 +41,9 @@ constexpr const char* kTopics = "Topics (found automatically where there is no d
 constexpr SettingFlag kSettingFlags[] = {
     {kTopics, "--expected", "expected.topic", "TOPIC", "What the driver or policy wanted: Twist or AckermannDrive"},
     {kTopics, "--command", "command.topic", "TOPIC", "What was sent to the base, if that differs from --expected"},
-    {kTopics, "--actual", "actual.topic", "TOPIC", "Measured motion: Odometry, PoseStamped, TwistStamped or /tf"},
+    {kTopics, "--actual", "actual.topic", "TOPIC", "Measured motion: Odometry, PoseStamped, NavSatFix, a twist or /tf"},
+    {kTopics, "--gyro", "gyro.topic", "TOPIC", "Imu that gives the yaw rate; used unasked if --actual has none"},
+    {kTopics, "--heading", "heading.topic", "TOPIC", "Poses that give the yaw rate, without a gyro"},
     {kTopics, "--camera", "camera.topic", "TOPIC", "Image or CompressedImage, for hog and lbp"},
     {kTopics, "--cloud", "cloud.topic", "TOPIC", "PointCloud2, for elevation"},
     {kTopics, "--depth", "depth.topic", "TOPIC", "Depth images, for elevation without a cloud"},
@@ -51,7 +59,7 @@ constexpr SettingFlag kSettingFlags[] = {
      "hold uses only the past; linear is the paper's (default: hold)"},
     {"Meaning", "--clock", "clock", "auto|stamp|receive", "What times a message (default: auto, topic by topic)"},
     {"Meaning", "--velocity", "actual.from", "auto|twist|pose", "The twist of --actual, or its poses differentiated"},
-    {"Meaning", "--axes", "actual.axes", "AXES", "Of --actual: auto, ros, lego-loam or optical"},
+    {"Meaning", "--axes", "actual.axes", "AXES", "Of --actual: auto, ros, ned, lego-loam or optical"},
     {"Meaning", "--base-frame", "base_frame", "FRAME", "The robot's frame in TF (default: base_link)"},
     {"Meaning", "--command-timeout", "command_timeout", "S", "A command holds this long, then is zero (default: 0.5)"},
     {"Meaning", "--wheelbase", "wheelbase", "M", "Turns Ackermann steering angles into yaw rates"},
@@ -78,10 +86,12 @@ void add_actions(CLI::App& app, Flags& flags) {
   app.add_option("recordings", options.recordings, "Bags, MCAP files, CSV logs or export folders: a run each")
       ->type_name("RECORDING");
   auto* output = app.add_option("-o,--output", options.output, "The dataset to write")->type_name("DATA.h5");
-  app.add_flag("--append", options.append, "Add the runs to the dataset, if it exists")->needs(output);
-  auto* check = app.add_flag("--check", flags.check, "Report what would spoil training; needs no -o");
+  auto* append = app.add_flag("--append", options.append, "Add the runs to the dataset, if it exists")->needs(output);
+  auto* check =
+      app.add_flag("--check", flags.check, "Plot the motion, and report what would spoil training; needs no -o");
   auto* preview =
-      app.add_option("--preview", flags.preview, "Draw features as PNG files in this folder")->type_name("DIR");
+      app.add_option("--preview", flags.preview, "Draw features, and with --check or -o the motion, as PNG files here")
+          ->type_name("DIR");
   auto* list = app.add_flag("--list", flags.list, "List a recording's topics")->excludes(output, check, preview);
   auto* dump = app.add_option("--dump", flags.dump, "Print a topic's messages as JSON lines")
                    ->type_name("TOPIC")
@@ -90,6 +100,27 @@ void add_actions(CLI::App& app, Flags& flags) {
       ->type_name("N")
       ->check(CLI::NonNegativeNumber.description(""))
       ->needs(dump);
+  auto* starter = app.add_option("--write-config", flags.starter, "Write the choices made as a config to start from")
+                      ->type_name("ROBOT.json")
+                      ->excludes(list, dump);
+  const auto add_time = [&](const char* flag, double& seconds, const char* help) {
+    return app.add_option(flag, seconds, help)
+        ->type_name("S")
+        ->check(CLI::NonNegativeNumber.description(""))
+        ->excludes(list, dump);
+  };
+  auto* start = add_time("--start", options.stretch.start, "Begin this long after each recording's first message");
+  auto* end = add_time("--end", options.stretch.end, "Stop this long after it");
+  const auto add_edit = [&](const char* flag, std::vector<std::string>& runs, const char* help) {
+    app.add_option(flag, runs, help)
+        ->type_name("RUN")
+        ->allow_extra_args(false)
+        ->group("Copying datasets, given in place of recordings (\"*\" matches any letters)")
+        ->needs(output)
+        ->excludes(append, check, preview, starter, start, end);
+  };
+  add_edit("--drop", flags.drop, "Leave this run out");
+  add_edit("--relabel", flags.relabel, "Give this run the --terrain, --method, --outcome or --name");
   app.add_flag("--json", flags.json, "Print the result as JSON");
 }
 
@@ -101,7 +132,7 @@ void add_settings(CLI::App& app, ingest::IngestOptions& options) {
   add_label("--method", options.labels.method, "The method that drove them");
   add_label("--outcome", options.labels.outcome, "\"success\", or the cause of failure");
   add_label("--name", options.labels.name, "The run's name (default: the recording's)");
-  app.add_option("--manifest", options.manifest, "CSV with the columns recording, terrain, method, outcome, name")
+  app.add_option("--manifest", options.manifest, "CSV with recording, terrain, method, outcome, name, start_s, end_s")
       ->type_name("FILE")
       ->group("Labels");
   for (const SettingFlag& setting : kSettingFlags) {
@@ -133,28 +164,51 @@ void describe(const Flags& flags) {
   }
 }
 
+void copy_runs(const Flags& flags) {
+  const ingest::IngestOptions& options = flags.options;
+  print_result(edit_text(
+      ingest::edit_runs({options.recordings, options.output, flags.drop, flags.relabel, options.labels}), flags.json));
+}
+
+void report_pictures(const ingest::PreviewSummary& drawn) {
+  for (const std::string& warning : drawn.warnings) log_warning(warning);
+  for (const std::filesystem::path& file : drawn.files) log_info("Drew " + file.string());
+}
+
+void ingest_recordings(const Flags& flags) {
+  const ingest::IngestSummary summary = ingest::ingest(flags.options);
+  // Lines that go to a file or a pipe stay whole, for grep.
+  const auto width = isatty(STDOUT_FILENO) != 0 ? std::optional(terminal_width()) : std::nullopt;
+  print_result(flags.json ? summary_json(summary) : summary_text(summary, flags.check, width));
+  for (const ingest::RunSummary& ingested : flags.check ? std::vector<ingest::RunSummary>() : summary.runs) {
+    for (const std::string& warning : ingested.warnings) log_warning(ingested.labels.name + ": " + warning);
+  }
+  if (!flags.starter.empty()) {
+    write_file(flags.starter, summary.runs.front().config + "\n");
+    log_info("Wrote the choices for " + summary.runs.front().labels.name + " to " + flags.starter.string());
+  }
+  if (!flags.preview.empty()) report_pictures(ingest::preview(flags.options, flags.preview, summary));
+}
+
 void run(const Flags& flags, app::CommandLine& command_line) {
   if (flags.list || !flags.dump.empty()) return describe(flags);
-  const bool ingests = flags.check || !flags.options.output.empty();
+  const bool ingests = flags.check || !flags.options.output.empty() || !flags.starter.empty();
   if (!ingests && flags.preview.empty()) {
     throw UsageError("", "there is nothing to do", "give -o DATA.h5, --check, --preview DIR, --list or --dump TOPIC");
   }
+  if (!flags.starter.empty() &&
+      std::filesystem::weakly_canonical(std::filesystem::absolute(flags.starter)) ==
+          std::filesystem::weakly_canonical(std::filesystem::current_path() / flags.options.output)) {
+    throw UsageError("--write-config", "it names the same file as -o", "give it a name that ends in .json");
+  }
+  const OutputGuard pictures = command_line.guard_folder(flags.preview);
+  const OutputGuard starter = command_line.guard_file(flags.starter);
   // Appending keeps every run, so it needs no copy.
   const LossJudge judge =
       flags.options.append ? LossJudge([](auto&, auto&) { return Loss::kNothing; }) : data::file_loss;
   const OutputGuard guard = command_line.guard_file(flags.options.output, judge);
-  if (!flags.preview.empty()) {
-    const OutputGuard pictures = command_line.guard_folder(flags.preview);
-    const ingest::PreviewSummary drawn = ingest::preview(flags.options, flags.preview);
-    for (const std::string& warning : drawn.warnings) log_warning(warning);
-    for (const std::filesystem::path& file : drawn.files) log_info("Drew " + file.string());
-  }
-  if (!ingests) return;
-  const ingest::IngestSummary summary = ingest::ingest(flags.options);
-  print_result(flags.json ? summary_json(summary) : summary_text(summary, flags.check));
-  for (const ingest::RunSummary& ingested : flags.check ? std::vector<ingest::RunSummary>() : summary.runs) {
-    for (const std::string& warning : ingested.warnings) log_warning(ingested.labels.name + ": " + warning);
-  }
+  if (!ingests) return report_pictures(ingest::preview(flags.options, flags.preview));
+  flags.drop.empty() && flags.relabel.empty() ? ingest_recordings(flags) : copy_runs(flags);
   if (!flags.options.output.empty()) log_info("Wrote " + flags.options.output.string());
 }
 
@@ -169,9 +223,9 @@ int main(int argc, char** argv) {
     add_actions(command_line.app(), flags);
     add_settings(command_line.app(), flags.options);
     app::CommandLine::show_examples(
-        command_line.app(),
-        {"terrain-ingest drive1 --check", "terrain-ingest drive1 drive2 --terrain grass -o data.h5",
-         "terrain-ingest drive3 --terrain sand -o data.h5 --append", "terrain-train data.h5 -o model.h5"});
+        command_line.app(), {"terrain-ingest drive1 --check", "terrain-ingest drive1 drive2 --terrain grass -o data.h5",
+                             "terrain-ingest drive3 --terrain sand -o data.h5 --append",
+                             "terrain-ingest data.h5 --drop drive2 -o fewer.h5", "terrain-train data.h5 -o model.h5"});
     const auto action = [&] {
       flags.options.config = command_line.config_path();
       run(flags, command_line);

@@ -154,3 +154,45 @@ def test_real_frames_and_scans_are_drawn(test_data, tmp_path):
     assert all(picture.startswith(b"\x89PNG") for picture in pictures.values())
     assert len(set(pictures.values())) == 4
     assert 'TF does not link "os1_lidar"' in drawn.stderr
+
+
+def test_a_check_draws_the_motion_and_its_config_repeats_the_run(tmp_path):
+    log = write_log(tmp_path / "log.csv")
+    flags = ["--check", "--preview", tmp_path / "p", "--write-config", tmp_path / "robot.json"]
+    checked = run("terrain-ingest", log, "--config", DRIVE_CONFIG, *flags, "--route", "none", "-o", tmp_path / "a.h5")
+    assert "path from above" in checked.stdout
+    assert (tmp_path / "p/log_motion.png").read_bytes().startswith(b"\x89PNG")
+    ingest(log, "--config", tmp_path / "robot.json", "--start", 1, "--end", 3, "-o", tmp_path / "b.h5")
+    run("terrain-ingest", tmp_path / "b.h5", "--relabel", "log*", "--name", "part", "-o", tmp_path / "c.h5")
+    with h5py.File(tmp_path / "a.h5") as whole, h5py.File(tmp_path / "c.h5") as part:
+        assert json.loads(whole["runs/log"].attrs["robot_config"]) == json.loads((tmp_path / "robot.json").read_text())
+        assert np.array_equal(part["runs/part/actual"][:], whole["runs/log/actual"][30:90])
+
+
+def test_a_makers_own_types_are_read_by_shape_or_by_a_field_map(tmp_path):
+    rosbag2 = pytest.importorskip("rosbags.rosbag2")
+    typesys = pytest.importorskip("rosbags.typesys")
+    store = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
+    store.register(typesys.get_types_from_msg("int16 mm_per_s\nfloat32 degrees_per_s", "acme/msg/Order"))
+    store.register(typesys.get_types_from_msg("geometry_msgs/Accel accel\ngeometry_msgs/Twist v", "acme/msg/State"))
+    vector, twist, accel = (store.types[f"geometry_msgs/msg/{name}"] for name in ("Vector3", "Twist", "Accel"))
+    messages = {
+        "/order": store.types["acme/msg/Order"](500, 18),
+        "/state": store.types["acme/msg/State"](
+            accel(vector(9, 9, 9), vector(9, 9, 9)), twist(vector(0.4, 0, 0), vector(0, 0, 0.25))
+        ),
+    }
+    with rosbag2.Writer(tmp_path / "bag", version=9) as writer:
+        for topic, message in messages.items():
+            connection = writer.add_connection(topic, message.__msgtype__, typestore=store)
+            for step in range(1, 30):
+                writer.write(connection, step * 10**8, store.serialize_cdr(message, message.__msgtype__))
+    named = [tmp_path / "bag", "--expected", "/order", "--actual", "/state", "-o", tmp_path / "data.h5"]
+    assert "It has: mm_per_s, degrees_per_s" in run("terrain-ingest", *named, expect=1).stderr
+    fields = {"speed": "mm_per_s", "yaw_rate": "degrees_per_s"}
+    scales = {"speed": 0.001, "yaw_rate": np.pi / 180}
+    (tmp_path / "robot.json").write_text(json.dumps({"expected": {"fields": fields, "scales": scales}}))
+    ingest(*named, "--config", tmp_path / "robot.json")
+    with h5py.File(tmp_path / "data.h5") as file:
+        assert np.allclose(file["runs/bag/expected"][:], [0.5, np.pi / 10])
+        assert np.allclose(file["runs/bag/actual"][:], [0.4, 0.25])

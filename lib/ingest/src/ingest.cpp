@@ -1,10 +1,15 @@
 #include "terrain/ingest/ingest.hpp"
 
+#include <fmt/core.h>
+
+#include <set>
+
 #include "runs/manifest.hpp"
 #include "runs/run.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/folder_lock.hpp"
+#include "terrain/base/text.hpp"
 #include "terrain/data/dataset_file.hpp"
 
 namespace terrain::ingest {
@@ -29,6 +34,45 @@ void protect_inputs(const IngestOptions& options, const std::vector<RunRequest>&
   const std::string extension = options.output.extension();
   if (extension == ".mcap" || extension == ".db3" || extension == ".bag" || extension == ".csv") {
     throw UsageError(options.output, "the output is named like a recording", "give -o a name that ends in .h5");
+  }
+}
+
+/// The name of one run for each set of modalities.
+using RunsByModalities = std::map<std::set<std::string>, std::string>;
+
+/// Of the runs that ingest has written to a dataset, if that exists.
+RunsByModalities modalities_in(const std::filesystem::path& dataset) {
+  RunsByModalities found;
+  try {
+    for (const data::Run& run : data::load_dataset({dataset}, {std::vector<std::string>()}).runs) {
+      std::set<std::string> names;
+      for (const auto& [name, settings] : run.feature_settings) names.insert(name);
+      if (!names.empty()) found.emplace(names, run.name);
+    }
+  } catch (const Error&) {  // a new file, or one whose faults are for training to report
+  }
+  return found;
+}
+
+/// Training takes only the modalities that all runs have, so one run without a sensor takes it from the others.
+void warn_of_uneven_modalities(RunsByModalities kinds, IngestSummary& summary) {
+  const auto names_of = [](const RunSummary& run) {
+    std::set<std::string> names;
+    for (const auto& [name, width] : run.modalities) names.insert(name);
+    return names;
+  };
+  for (const RunSummary& run : summary.runs) kinds.emplace(names_of(run), run.labels.name);
+  for (RunSummary& run : summary.runs) {
+    std::set<std::string> told = names_of(run);
+    for (const auto& [names, other] : kinds) {
+      std::vector<std::string> lacking;
+      std::ranges::copy_if(names, std::back_inserter(lacking),
+                           [&](const std::string& name) { return told.insert(name).second; });
+      if (lacking.empty()) continue;
+      run.warnings.push_back(fmt::format(
+          "it lacks {}, which {} has, and training takes only what all runs have; leave this run out, or accept that",
+          join(lacking), other));
+    }
   }
 }
 
@@ -63,10 +107,15 @@ IngestSummary ingest(const IngestOptions& options) {
     }
   }
   IngestSummary summary{config.rate_hz, {}};
-  for (const RunRequest& run : runs) {
-    summary.runs.push_back(
-        ingest_run(open_with(run.recording, options.read, config), run, config, writer ? &*writer : nullptr));
+  for (auto first = runs.begin(); first != runs.end();) {
+    const auto last =
+        std::find_if(first, runs.end(), [&](const RunRequest& run) { return run.recording != first->recording; });
+    const recording::Recording recording = open_with(first->recording, options.read, config);
+    std::ranges::move(ingest_runs(recording, {first, last}, config, writer ? &*writer : nullptr),
+                      std::back_inserter(summary.runs));
+    first = last;
   }
+  warn_of_uneven_modalities(options.append ? modalities_in(options.output) : RunsByModalities(), summary);
   if (writer) writer->commit();
   return summary;
 }

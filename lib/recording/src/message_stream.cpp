@@ -129,15 +129,19 @@ const std::vector<std::string>& MessageStream::warnings() const {
 }
 
 MessageStream Recording::read(const std::vector<std::string>& names) const {
-  std::set<const Topic*> chosen;
+  std::vector<const Topic*> chosen;
   for (const std::string& name : names) {
     const Topic* topic = find_topic(name);
     if (topic == nullptr) throw Error(path(), "has no topic " + excerpt(name), "see its topics with --list");
-    chosen.insert(topic);
+    chosen.push_back(topic);
   }
+  return read_topics(chosen);
+}
+
+MessageStream Recording::read_topics(const std::vector<const Topic*>& topics) const {
   auto state = std::make_unique<MessageStream::State>();
   state->contents = contents_;
-  state->choose_blocks(chosen);
+  state->choose_blocks({topics.begin(), topics.end()});
   return MessageStream(std::move(state));
 }
 

@@ -5,6 +5,7 @@
 #include <Eigen/Cholesky>
 #include <cmath>
 
+#include "findings/response.hpp"
 #include "terrain/streams/names.hpp"
 #include "terrain/streams/topics.hpp"
 
@@ -12,61 +13,10 @@ namespace terrain::ingest {
 namespace {
 
 constexpr std::size_t kMaxFramesKept = 200'000;
-/// Delays are sought between these (s). A negative one can only come from a clock.
-constexpr double kEarliestDelay = -1;
-constexpr double kLatestDelay = 2;
-/// Less than this (m/s or rad/s) is standing still.
-constexpr float kStill = 0.02F;
-
-/// Sums for the line y = gain · x, and for the correlation of x and y.
-struct LineFit {
-  double n = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
-
-  void add(double input, double output) {
-    n += 1;
-    x += input;
-    y += output;
-    xx += input * input;
-    xy += input * output;
-    yy += output * output;
-  }
-
-  double gain() const { return xy / xx; }
-  bool input_varies() const { return n > 0 && xx - x * x / n > n * kStill * kStill; }
-  double correlation() const {
-    const double spread = (xx - x * x / n) * (yy - y * y / n);
-    return spread > 1e-12 ? (xy - x * y / n) / std::sqrt(spread) : 0;
-  }
-};
 
 const StreamSummary& stream_of(const RunSummary& summary, const std::string& role) {
   return *std::find_if(summary.streams.begin(), summary.streams.end(),
                        [&](const StreamSummary& stream) { return stream.role == role; });
-}
-
-void report_response(const std::string& name, const Response& response, RunSummary& summary) {
-  // A controller's command answers to the motion, so it may well come after it or oppose it.
-  const bool closed_loop = std::ranges::count(summary.streams, "command", &StreamSummary::role) > 0;
-  if (closed_loop && (response.delay < 0 || (response.gain >= 0.1 && response.gain <= 1.5))) return;
-  std::string fault;
-  if (std::abs(response.correlation) < 0.3) {
-    fault = fmt::format("hardly follows the command (correlation {:.2f}); check both topics and their clocks",
-                        response.correlation);
-  } else if (response.correlation < 0) {
-    fault = fmt::format(
-        "has the reversed sign of the command (gain {:.2f}); check the frames of both topics, or give "
-        "the mount of \"actual\" in the config",
-        response.gain);
-  } else if (response.delay < -0.1) {
-    fault =
-        fmt::format("comes {:.2f} s before its command, so the clocks disagree; try --clock receive", -response.delay);
-  } else if (response.delay > 1.5 && response.correlation > 0.8) {
-    fault = fmt::format("follows its command only after {:.2f} s; check the clocks, or try --clock receive",
-                        response.delay);
-  } else if (response.gain < 0.1 || response.gain > 1.5) {
-    fault = fmt::format("is {:.3g} times the command; check the units of both", response.gain);
-  }
-  if (!fault.empty()) summary.warnings.push_back("the " + name + " " + fault);
 }
 
 void report_streams(RunSummary& summary) {
@@ -105,27 +55,18 @@ void Diagnosis::add(const Observation& frame) {
   wheel_sums_.setZero();
 }
 
-std::optional<Response> Diagnosis::response(int axis) const {
-  std::optional<Response> best;
-  double best_score = 0;
-  const auto count = std::ssize(frames_);
-  const auto step = std::max(1L, std::lround(rate_hz_ / 50));
-  for (auto lag = step * std::lround(kEarliestDelay * rate_hz_ / step); lag <= kLatestDelay * rate_hz_; lag += step) {
-    if (4 * std::abs(lag) > count) continue;
-    LineFit fit;
-    for (auto frame = std::max(0L, lag); frame < std::min(count, count + lag); ++frame) {
-      const Observation& cause = frames_[frame - lag];
-      if (cause.valid && frames_[frame].valid) fit.add(cause.sent[axis], frames_[frame].actual[axis]);
-    }
-    const double delay = static_cast<double>(lag) / rate_hz_;
-    // Of equal fits, as a command that repeats gives them, the shortest delay wins.
-    const double score = std::abs(fit.correlation()) - 0.002 * std::abs(delay);
-    if (fit.input_varies() && (!best || score > best_score)) {
-      best = {delay, fit.gain(), fit.correlation()};
-      best_score = score;
-    }
+std::vector<TracePoint> Diagnosis::trace(Nanoseconds origin) const {
+  constexpr std::size_t kMostPoints = 2000;
+  std::vector<TracePoint> points;
+  for (std::size_t index = 0; index < frames_.size(); index += (frames_.size() - 1) / kMostPoints + 1) {
+    const Observation& frame = frames_[index];
+    const auto shown = [&](const Eigen::RowVector2f& values) {
+      return frame.valid ? std::array<double, 2>{values[0], values[1]} : std::array{kMissing, kMissing};
+    };
+    points.push_back(
+        {features::to_seconds(frame.time - origin), shown(frame.sent), shown(frame.actual), frame.position});
   }
-  return best;
+  return points;
 }
 
 bool Diagnosis::copies_command() const {
@@ -199,21 +140,19 @@ void Diagnosis::report_gyro(RunSummary& summary) const {
                                  : "check the gyro's unit (rad/s), and that \"actual\" measures the real turning"));
 }
 
-void Diagnosis::report(bool never_sideways, RunSummary& summary) const {
+void Diagnosis::report(const MotionHints& hints, RunSummary& summary) const {
   report_streams(summary);
   report_commands(summary);
-  summary.forward = response(0);
-  summary.yaw = response(1);
-  if (summary.forward) report_response("forward speed", *summary.forward, summary);
-  if (summary.yaw) report_response("yaw rate", *summary.yaw, summary);
+  report_responses(frames_, rate_hz_, hints.lag, summary);
   report_gyro(summary);
 
   const std::string& topic = stream_of(summary, "actual").topic;
-  const std::string remedy = ", so it cannot show slip; use odometry from lidar, cameras or GNSS with --actual";
+  const std::string remedy = ", so it cannot show slip; use odometry from lidar, cameras or GNSS with --actual" +
+                             (hints.fixes.empty() ? "" : ", such as " + hints.fixes);
   const std::optional<double> beyond_wheels = share_beyond_wheels();
   // Wheels know of no sideways motion, and without slip they give the commanded speed.
   const bool unit_gain = !summary.forward || std::abs(summary.forward->gain - 1) < 0.1;
-  const bool like_wheels = never_sideways && (beyond_wheels ? *beyond_wheels < 0.03 : unit_gain);
+  const bool like_wheels = hints.never_sideways && (beyond_wheels ? *beyond_wheels < 0.03 : unit_gain);
   if (copies_command()) {
     summary.warnings.push_back("the speed on " + topic + " merely copies the command" + remedy);
   } else if (is_wheel_odometry(topic) || ends_with_name(topic, "platform/odom/filtered") ||

@@ -1,23 +1,18 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <span>
 #include <vector>
 
-#include "reading/series.hpp"
+#include "findings/observation.hpp"
 #include "terrain/ingest/ingest.hpp"
 
 namespace terrain::ingest {
 
-/// What the checks need of one frame.
-struct Observation {
-  bool valid = false;
-  bool timed_out = false;  ///< no command was in force
-  bool sent_sideways = false;
-  Eigen::RowVector2f sent = Eigen::RowVector2f::Zero();
-  Eigen::RowVector2f actual = Eigen::RowVector2f::Zero();
-  float gyro_z = std::numeric_limits<float>::quiet_NaN();
-  std::span<const float> wheels;  ///< valid only during Diagnosis::add()
+/// What is known of "actual" besides its frames.
+struct MotionHints {
+  bool never_sideways = false;
+  double lag = 0;     ///< s by which holding and differentiating make it late
+  std::string fixes;  ///< a topic of GNSS fixes that was also recorded, if any
 };
 
 /// Finds what would spoil training in how the motion relates to the commands, the gyro and the wheels.
@@ -29,10 +24,11 @@ class Diagnosis {
   void add(const Observation& frame);
 
   /// Adds the responses and warnings to a summary that holds the streams.
-  void report(bool never_sideways, RunSummary& summary) const;
+  void report(const MotionHints& hints, RunSummary& summary) const;
+  /// With times from `origin`.
+  std::vector<TracePoint> trace(Nanoseconds origin) const;
 
  private:
-  std::optional<Response> response(int axis) const;
   bool copies_command() const;
   /// The share of the forward speed, second by second, that no linear function of the wheels' speeds explains.
   std::optional<double> share_beyond_wheels() const;

@@ -2,30 +2,43 @@
 
 #include <fmt/core.h>
 
+#include "preview/motion_plots.hpp"
 #include "terrain/base/json.hpp"
+#include "terrain/base/terminal.hpp"
 #include "terrain/base/text.hpp"
 
 namespace terrain::ingest {
 namespace {
 
-std::string stream_table(const RunSummary& run) {
-  std::size_t role_width = 4;
-  std::size_t topic_width = 5;
+/// The table of streams, cut in two or three after the roles where it is wider than `width`.
+std::string stream_table(const RunSummary& run, std::size_t width) {
+  constexpr std::size_t kColumns = 9;
+  std::vector<std::array<std::string, kColumns>> rows{
+      {"role", "topic", "samples", "rate Hz", "max gap s", "stale", "impossible", "clock offset s", "timed by"}};
   for (const StreamSummary& stream : run.streams) {
-    role_width = std::max(role_width, stream.role.size());
-    topic_width = std::max(topic_width, stream.topic.size());
+    rows.push_back({stream.role, stream.topic, std::to_string(stream.samples), fmt::format("{:.1f}", stream.rate_hz),
+                    fmt::format("{:.2f}", stream.longest_gap), std::to_string(stream.stale_frames),
+                    std::to_string(stream.impossible_frames),
+                    stream.stamp_to_receipt ? fmt::format("{:.3f}", *stream.stamp_to_receipt) : "-", stream.clock});
   }
-  const auto line = [&](const std::array<std::string, 9>& cells) {
-    return fmt::format("  {:<{}}  {:<{}}  {:>7}  {:>7}  {:>9}  {:>5}  {:>10}  {:>14}  {}\n", cells[0], role_width,
-                       cells[1], topic_width, cells[2], cells[3], cells[4], cells[5], cells[6], cells[7], cells[8]);
-  };
-  std::string text =
-      line({"role", "topic", "samples", "rate Hz", "max gap s", "stale", "impossible", "clock offset s", "timed by"});
-  for (const StreamSummary& stream : run.streams) {
-    text += line({stream.role, stream.topic, std::to_string(stream.samples), fmt::format("{:.1f}", stream.rate_hz),
-                  fmt::format("{:.2f}", stream.longest_gap), std::to_string(stream.stale_frames),
-                  std::to_string(stream.impossible_frames),
-                  stream.stamp_to_receipt ? fmt::format("{:.3f}", *stream.stamp_to_receipt) : "-", stream.clock});
+  std::array<std::size_t, kColumns> widths{};
+  for (const auto& row : rows) {
+    for (std::size_t column = 0; column < kColumns; ++column)
+      widths[column] = std::max(widths[column], row[column].size());
+  }
+  std::string text;
+  for (std::size_t first = 1, end = 2; first < kColumns; first = end++) {
+    for (std::size_t used = 4 + widths[0] + widths[first]; end < kColumns && used + 2 + widths[end] <= width; ++end)
+      used += 2 + widths[end];
+    for (const auto& row : rows) {
+      std::string line = fmt::format("  {:<{}}", row[0], widths[0]);
+      for (std::size_t column = first; column < end; ++column) {
+        const bool is_text = column == 1 || column + 1 == kColumns;
+        line += is_text ? fmt::format("  {:<{}}", row[column], widths[column])
+                        : fmt::format("  {:>{}}", row[column], widths[column]);
+      }
+      text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+    }
   }
   return text;
 }
@@ -36,20 +49,23 @@ std::string response_line(const char* name, const std::optional<Response>& respo
                      response->correlation);
 }
 
-std::string run_text(const RunSummary& run, double rate_hz, bool with_warnings) {
-  std::vector<std::string> labels;
-  for (const std::string& label : {run.labels.terrain, run.labels.method, run.labels.outcome}) {
-    if (!label.empty()) labels.push_back(label);
-  }
+/// "name (terrain, method, outcome)".
+std::string titled(const Labels& run) {
+  std::vector<std::string> labels{run.terrain, run.method, run.outcome};
+  std::erase(labels, "");
+  return labels.empty() ? run.name : run.name + " (" + join(labels) + ")";
+}
+
+std::string run_text(const RunSummary& run, double rate_hz, bool as_check, std::optional<std::size_t> width) {
   std::vector<std::string> modalities;
-  for (const auto& [name, width] : run.modalities) modalities.push_back(fmt::format("{} {}", name, width));
-  std::string text = fmt::format("{}{}: {:.1f} s, {} frames at {} Hz, {} invalid\n", run.labels.name,
-                                 labels.empty() ? "" : " (" + join(labels) + ")", run.seconds, run.frames, rate_hz,
-                                 run.frames - run.valid_frames);
-  text += stream_table(run) + "  features: " + join(modalities) + "\n";
+  for (const auto& [name, count] : run.modalities) modalities.push_back(fmt::format("{} {}", name, count));
+  std::string text = fmt::format("{}: {:.1f} s, {} frames at {} Hz, {} invalid\n", titled(run.labels), run.seconds,
+                                 run.frames, rate_hz, run.frames - run.valid_frames);
+  text += stream_table(run, width.value_or(std::string::npos)) + "  features: " + join(modalities) + "\n";
   text += response_line("forward speed", run.forward) + response_line("yaw rate", run.yaw);
   for (const std::string& note : run.notes) text += "  " + note + "\n";
-  if (!with_warnings) return text;
+  if (!as_check) return text;
+  text += motion_text(run.trace, width.value_or(100));
   for (const std::string& warning : run.warnings) text += "  warning: " + warning + "\n";
   return run.warnings.empty() ? text + "  nothing was found that would spoil training\n" : text;
 }
@@ -92,11 +108,22 @@ Json run_json(const RunSummary& run) {
 
 }  // namespace
 
-std::string summary_text(const IngestSummary& summary, bool with_warnings) {
+std::string summary_text(const IngestSummary& summary, bool as_check, std::optional<std::size_t> width) {
   std::vector<std::string> runs;
   runs.reserve(summary.runs.size());
-  for (const RunSummary& run : summary.runs) runs.push_back(run_text(run, summary.rate_hz, with_warnings));
-  return join(runs, "\n");
+  for (const RunSummary& run : summary.runs) runs.push_back(run_text(run, summary.rate_hz, as_check, width));
+  return width ? wrapped(join(runs, "\n"), *width, 2) : join(runs, "\n");
+}
+
+std::string edit_text(const EditSummary& summary, bool as_json) {
+  Json kept = Json::array();
+  std::string text;
+  for (const Labels& run : summary.kept) {
+    kept.push_back({{"name", run.name}, {"terrain", run.terrain}, {"method", run.method}, {"outcome", run.outcome}});
+    text += "kept " + plain_text(titled(run)) + "\n";
+  }
+  for (const std::string& name : summary.dropped) text += "dropped " + plain_text(name) + "\n";
+  return as_json ? json_text({{"runs", kept}, {"dropped", summary.dropped}}) + "\n" : text;
 }
 
 std::string summary_json(const IngestSummary& summary) {

@@ -13,8 +13,8 @@ struct Motion {
   bool never_sideways = false;  ///< a twist whose sideways speed is always exactly 0, as wheels give it
 };
 
-/// Chooses between twist and poses, turns them into the robot's axes and differentiates. `actual` must be aligned.
-/// Enters those choices in `settled`, a copy of the config.
-Motion derive_motion(const Sources& sources, const OdometryFrames& frames, Stream& actual, RobotConfig& settled);
+/// Finds out how to read "actual" and the commands, enters that in `settled`, a copy of the config, and tracks the
+/// robot. Commands in the fixed frame are turned into the robot's. The streams must be aligned.
+Motion derive_motion(const Sources& sources, const OdometryFrames& frames, Streams& streams, RobotConfig& settled);
 
 }  // namespace terrain::ingest

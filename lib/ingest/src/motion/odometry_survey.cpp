@@ -13,45 +13,64 @@ using Eigen::Vector3d;
 constexpr double kStretchSeconds = 2;
 
 /// Integrals over one stretch.
-struct Stretch {
+struct Integrals {
   double seconds = 0;
   Vector3d shown_linear = Vector3d::Zero();
   Vector3d shown_angular = Vector3d::Zero();
   Vector3d linear = Vector3d::Zero();
   Vector3d linear_from_world = Vector3d::Zero();
   Vector3d angular = Vector3d::Zero();
+  Vector3d angular_from_world = Vector3d::Zero();
 
   void add_twist(const MotionRow& row, double weight) {
     linear += weight * row.linear;
     linear_from_world += weight * (features::rotation_of(row.pose).conjugate() * row.linear);
     angular += weight * row.angular;
+    angular_from_world += weight * (features::rotation_of(row.pose).conjugate() * row.angular);
   }
 
   void add_to(OdometrySurvey& survey) const {
     survey.linear.add(linear / seconds, shown_linear / seconds, seconds);
     survey.linear_in_world.add(linear_from_world / seconds, shown_linear / seconds, seconds);
     survey.angular.add(angular / seconds, shown_angular / seconds, seconds);
+    survey.angular_in_world.add(angular_from_world / seconds, shown_angular / seconds, seconds);
     survey.travel += shown_linear * shown_linear.transpose() / seconds;
   }
 };
 
-void survey_contents(Series& series, double timeout, OdometrySurvey& survey) {
+MotionRow row_of(Series& series, const Sample& sample, const RobotConfig& config) {
+  MotionRow row(series.read(sample));
+  if (config.actual.orientation == Orientation::kCourse) {
+    row.pose.orientation = Pose().orientation;
+  }
+  return row;
+}
+
+void survey_contents(Series& series, const RobotConfig& config, OdometrySurvey& survey) {
+  const double timeout = repeat_timeout(config.actual.velocity);
+  std::optional<Vector3d> start;
   std::optional<Pose> last;
   Nanoseconds changed_at = 0;
   bool repeated = false;
   std::size_t changes = 0;
   std::size_t changes_after_repeats = 0;
   for (const Sample& sample : series.samples) {
-    const MotionRow row(series.read(sample));
+    const MotionRow row = row_of(series, sample, config);
     if (row.linear.allFinite() && row.angular.allFinite()) {
       survey.has_twists = true;
       survey.twists_move = survey.twists_move || !row.linear.isZero(0) || !row.angular.isZero(0);
       survey.twists_sideways = survey.twists_sideways || row.linear.y() != 0;
+      survey.twists_turn = survey.twists_turn || !row.angular.isZero(0);
+    }
+    if (const Vector3d position = features::position_of(row.pose); position.allFinite()) {
+      if (!start) start = position;
+      survey.positions_move = survey.positions_move || (position - *start).norm() > 0.5;
     }
     if (!features::is_possible(row.pose)) continue;
     const bool same = row.pose == last;
     if (last && !same) {
       ++changes;
+      survey.poses_turn = survey.poses_turn || row.pose.orientation != last->orientation;
       changes_after_repeats += repeated && features::to_seconds(sample.time - changed_at) < timeout ? 1 : 0;
     }
     if (!same) changed_at = sample.time;
@@ -85,18 +104,19 @@ double repeat_timeout(const features::VelocityOptions& options) {
   return options.max_gap / 2;
 }
 
-OdometrySurvey survey_odometry(Series& series, const RobotConfig& config, features::VelocityOptions options) {
+OdometrySurvey survey_odometry(Series& series, const RobotConfig& config) {
   OdometrySurvey survey;
-  survey_contents(series, repeat_timeout(options), survey);
+  survey_contents(series, config, survey);
+  features::VelocityOptions options = config.actual.velocity;
   options.updates = 1;
   if (survey.poses_repeat) options.repeat_timeout = repeat_timeout(options);
   features::VelocityEstimator estimator(options);
   std::optional<MotionRow> last;
   Nanoseconds last_time = 0;
-  Stretch stretch;
+  Integrals stretch;
   double total = 0;
   for (const Sample& sample : series.samples) {
-    const MotionRow row(series.read(sample));
+    const MotionRow row = row_of(series, sample, config);
     const features::PoseUpdate update = estimator.add(sample.time, row.pose);
     if (update == features::PoseUpdate::kIgnored || update == features::PoseUpdate::kImpossible) continue;
     if (const auto& shown = estimator.velocity(); shown && last) {

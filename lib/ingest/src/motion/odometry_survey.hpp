@@ -26,20 +26,25 @@ class Agreement {
 /// What a first look at all the rows of "actual" shows.
 struct OdometrySurvey {
   bool has_poses = false;
+  bool poses_turn = false;
+  bool positions_move = false;  ///< by more than half a metre, with or without an orientation
   bool poses_move = false;
   bool poses_repeat = false;  ///< between updates, as a logger leaves them
   bool has_twists = false;
   bool twists_move = false;
   bool twists_sideways = false;
+  bool twists_turn = false;
   Agreement linear;
   Agreement linear_in_world;  ///< if the twist's linear part is given in the fixed frame
   Agreement angular;
+  Agreement angular_in_world;
   Eigen::Matrix3d travel = Eigen::Matrix3d::Zero();  ///< the mean of v vᵀ in the body frame, by the poses
 };
 
 /// How long (s) a repeated pose counts as no update, where poses repeat.
 double repeat_timeout(const features::VelocityOptions& options);
 
-OdometrySurvey survey_odometry(Series& series, const RobotConfig& config, features::VelocityOptions options);
+/// For Orientation::kCourse, every pose is taken to keep the fixed frame's axes.
+OdometrySurvey survey_odometry(Series& series, const RobotConfig& config);
 
 }  // namespace terrain::ingest

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <utility>
+
+#include "preview/motion_plots.hpp"
 #include "preview/pictures.hpp"
 #include "runs/manifest.hpp"
 #include "terrain/base/error.hpp"
@@ -76,7 +79,7 @@ void draw_topic(const recording::Recording& recording, const Sources& sources, c
 }
 
 Pictures draw_recording(const std::filesystem::path& path, const IngestOptions& options, const RobotConfig& config,
-                        std::vector<std::string>& warnings) {
+                        bool required, std::vector<std::string>& warnings) {
   const recording::Recording recording = open_recording(path, options);
   const RecordedFeed feed(recording);
   Findings findings;
@@ -87,7 +90,7 @@ Pictures draw_recording(const std::filesystem::path& path, const IngestOptions& 
     draw_topic(recording, {feed, config, transforms, mounts, findings}, role, *topic, pictures);
   }
   for (const std::string& warning : findings.warnings) warnings.push_back(path.string() + ": " + warning);
-  if (pictures.empty()) {
+  if (pictures.empty() && required) {
     throw Error(path, "it has no image or point cloud to draw",
                 findings.warnings.empty() ? "see --list, and name a topic with --camera, --cloud or --depth"
                                           : findings.warnings.back());
@@ -95,26 +98,45 @@ Pictures draw_recording(const std::filesystem::path& path, const IngestOptions& 
   return pictures;
 }
 
-}  // namespace
+void save_picture(const std::filesystem::path& folder, const std::string& run, const std::string& ending,
+                  const std::string& bytes, const IngestOptions& options, PreviewSummary& summary) {
+  summary.files.push_back(folder / fmt::format("{}_{}.png", last_part(run), ending));
+  refuse_overwriting_input(summary.files.back(), options.recordings);
+  write_file(summary.files.back(), bytes);
+}
 
-PreviewSummary preview(const IngestOptions& options, const std::filesystem::path& folder) {
+PreviewSummary draw_features(const IngestOptions& options, const std::filesystem::path& folder, bool required) {
   const RobotConfig config = load_config(options);
   PreviewSummary summary;
+  std::filesystem::path drawn;
   for (const RunRequest& run : list_runs(options, config)) {
+    if (std::exchange(drawn, run.recording) == run.recording) continue;  // another stretch of it
     const std::string extension = lower_case(run.recording.extension().string());
     Pictures pictures;
     try {
       pictures = extension == ".png" || extension == ".jpg" || extension == ".jpeg" || extension == ".bin"
                      ? draw_lone_file(run.recording, config)
-                     : draw_recording(run.recording, options, config, summary.warnings);
+                     : draw_recording(run.recording, options, config, required, summary.warnings);
     } catch (const std::invalid_argument& error) {
       throw Error(run.recording, error.what(), "give a whole PNG, JPEG or .bin file");
     }
-    for (const auto& [ending, bytes] : pictures) {
-      summary.files.push_back(folder / fmt::format("{}_{}.png", last_part(run.labels.name), ending));
-      refuse_overwriting_input(summary.files.back(), options.recordings);
-      write_file(summary.files.back(), bytes);
-    }
+    for (const auto& [ending, bytes] : pictures) save_picture(folder, run.labels.name, ending, bytes, options, summary);
+  }
+  return summary;
+}
+
+}  // namespace
+
+PreviewSummary preview(const IngestOptions& options, const std::filesystem::path& folder) {
+  return draw_features(options, folder, true);
+}
+
+PreviewSummary preview(const IngestOptions& options, const std::filesystem::path& folder,
+                       const IngestSummary& ingested) {
+  PreviewSummary summary = draw_features(options, folder, false);
+  for (const RunSummary& run : ingested.runs) {
+    if (!run.trace.empty())
+      save_picture(folder, run.labels.name, "motion", motion_picture(run.trace), options, summary);
   }
   return summary;
 }

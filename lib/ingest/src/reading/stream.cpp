@@ -18,19 +18,22 @@ class ReadingPass {
  public:
   ReadingPass(const recording::Recording& recording, Transforms& transforms, Mounts& mounts, Streams& streams)
       : transforms_(transforms), mounts_(mounts) {
-    for (auto& [role, stream] : streams) users_[stream.topic].streams.push_back(&stream);
+    for (auto& [role, stream] : streams) {
+      users_[stream.topic].streams.push_back(&stream);
+      for (const Topic* other : stream.other_types) users_[other].streams.push_back(&stream);
+    }
     const bool follows_tf = mounts.follows_tf();
     for (const std::string& name : follows_tf ? transforms.dynamic_topics() : std::vector<std::string>()) {
       Users& users = users_[recording.find_topic(name)];
       users.updates_transforms = users.streams.empty();  // a stream on /tf does so itself
     }
-    std::vector<std::string> names;
+    std::vector<const Topic*> topics;
     std::size_t total = 0;
     for (const auto& [topic, users] : users_) {
-      names.push_back(topic->name);
+      topics.push_back(topic);
       total += topic->count;
     }
-    messages_.emplace(recording.read(names));
+    messages_.emplace(recording.read_topics(topics));
     progress_.emplace("Reading " + recording.path().string(), total);
   }
 

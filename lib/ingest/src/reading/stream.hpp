@@ -17,15 +17,22 @@ enum class Timing {
   kForcedReceipt,  ///< since the stamps are absent or unsound
 };
 
+struct TimeSpan {
+  Nanoseconds start = 0;
+  Nanoseconds end = 0;
+};
+
 /// One topic in one role.
 struct Stream {
   Stream(const std::string& role, const Topic& from, const SourceConfig& config, Decoder how);
 
   const Topic* topic;
+  std::vector<const Topic*> other_types;  ///< of the same name, for the same decoder
   SourceConfig source;
   Decoder decoder;
   Series series;
   StreamSummary summary;
+  std::vector<TimeSpan> backlogs;  ///< in which it is unknown what commands were in force
   Timing timing = Timing::kStamp;
   std::string first_fault;         ///< of the unreadable messages
   bool on_recorder_clock = false;  ///< its stamps are used, and the recorder shares their clock

@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "terrain/base/json.hpp"
-#include "terrain/data/attributes.hpp"
+#include "runs/record.hpp"
+#include "terrain/base/error.hpp"
 #include "terrain/streams/topics.hpp"
 #include "time/clocks.hpp"
+#include "time/cursor.hpp"
 #include "time/resample.hpp"
 
 namespace terrain::ingest {
@@ -16,7 +17,8 @@ Streams make_streams(const Sources& sources, const ChosenTopics& topics) {
   for (const auto& [role, topic] : topics) {
     const SourceConfig& source = sources.config.sources.at(role);
     try {
-      streams.try_emplace(role, role, *topic, source, make_decoder(sources, role, *topic));
+      streams.try_emplace(role, role, *topic, source, make_decoder(sources, role, *topic)).first->second.other_types =
+          other_types_of(sources.feed, role, *topic);
     } catch (const Error& error) {
       if (is_behavior(role) || !source.topics.empty() || !source.fields.empty()) throw;
       sources.findings.warnings.push_back(fmt::format("\"{}\" is left out: {}", role, error.what()));
@@ -30,6 +32,7 @@ void drop_unreadable(const Sources& sources, Streams& streams) {
   std::erase_if(streams, [&](const auto& entry) {
     const auto& [role, stream] = entry;
     const std::string& topic = stream.topic->name;
+    if (is_turn_aid(role) && stream.source.topics.empty()) return stream.series.samples.empty();
     if (!stream.series.samples.empty()) {
       if (stream.summary.unreadable == 0) return false;
       sources.findings.warnings.push_back(fmt::format("{} unreadable messages of {} were skipped: {}",
@@ -71,70 +74,99 @@ void require_valid_frames(const Sources& sources, const RunSummary& summary) {
 }
 
 void summarise_streams(const Streams& streams, const Modalities& modalities, RunSummary& summary) {
-  for (const char* role : {"expected", "command", "actual", "stop"}) {
+  for (const char* role : {"expected", "command", "actual", "gyro", "heading", "stop"}) {
     if (streams.contains(role)) summary.streams.push_back(streams.at(role).summary);
   }
   for (const Sensor& sensor : modalities.sensors) summary.streams.push_back(sensor.stream->summary);
   summary.modalities = feature_counts(modalities.settings);
 }
 
-data::RunLabels labels_of(const recording::Recording& recording, const RobotConfig& settled, const RunSummary& summary,
-                          const Stream& actual, const Modalities& modalities, Nanoseconds start) {
-  const Labels& labels = summary.labels;
-  Json topics = Json::object();
-  Json clocks = Json::object();
-  for (const StreamSummary& stream : summary.streams) {
-    topics[stream.role] = stream.topic;
-    clocks[stream.role] = stream.clock;
-  }
-  data::RunLabels written{labels.name,
-                          labels.terrain,
-                          labels.method,
-                          labels.outcome,
-                          summary.source,
-                          features::settings_to_text(modalities.settings),
-                          {}};
-  written.attributes = {{"topics", json_text(topics, -1)},
-                        {"clocks", json_text(clocks, -1)},
-                        {data::kRobotConfig, config_text(settled, -1)},
-                        {"base_frame", settled.base_frame},
-                        {"resample", settled.resampling == Resampling::kHold ? "hold" : "linear"},
-                        {"start_time_ns", std::to_string(start)}};
-  const auto& notes = recording.custom_data();
-  if (const auto simulator = notes.find(data::kSimulatedBy); simulator != notes.end())
-    written.attributes.insert(*simulator);
-  if (actual.on_recorder_clock && actual.summary.stamp_to_receipt) {
-    written.attributes["measurement_latency"] = fmt::format("{}", std::max(0.0, *actual.summary.stamp_to_receipt));
-  }
-  return written;
+/// The time `seconds` after `origin`, for any number of them.
+Nanoseconds time_after(Nanoseconds origin, double seconds) {
+  return origin + std::llround(std::clamp(seconds, -2e9, 2e9) * 1e9);
 }
 
-/// Enters in `settled` the topics that the run was made from, and what was found out about each.
-void settle_sources(const Sources& sources, const Streams& streams, const RunSummary& summary, RobotConfig& settled) {
-  settled.base_frame = sources.mounts.base_frame();
-  if (streams.at("actual").topic->type.ends_with("TFMessage")) settled.actual.parent = tf_fixed_frame(sources);
-  for (auto& [role, source] : settled.sources) {
-    source.disabled = std::ranges::count(summary.streams, role, &StreamSummary::role) == 0;
-    if (source.disabled) continue;
-    const Stream& stream = streams.at(role);
-    source.topics = {stream.topic->name};
-    source.type = stream.topic->type;
-    source.acceleration_scale = stream.source.acceleration_scale;
-    sources.mounts.record(role, source);
-    if (is_command(role) || role == "stop") continue;
-    source.max_age = stream.max_age();
-    if (stream.timing != Timing::kStamp) source.clock = ClockChoice::kReceive;
+/// Drops the behavior that no run needs, so that it has no say in how the rest is read.
+void trim_behavior(Streams& streams, const std::vector<RunRequest>& requests, Nanoseconds origin) {
+  constexpr double kMargin = 2;  // s, for differences and held commands
+  double start = requests.front().stretch.start;
+  double end = requests.front().stretch.end;
+  for (const RunRequest& request : requests) {
+    start = std::min(start, request.stretch.start);
+    end = std::max(end, request.stretch.end);
   }
+  const auto outside = [&](const Sample& sample) {
+    return sample.time < time_after(origin, start - kMargin) || sample.time > time_after(origin, end + kMargin);
+  };
+  std::vector<Sample>& samples = streams.at("actual").series.samples;
+  if (!std::ranges::all_of(samples, outside)) std::erase_if(samples, outside);
+}
+
+MotionHints hints_for(const Sources& sources, const Motion& motion, const RobotConfig& settled) {
+  const int spanned = settled.actual.from == VelocitySource::kPose ? settled.actual.velocity.updates : 0;
+  MotionHints hints{motion.never_sideways, motion.velocity.period() * (spanned + 1) / 2, ""};
+  for (const Topic* topic : sources.feed.topics()) {
+    if (topic->count > 0 && topic->type.ends_with("/NavSatFix")) hints.fixes = topic->name;
+  }
+  return hints;
+}
+
+/// A recording that has been read, and from which runs are cut.
+struct ReadRecording {
+  const recording::Recording& recording;
+  const Sources& sources;
+  Streams& streams;
+  Motion& motion;
+  const Modalities& modalities;
+  const RobotConfig& settled;
+  TimeSpan span;
+  Nanoseconds origin;  ///< of the stretches
+};
+
+TimeSpan span_of(const ReadRecording& read, const Stretch& stretch, TimeSpan whole) {
+  // Two stretches that meet must not share the frame between them.
+  const TimeSpan span{std::max(read.span.start, time_after(read.origin, stretch.start)),
+                      std::min(read.span.end, time_after(read.origin, stretch.end) - 3 * kTimeTolerance)};
+  if (span.start <= span.end || stretch == Stretch()) return span;
+  throw Error(
+      read.sources.feed.name(),
+      fmt::format("its motion lasts from {:.1f} to {:.1f} s, and none of that is in the stretch asked for",
+                  features::to_seconds(whole.start - read.origin), features::to_seconds(whole.end - read.origin)),
+      "give the start and end in seconds from the recording's first message");
+}
+
+RunSummary make_run(const ReadRecording& read, const RunRequest& request, TimeSpan span, data::DatasetWriter* writer) {
+  RunSummary summary;
+  summary.labels = request.labels;
+  summary.source = request.recording.string();
+  for (auto& [role, stream] : read.streams) stream.summary.stale_frames = stream.summary.impossible_frames = 0;
+  RobotConfig settled = read.settled;
+  Diagnosis diagnosis(settled.rate_hz);
+  if (writer != nullptr) writer->begin_run(request.labels.name);
+  const auto write = [writer](const data::Frames& block) {
+    if (writer != nullptr) writer->append(block);
+  };
+  const Nanoseconds start =
+      resample(read.streams, read.motion, read.modalities, settled, span, write, diagnosis, summary);
+  summarise_streams(read.streams, read.modalities, summary);
+  require_valid_frames(read.sources, summary);
+  settle_sources(read.sources, read.streams, summary, settled);
+  summary.config = config_text(settled);
+  summary.notes = read.sources.findings.notes;
+  summary.warnings = read.sources.findings.warnings;
+  diagnosis.report(hints_for(read.sources, read.motion, settled), summary);
+  summary.trace = diagnosis.trace(read.origin);
+  if (writer != nullptr) {
+    writer->end_run(labels_of(read.recording, settled, summary, read.streams.at("actual"), read.modalities, start));
+  }
+  return summary;
 }
 
 }  // namespace
 
-RunSummary ingest_run(const recording::Recording& recording, const RunRequest& request, const RobotConfig& config,
-                      data::DatasetWriter* writer) {
+std::vector<RunSummary> ingest_runs(const recording::Recording& recording, const std::vector<RunRequest>& requests,
+                                    const RobotConfig& config, data::DatasetWriter* writer) {
   const RecordedFeed feed(recording);
-  RunSummary summary;
-  summary.labels = request.labels;
-  summary.source = request.recording.string();
   Findings findings{{}, recording.warnings()};
   const auto topics = choose_topics(feed, config, true, findings);
   const OdometryFrames frames = odometry_frames(feed, *topics.at("actual"), config.actual);
@@ -147,11 +179,16 @@ RunSummary ingest_run(const recording::Recording& recording, const RunRequest& r
     findings.warnings.push_back(std::move(lost));
   }
   drop_unreadable(sources, streams);
-  align_clocks(streams, config.clock, findings);
+  const Nanoseconds origin = align_clocks(streams, config.clock, recording.start_time(), findings);
+  const TimeSpan whole = run_span(streams, config);
+  require_overlap(sources, streams, whole);
+  trim_behavior(streams, requests, origin);
   const TimeSpan span = run_span(streams, config);
-  require_overlap(sources, streams, span);
   RobotConfig settled = config;
-  Motion motion = derive_motion(sources, frames, streams.at("actual"), settled);
+  Motion motion = derive_motion(sources, frames, streams, settled);
+  std::erase_if(streams, [&](const auto& entry) {
+    return is_turn_aid(entry.first) && settled.sources.at(entry.first).topics.empty();
+  });
   Modalities modalities = make_modalities(streams, config, span.start, span.end, findings);
   if (modalities.sensors.empty()) {
     modalities.settings.values["wheels"] = {"actual.forward_speed", "actual.yaw_rate"};
@@ -160,21 +197,13 @@ RunSummary ingest_run(const recording::Recording& recording, const RunRequest& r
         "camera, a lidar or an IMU");
   }
 
-  Diagnosis diagnosis(config.rate_hz);
-  if (writer != nullptr) writer->begin_run(request.labels.name);
-  const auto write = [writer](const data::Frames& block) {
-    if (writer != nullptr) writer->append(block);
-  };
-  const Nanoseconds start = resample(streams, motion, modalities, config, span, write, diagnosis, summary);
-  summarise_streams(streams, modalities, summary);
-  require_valid_frames(sources, summary);
-  settle_sources(sources, streams, summary, settled);
-  summary.notes = findings.notes;
-  summary.warnings = findings.warnings;
-  diagnosis.report(motion.never_sideways, summary);
-  if (writer != nullptr)
-    writer->end_run(labels_of(recording, settled, summary, streams.at("actual"), modalities, start));
-  return summary;
+  const ReadRecording read{recording, sources, streams, motion, modalities, settled, span, origin};
+  std::vector<RunSummary> runs;
+  runs.reserve(requests.size());
+  for (const RunRequest& request : requests) {
+    runs.push_back(make_run(read, request, span_of(read, request.stretch, whole), writer));
+  }
+  return runs;
 }
 
 }  // namespace terrain::ingest

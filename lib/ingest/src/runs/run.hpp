@@ -5,8 +5,8 @@
 
 namespace terrain::ingest {
 
-/// Makes the run that `request` asks of a recording. `writer` is null for a check.
-RunSummary ingest_run(const recording::Recording& recording, const RunRequest& request, const RobotConfig& config,
-                      data::DatasetWriter* writer);
+/// Reads a recording once, and makes the runs that `requests` ask of it. `writer` is null for a check.
+std::vector<RunSummary> ingest_runs(const recording::Recording& recording, const std::vector<RunRequest>& requests,
+                                    const RobotConfig& config, data::DatasetWriter* writer);
 
 }  // namespace terrain::ingest

@@ -159,7 +159,7 @@ Modalities make_modalities(Streams& streams, const RobotConfig& config, Nanoseco
                            Findings& findings) {
   Modalities modalities;
   for (auto& [role, stream] : streams) {
-    if (role == "expected" || role == "command" || role == "actual" || role == "stop") continue;
+    if (is_behavior(role) || is_turn_aid(role) || role == "stop") continue;
     Sensor sensor{&stream, stream.max_age(), {}};
     const double covered = coverage(sensor, start, end);
     if (covered < 0.5 && stream.source.topics.empty()) {

@@ -4,100 +4,19 @@
 
 #include <cmath>
 
+#include "time/backlogs.hpp"
+#include "time/stamps.hpp"
+
 namespace terrain::ingest {
 namespace {
 
 using features::to_seconds;
-using Samples = std::vector<Sample>;
 
-constexpr Nanoseconds kSecond = 1'000'000'000;
-/// On a shared clock, receipt follows the stamp by no less and no more than these at best.
-constexpr Nanoseconds kLeastLatency = -kSecond / 50;
-constexpr Nanoseconds kMostLatency = kSecond;
-/// And by no more than this for long, as when SLAM falls behind.
-constexpr Nanoseconds kMostBacklog = 10 * kSecond;
 /// Commands, IMUs and wheels are never this late: their computer's clock is behind.
 constexpr Nanoseconds kPromptLatency = kSecond * 15 / 100;
-/// Two clocks that keep their offset this well run at one rate.
-constexpr Nanoseconds kSteadyOffset = kSecond / 4;
 
 bool is_prompt(const std::string& role) {
-  return role == "expected" || role == "command" || role == "imu" || role == "wheels";
-}
-
-Samples stamped_of(const Samples& samples) {
-  Samples stamped = samples;
-  // A stamp of 0 is "none", unless simulated time starts there.
-  const bool starts_at_zero = samples.size() > 1 && samples[1].stamp > 0 && samples[1].stamp <= kSecond;
-  stamped.erase(std::remove_if(stamped.begin() + (starts_at_zero && samples[0].stamp == 0 ? 1 : 0), stamped.end(),
-                               [](const Sample& sample) { return sample.stamp <= 0; }),
-                stamped.end());
-  return stamped;
-}
-
-/// Why the stamps cannot time the samples, or nothing.
-std::optional<std::string> stamp_fault(const Samples& samples, const Samples& stamped) {
-  if (2 * stamped.size() <= samples.size()) return "no stamps";
-  std::size_t repeats = 0;
-  std::size_t conflicts = 0;
-  for (std::size_t index = 1; index < stamped.size(); ++index) {
-    if (stamped[index].stamp != stamped[index - 1].stamp) continue;
-    ++repeats;
-    conflicts += stamped[index].repeats_values ? 0 : 1;
-  }
-  // A message sent twice is no fault, but new values under an old stamp are.
-  if (5 * conflicts > stamped.size() || 10 * repeats > 8 * stamped.size()) return "stamps repeat";
-  return std::nullopt;
-}
-
-/// Receipt minus stamp.
-struct Lags {
-  Nanoseconds median = 0;
-  Nanoseconds low = 0;  ///< what the quickest messages have
-  // Of the low lags of successive stretches of time:
-  Nanoseconds lowest = 0;
-  Nanoseconds usual = 0;  ///< most are below this, whatever the recorder's stalls
-  Nanoseconds highest = 0;
-  Nanoseconds growth = 0;  ///< from the first to the last
-
-  explicit Lags(const Samples& stamped) {
-    std::vector<Nanoseconds> all;
-    std::vector<Nanoseconds> best;
-    const std::size_t stretch = std::max<std::size_t>(5, stamped.size() / 20);
-    for (const Sample& sample : stamped) {
-      all.push_back(sample.time - sample.stamp);
-      if (all.size() % stretch != 0 && !(best.empty() && all.size() == stamped.size())) continue;
-      best.push_back(quantile(std::vector(all.end() - std::min(stretch, all.size()), all.end()), 0.25));
-    }
-    median = quantile(all, 0.5);
-    low = quantile(std::move(all), 0.05);
-    lowest = *std::min_element(best.begin(), best.end());
-    usual = quantile(best, 0.7);
-    highest = *std::max_element(best.begin(), best.end());
-    growth = best.back() - best.front();
-  }
-
-  bool on_one_clock() const { return lowest >= kLeastLatency && lowest <= kMostLatency && highest <= kMostBacklog; }
-  bool steady() const { return highest - lowest <= kSteadyOffset; }
-};
-
-/// Whether the stamps neither go back nor leap ahead of the receive times, as they do when a clock is set.
-bool runs_smoothly(const Samples& stamped) {
-  if (stamped.size() < 2) return false;
-  std::vector<Nanoseconds> steps;
-  for (std::size_t index = 1; index < stamped.size(); ++index) {
-    steps.push_back(stamped[index].stamp - stamped[index - 1].stamp);
-  }
-  const double step = to_seconds(quantile(steps, 0.75));
-  const double receipt_step =
-      to_seconds(stamped.back().time - stamped.front().time) / static_cast<double>(steps.size());
-  const double rate = receipt_step > 0 ? std::max(1.0, step / receipt_step) : 1;
-  for (std::size_t index = 0; index < steps.size(); ++index) {
-    const double waited = to_seconds(stamped[index + 1].time - stamped[index].time);
-    const double slack = std::max(0.5, 3 * step);
-    if (to_seconds(steps[index]) < -slack || to_seconds(steps[index]) > slack + 3 * rate * waited) return false;
-  }
-  return stamped.back().stamp > stamped.front().stamp;
+  return role == "expected" || role == "command" || role == "imu" || role == "gyro" || role == "wheels";
 }
 
 /// Receive time to the time of another clock, through the messages of that clock that came quickest.
@@ -149,25 +68,11 @@ class ReceiptMap {
   double rate_ = 1;
 };
 
-/// The samples if their stamps run smoothly, if need be without the lone wild ones that lie outside their neighbours.
-std::optional<Samples> smooth_samples(const Samples& stamped) {
-  if (runs_smoothly(stamped)) return stamped;
-  Samples kept;
-  for (std::size_t index = 0; index < stamped.size(); ++index) {
-    const std::size_t before = index == 0 ? 0 : index - 1;
-    const std::size_t after = std::min(index + 1, stamped.size() - 1);
-    if (stamped[before].stamp <= stamped[index].stamp && stamped[index].stamp <= stamped[after].stamp) {
-      kept.push_back(stamped[index]);
-    }
-  }
-  return runs_smoothly(kept) ? std::optional(kept) : std::nullopt;
-}
-
 /// The stamped samples, if the stamps may serve as the run's clock.
 std::optional<Samples> clock_samples(const Stream& stream, ClockChoice choice) {
   if (stream.source.clock.value_or(choice) == ClockChoice::kReceive) return std::nullopt;
   const Samples stamped = stamped_of(stream.series.samples);
-  return stamp_fault(stream.series.samples, stamped) ? std::nullopt : smooth_samples(stamped);
+  return stamp_fault(stream.series.samples, stamped) ? std::nullopt : smooth_samples(without_backlogs(stamped));
 }
 
 /// Whether the stamps of some sensor keep pace with the recorder.
@@ -224,7 +129,9 @@ std::size_t time_by_stamps(Samples& samples, const Lags& lags, Nanoseconds shift
   for (Sample& sample : samples) {
     const Nanoseconds lag = sample.time - sample.stamp;
     // Late receipt is a stalled recorder, unless the stamp goes back too.
-    const bool stale = lag > lags.highest + kMostLatency && (!previous || sample.stamp < *previous - kMostLatency);
+    const bool queued = &sample != &samples.back() && is_queued(sample, (&sample)[1]);
+    const bool stale =
+        lag > lags.highest + kMostLatency && (previous ? sample.stamp < *previous - kMostLatency : !queued);
     const bool absent = sample.stamp <= 0 && (previous || lag > lags.highest + kMostLatency);
     const bool wild = absent || stale || lag < lags.lowest - kMostLatency;
     const Nanoseconds stamp = wild ? sample.time - lags.median : sample.stamp;
@@ -289,11 +196,20 @@ void sort_samples(Samples& samples) {
 
 }  // namespace
 
-void align_clocks(Streams& streams, ClockChoice choice, Findings& findings) {
+Nanoseconds align_clocks(Streams& streams, ClockChoice choice, Nanoseconds start, Findings& findings) {
   const ReceiptMap map = find_receipt_map(streams, choice, findings);
   for (auto& [role, stream] : streams) {
-    align_stream(stream, stream.source.clock.value_or(choice), map, findings);
+    Findings of_spare_copy;  // an aid that nobody named is most often the IMU once more
+    align_stream(stream, stream.source.clock.value_or(choice), map,
+                 is_turn_aid(role) && stream.source.topics.empty() ? of_spare_copy : findings);
     Samples& samples = stream.series.samples;
+    if (is_command(role) && stream.timing != Timing::kStamp) stream.backlogs = find_backlogs(samples);
+    if (!stream.backlogs.empty()) {
+      findings.notes.push_back(
+          fmt::format("{}: messages reached the recorder late and all at once (backlogs: {}), so the frames that they "
+                      "were meant for are invalid",
+                      role, stream.backlogs.size()));
+    }
     sort_samples(samples);
     stream.summary.samples = samples.size();
     if (samples.size() > 1) stream.summary.rate_hz = 1 / stream.series.period();
@@ -302,6 +218,7 @@ void align_clocks(Streams& streams, ClockChoice choice, Findings& findings) {
           std::max(stream.summary.longest_gap, to_seconds(samples[index].time - samples[index - 1].time));
     }
   }
+  return map(start);
 }
 
 }  // namespace terrain::ingest

@@ -32,6 +32,12 @@ class Ticks {
 struct Track {
   StreamSummary* summary;
   Cursor cursor;
+  std::span<const TimeSpan> backlogs{};  ///< those still to come
+
+  bool in_backlog(Nanoseconds time) {
+    while (!backlogs.empty() && backlogs.front().end <= time + kTimeTolerance) backlogs = backlogs.subspan(1);
+    return !backlogs.empty() && backlogs.front().start < time;
+  }
 
   /// Moves on, counts a frame that it spoils, and returns whether it does not.
   bool usable_at(Nanoseconds time, const std::function<bool()>& is_possible) {
@@ -55,7 +61,8 @@ class Resampler {
         actual_{&streams.at("actual").summary, cursor_for(motion.velocity, motion.max_age)} {
     for (const char* role : {"expected", "command"}) {
       if (!streams.contains(role)) continue;
-      commands_.push_back({&streams.at(role).summary, {streams.at(role).series, config.command_timeout}});
+      commands_.push_back(
+          {&streams.at(role).summary, {streams.at(role).series, config.command_timeout}, streams.at(role).backlogs});
     }
     for (const Sensor& sensor : modalities.sensors) {
       Stream& stream = *sensor.stream;
@@ -85,6 +92,8 @@ class Resampler {
       seen.valid = faults == 0;
       seen.sent = frames.sent().row(row).cast<float>();
       seen.actual = frames.actual.row(row).cast<float>();
+      seen.time = time;
+      if (pose_) seen.position = {frames.pose(row, 0), frames.pose(row, 1)};
       diagnosis_.add(seen);
     }
     if (modalities_.sensors.empty()) frames.features["wheels"] = frames.actual.cast<float>();
@@ -121,12 +130,16 @@ class Resampler {
       const std::vector<double>& values = track.cursor.values();
       auto out = (&track == &commands_.front() ? frames.expected : frames.command).row(row);
       seen.timed_out = config_.zero_after_timeout && !track.cursor.move_to(time);
-      if (seen.timed_out) {
+      if (track.in_backlog(time)) {
+        out.setConstant(kMissing);
+        ++track.summary->stale_frames;
+        usable = false;
+      } else if (seen.timed_out) {
         out.setZero();
       } else {
         usable = track.usable_at(time, [&] { return all_finite(values); }) && usable;
         out << values[0], values[1];
-        seen.sent_sideways = std::abs(values[2]) > 0.01;
+        seen.sent_sideways = std::abs(values[2]) > std::max(0.01, 0.1 * std::abs(values[0]));
       }
       frames.ages[track.summary->role][row] = track.cursor.age();
     }

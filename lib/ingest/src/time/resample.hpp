@@ -9,11 +9,6 @@
 
 namespace terrain::ingest {
 
-struct TimeSpan {
-  Nanoseconds start = 0;
-  Nanoseconds end = 0;
-};
-
 /// The time that the run covers: that of "actual", and within that of the commands if frames without one are invalid.
 TimeSpan run_span(const Streams& streams, const RobotConfig& config);
 

@@ -139,6 +139,10 @@ std::string_view CsvReader::text(std::size_t column) const {
   return cell;
 }
 
+std::string_view CsvReader::bytes(std::size_t column) const {
+  return state_->row.cell(column);
+}
+
 std::string CsvReader::numeral(std::size_t column) const {
   std::string numeral(state_->row.cell(column));
   if (numeral.starts_with("\xE2\x88\x92")) numeral.replace(0, 3, 1, '-');  // the typographic minus sign

@@ -4,7 +4,10 @@
 
 namespace terrain::streams {
 
-Decoder command_decoder(const Sources& sources, const Topic& topic);
-Decoder actual_decoder(const Sources& sources, const Topic& topic);
+/// It reads any type of command, so it also serves a topic that was recorded with two.
+Decoder command_decoder(const Sources& sources, const std::string& role, const Topic& topic);
+/// For "actual" and "heading".
+Decoder motion_decoder(const Sources& sources, const std::string& role, const Topic& topic);
+Decoder gyro_decoder();
 
 }  // namespace terrain::streams

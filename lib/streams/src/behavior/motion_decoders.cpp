@@ -1,29 +1,96 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <stdexcept>
 
 #include "behavior/behavior_decoders.hpp"
+#include "behavior/shapes.hpp"
 #include "terrain/base/error.hpp"
+#include "terrain/streams/geodesy.hpp"
 #include "terrain/streams/motion.hpp"
 #include "terrain/streams/names.hpp"
 
 namespace terrain::streams {
 namespace {
 
-/// Follows a chain such as twist.twist down to the message that has `leaf`.
-std::optional<Value> unwrap(Value value, std::string_view wrapper, std::string_view leaf) {
-  while (!value.find(leaf)) {
-    const auto inner = value.find(wrapper);
-    if (!inner) return std::nullopt;
-    value = *inner;
-  }
-  return value;
-}
-
 void put_pose(const Pose& pose, std::vector<double>& row) {
   std::copy_n(pose.position.begin(), 3, row.begin());
   std::copy_n(pose.orientation.begin(), 4, row.begin() + 3);
 }
+
+/// Reads a row of "actual" from any message that holds a pose, a GNSS fix or a twist.
+class MotionReader {
+ public:
+  MotionReader(const SourceConfig& source, const std::optional<Place>& origin)
+      : source_(source), wanted_origin_(origin) {}
+
+  void read(const Value& message, std::vector<double>& row) {
+    if (!located_) locate(message);
+    if (pose_) put_pose(pose_of(message[*pose_]), row);
+    if (twist_) {
+      std::ranges::copy(vector_of(message[*twist_]["linear"]), row.begin() + kPoseWidth);
+      std::ranges::copy(vector_of(message[*twist_]["angular"]), row.begin() + kPoseWidth + 3);
+    }
+    if (fix_) {
+      const Value fix = message[*fix_];
+      const auto status = fix.find("status.status");  // below 0 without a fix
+      const auto altitude = fix.find("altitude");
+      if (!status || status->number() >= 0)
+        put_fix({fix["latitude"].number(), fix["longitude"].number()}, altitude ? altitude->number() : 0, row);
+    }
+    read_mapped(message, row);
+  }
+
+  /// Known after the first fix.
+  const std::optional<Place>& origin() const { return origin_; }
+
+ private:
+  bool maps(const std::string& quantity) const { return source_.field_map.contains(quantity); }
+
+  void locate(const Value& message) {
+    if (source_.field_map.empty()) {
+      pose_ = find_pose(message);
+      twist_ = find_twist(message);
+      if (!pose_) fix_ = find_fix(message);
+    }
+    if (maps("pose")) pose_ = source_.field_map.at("pose");
+    if (maps("twist")) twist_ = source_.field_map.at("twist");
+    if (!pose_ && !twist_ && !fix_ && !maps("speed") && !(maps("x") && maps("y")) &&
+        !(maps("latitude") && maps("longitude"))) {
+      throw std::invalid_argument(source_.field_map.empty() ? "it holds no Pose, Twist or GNSS fix"
+                                                            : "no fields are named for a speed or a position");
+    }
+    located_ = true;
+  }
+
+  void put_fix(const Place& place, double altitude, std::vector<double>& row) {
+    if (!(std::abs(place[0]) <= 90 && std::abs(place[1]) <= 360) || place == Place{0, 0}) return;
+    if (!origin_) origin_ = origin_for(place, wanted_origin_);
+    if (std::isfinite(altitude)) altitude_ = altitude;
+    Eigen::Vector3d::Map(row.data()) = east_north_up(*origin_, place, altitude_);
+  }
+
+  void read_mapped(const Value& message, std::vector<double>& row) {
+    const auto number = [&](const char* quantity) { return mapped_number(message, source_, quantity); };
+    if (maps("latitude")) put_fix({number("latitude"), number("longitude")}, number("altitude"), row);
+    if (maps("x")) std::ranges::copy(std::array{number("x"), number("y"), number("z")}, row.begin());
+    if (maps("yaw"))
+      std::ranges::copy(std::array{0.0, 0.0, std::sin(number("yaw") / 2), std::cos(number("yaw") / 2)},
+                        row.begin() + 3);
+    if (maps("speed"))
+      std::ranges::copy(std::array{number("speed"), number("sideways_speed"), 0.0, 0.0, 0.0, number("yaw_rate")},
+                        row.begin() + kPoseWidth);
+  }
+
+  const SourceConfig& source_;
+  std::optional<Place> wanted_origin_;
+  std::optional<Place> origin_;
+  double altitude_ = 0;  ///< the last that was measured
+  bool located_ = false;
+  Part pose_;
+  Part twist_;
+  Part fix_;
+};
 
 /// A pose for each update of the moving link that is nearest to the robot, with the newest of the other links.
 Decoder tf_decoder(const Sources& sources) {
@@ -70,52 +137,54 @@ std::string tf_fixed_frame(const Sources& sources) {
   return nearest;
 }
 
-Decoder command_decoder(const Sources& sources, const Topic& topic) {
-  const RobotConfig& config = sources.config;
-  const bool ackermann = last_part(topic.type).starts_with("Ackermann");
-  if (ackermann && config.wheelbase == 0) {
-    throw Error(sources.feed.name(), topic.name + " holds steering angles, which alone give no yaw rate",
-                "give the distance between the axles with --wheelbase METRES");
-  }
-  return {3, [&config, ackermann](const Value& message, Reading& reading, Workspace&) {
-            const Value command =
-                unwrap(message, ackermann ? "drive" : "twist", ackermann ? "speed" : "linear").value_or(message);
-            const double speed = command[ackermann ? "speed" : "linear.x"].number();
-            const double yaw_rate = ackermann ? speed * std::tan(command["steering_angle"].number()) / config.wheelbase
-                                              : command["angular.z"].number();
-            if (std::abs(speed) <= config.max_speed && std::abs(yaw_rate) <= config.max_yaw_rate) {
-              reading.values = {speed, yaw_rate, ackermann ? 0 : command["linear.y"].number()};
-            }
-            return true;
-          }};
-}
-
 OdometryFrames odometry_frames(const Feed& feed, const Topic& topic, const ActualConfig& config) {
   OdometryFrames frames;
   peek(feed, topic, [&](const Value& message) {
     const auto child = message.find("child_frame_id");
-    const bool is_twist = !child && message.find("twist");  // a lone twist's header names the frame that it is in
+    // The header of a lone twist names the frame that it is in, and that of a fix the antenna's.
+    const bool names_body = !child && !message.find("pose") && (message.find("twist") || message.find("latitude"));
     if (child) frames.body = plain_name(child->text());
-    (is_twist ? frames.body : frames.world) = frame_of(message);
+    (names_body ? frames.body : frames.world) = frame_of(message);
     return true;
   });
   if (!config.frame.empty()) frames.body = plain_name(config.frame);
   return frames;
 }
 
-Decoder actual_decoder(const Sources& sources, const Topic& topic) {
+std::optional<Place> gnss_origin(const Feed& feed, const Topic& topic, const RobotConfig& config) {
+  const SourceConfig& source = config.sources.at("actual");
+  MotionReader reader(source, config.actual.origin);
+  std::vector<double> row(kMotionWidth);
+  peek(
+      feed, topic,
+      [&](const Value& message) {
+        const bool has_fixes =
+            source.field_map.empty() ? message.find("latitude").has_value() : source.field_map.contains("latitude");
+        return fault_of([&] { reader.read(message, row); }) || reader.origin() || !has_fixes;
+      },
+      std::numeric_limits<std::size_t>::max());
+  return reader.origin();
+}
+
+Decoder motion_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
   if (last_part(topic.type) == "TFMessage") return tf_decoder(sources);
+  MotionReader reader(sources.config.sources.at(role), sources.config.actual.origin);
+  require_readable(sources.feed, topic, role, [&](const Value& message) {
+    std::vector<double> row(kMotionWidth);
+    reader.read(message, row);
+  });
   // There LIO-SAM marks a pose that the scan did not constrain with a 1 in the covariance.
   const bool flags_degeneracy = ends_with_name(topic.name, "mapping/odometry_incremental");
-  return {kMotionWidth, [flags_degeneracy](const Value& message, Reading& reading, Workspace&) {
-            if (flags_degeneracy && message["pose.covariance[0]"].number() == 1) return true;
-            auto pose = unwrap(message, "pose", "position");
-            if (!pose) pose = message.find("transform");
-            if (pose) put_pose(pose_of(*pose), reading.values);
-            if (const auto twist = unwrap(message, "twist", "linear")) {
-              std::ranges::copy(vector_of((*twist)["linear"]), reading.values.begin() + kPoseWidth);
-              std::ranges::copy(vector_of((*twist)["angular"]), reading.values.begin() + kPoseWidth + 3);
-            }
+  return {kMotionWidth, [flags_degeneracy, reader](const Value& message, Reading& reading, Workspace&) mutable {
+            if (!flags_degeneracy || message["pose.covariance[0]"].number() != 1) reader.read(message, reading.values);
+            return true;
+          }};
+}
+
+Decoder gyro_decoder() {
+  return {6, [](const Value& message, Reading& reading, Workspace&) {
+            std::ranges::copy(vector_of(message["angular_velocity"]), reading.values.begin());
+            std::ranges::copy(vector_of(message["linear_acceleration"]), reading.values.begin() + 3);
             return true;
           }};
 }

@@ -28,7 +28,18 @@ void PathKeeper::add(Nanoseconds time, const Pose& pose, const features::BodyVel
 /// A SLAM's fixed frame has the axes that its sensor had at the start.
 void PathKeeper::level(const Pose& first) {
   const Eigen::Vector3d up = rotation_of(first) * Eigen::Vector3d::UnitZ();
-  if (up.z() < 0.7 && (rotation_of(mount_) * up).z() > 0.7) levelling_.orientation = mount_.orientation;
+  const double mounted_up = (rotation_of(mount_) * up).z();
+  if (up.z() < 0.7 ? mounted_up > 0.7 : mounted_up > std::max(0.997, up.z() + 0.001)) {
+    levelling_.orientation = mount_.orientation;
+  } else if (up.z() < 0.5) {  // a room with another axis up
+    Eigen::Index axis = 0;
+    up.cwiseAbs().maxCoeff(&axis);
+    const double sign = up[axis] < 0 ? -1 : 1;
+    const double half = std::sqrt(0.5);
+    levelling_.orientation = axis == 2
+                                 ? std::array{1.0, 0.0, 0.0, 0.0}
+                                 : std::array{axis == 1 ? sign * half : 0, axis == 0 ? -sign * half : 0, 0.0, half};
+  }
   correction_ = levelling_;
 }
 

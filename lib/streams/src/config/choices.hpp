@@ -24,11 +24,23 @@ inline Words words_of(VelocitySource) {
 }
 
 inline Words words_of(TwistFrame) {
-  return {"auto", "body", "world"};
+  return {"auto", "body", "world-linear", "world"};
 }
 
 inline Words words_of(Axes) {
-  return {"auto", "ros", "lego-loam", "optical"};
+  return {"auto", "ros", "lego-loam", "optical", "ned"};
+}
+
+inline Words words_of(Orientation) {
+  return {"auto", "pose", "course"};
+}
+
+inline Words words_of(FrozenPose) {
+  return {"auto", "still", "lost"};
+}
+
+inline Words words_of(CommandForm) {
+  return {"auto", "body", "steering", "world"};
 }
 
 /// RobotConfig::zero_after_timeout.

@@ -10,6 +10,7 @@
 #include "terrain/base/text.hpp"
 #include "terrain/features/geometry.hpp"
 #include "terrain/features/settings_json.hpp"
+#include "terrain/streams/names.hpp"
 
 namespace terrain::streams {
 namespace {
@@ -50,13 +51,16 @@ Pose read_mount(const Json& object, const std::string& key, const std::string& w
 }
 
 void check_source_keys(const std::string& role, const Json& object, const std::string& where) {
-  if (role == "expected" || role == "command") {
-    check_json_keys(object, {"topic", "type", "clock"}, where);
+  if (is_command(role)) {
+    check_json_keys(object, {"topic", "type", "clock", "fields", "scales", "form", "ignore_zeros"}, where);
   } else if (role == "actual") {
-    check_json_keys(object,
-                    {"topic", "type", "clock", "max_age", "mount", "from", "twist_frame", "repeat_timeout", "axes",
-                     "frame", "parent", "updates", "max_gap", "jump_distance", "jump_angle"},
-                    where);
+    check_json_keys(
+        object, {"topic",   "type",        "clock",          "max_age",     "mount",  "fields",        "scales",
+                 "from",    "twist_frame", "orientation",    "axes",        "frame",  "parent",        "origin",
+                 "updates", "max_gap",     "repeat_timeout", "frozen_pose", "period", "jump_distance", "jump_angle"},
+        where);
+  } else if (is_turn_aid(role)) {
+    check_json_keys(object, {"topic", "type", "clock", "max_age", "mount"}, where);
   } else if (role == "camera" || role == "stop") {
     check_json_keys(object, {"topic", "type", "clock", "max_age"}, where);
   } else if (role == "cloud" || role == "scan") {
@@ -79,6 +83,18 @@ void read_actual(const Json& object, ActualConfig& actual, const std::string& wh
   read_choice(object, "axes", actual.axes, where);
   read_json_value(object, "frame", actual.frame, where);
   read_json_value(object, "parent", actual.parent, where);
+  read_choice(object, "orientation", actual.orientation, where);
+  read_choice(object, "frozen_pose", actual.frozen_pose, where);
+  read_positive(object, "period", actual.period, where, 1);
+  if (object.contains("origin")) {
+    std::vector<double> place(2);
+    read_json_value(object, "origin", place, where);
+    if (place.size() != 2 || std::abs(place[0]) > 90 || std::abs(place[1]) > 360) {
+      throw Error(where, "\"origin\" is not a place", "give [latitude, longitude] in degrees");
+    }
+    actual.origin = {place[0], place[1]};
+  }
+  actual.updates_given = actual.updates_given || object.contains("updates");
   double updates = actual.velocity.updates;
   read_positive(object, "updates", updates, where, 1000);
   read_json_value(object, "updates", actual.velocity.updates, where);
@@ -86,6 +102,44 @@ void read_actual(const Json& object, ActualConfig& actual, const std::string& wh
   read_positive(object, "repeat_timeout", actual.velocity.repeat_timeout, where, 0.9 * actual.velocity.max_gap);
   read_positive(object, "jump_distance", actual.velocity.jump_distance, where);
   read_positive(object, "jump_angle", actual.velocity.jump_angle, where);
+}
+
+void read_field_map(const std::string& role, const Json& object, SourceConfig& source, const std::string& where) {
+  for (const char* key : {"fields", "scales"}) {
+    if (!object.contains(key)) continue;
+    const std::string within = fmt::format("{}, \"{}\"", where, key);
+    if (is_command(role)) {
+      check_json_keys(object[key], {"speed", "yaw_rate", "steering_angle", "sideways_speed", "enable"}, within);
+    } else {
+      check_json_keys(object[key],
+                      {"speed", "yaw_rate", "sideways_speed", "x", "y", "z", "yaw", "latitude", "longitude", "altitude",
+                       "pose", "twist"},
+                      within);
+    }
+    for (const auto& [quantity, value] : object[key].items()) {
+      if (quantity == "about" || value.is_null()) continue;
+      key == std::string("fields") ? read_json_value(object[key], quantity, source.field_map[quantity], within)
+                                   : read_json_value(object[key], quantity, source.scales[quantity], within);
+    }
+  }
+  for (const auto& [quantity, scale] : source.scales) {
+    if (source.field_map.contains(quantity) && quantity != "pose" && quantity != "twist") continue;
+    throw Error(where, "\"" + quantity + "\" has a scale, but is not a number of \"fields\"", "name its field there");
+  }
+}
+
+/// Whether the topics that a user lists allow what was recorded.
+bool admits(const std::vector<std::string>& topics, const SourceConfig& recorded) {
+  return std::ranges::any_of(topics, [&](const std::string& name) {
+    if (name == "auto" || recorded.topics.empty()) return name == "auto";
+    return name.starts_with('/') ? name == recorded.topics.front() : ends_with_name(recorded.topics.front(), name);
+  });
+}
+
+/// What was found of one topic says nothing of another.
+void forget(const std::string& role, RobotConfig& config) {
+  config.sources[role] = {};
+  if (role == "actual") config.actual = {};
 }
 
 /// A source is false, a topic, or an object.
@@ -98,14 +152,13 @@ void read_source(const std::string& role, const Json& value, const std::string& 
   if (object.contains("topic")) {
     std::vector<std::string> topics = source.topics;
     read_text_list(object, "topic", topics, where);
-    if (source.recorded && topics != source.topics) {  // what was found of one topic says nothing of another
-      source = {};
-      if (role == "actual") config.actual = {};
+    if (!source.recorded || !admits(topics, source)) {
+      if (source.recorded) forget(role, config);
+      source.topics = topics;
+      source.typed = typed;
+      source.disabled = source.topics == std::vector<std::string>{"none"};
+      if (source.disabled || source.topics == std::vector<std::string>{"auto"}) source.topics.clear();
     }
-    source.topics = topics;
-    source.disabled = source.topics == std::vector<std::string>{"none"};
-    if (source.disabled || source.topics == std::vector<std::string>{"auto"}) source.topics.clear();
-    source.typed = typed;
   }
   if (object.contains("clock")) read_choice(object, "clock", source.clock.emplace(), where);
   if (object.contains("max_age")) read_positive(object, "max_age", source.max_age.emplace(), where);
@@ -114,7 +167,10 @@ void read_source(const std::string& role, const Json& value, const std::string& 
   if (object.contains("acceleration_scale"))
     read_positive(object, "acceleration_scale", source.acceleration_scale.emplace(), where);
   read_json_value(object, "type", source.type, where);
-  read_text_list(object, "fields", source.fields, where);
+  is_behavior(role) ? read_field_map(role, object, source, where)
+                    : read_text_list(object, "fields", source.fields, where);
+  read_choice(object, "form", source.form, where);
+  read_json_value(object, "ignore_zeros", source.ignore_zeros, where);
   read_text_list(object, "joints", source.joints, where);
   read_json_value(object, "camera_info", source.camera_info, where);
   if (role == "actual") read_actual(object, config.actual, where);
@@ -161,7 +217,7 @@ void read_config(const Json& object, const std::string& where, bool typed, Robot
       object, {"rate_hz",   "resample",     "clock",    "base_frame", "command_timeout", "after_timeout", "wheelbase",
                "max_speed", "max_yaw_rate", "expected", "command",    "actual",          "camera",        "cloud",
                "depth",     "scan",         "imu",      "wheels",     "motor",           "battery",       "route",
-               "stop",      "values",       "features", "csv",        "terrains"},
+               "stop",      "values",       "features", "csv",        "terrains",        "gyro",          "heading"},
       where);
   read_positive(object, "rate_hz", config.rate_hz, where, 1000);
   read_choice(object, "resample", config.resampling, where);

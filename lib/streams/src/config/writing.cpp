@@ -13,24 +13,20 @@ std::string word_for(Choice choice) {
   return words_of(choice)[static_cast<std::size_t>(choice)];
 }
 
-/// [x, y, z, roll, pitch, yaw], without the digits that only rounding gave it.
+/// Without the digits that only rounding gave it.
 Json mount_json(const Pose& mount) {
-  const Eigen::Matrix3d rotation = features::rotation_of(mount).toRotationMatrix();
-  const double level = rotation.col(0).head<2>().norm();
-  // Looking straight up or down, roll and yaw are one angle.
-  const double yaw = level < 1e-9 ? 0 : std::atan2(rotation(1, 0), rotation(0, 0));
-  const Eigen::Matrix3d rest = Eigen::AngleAxisd(-yaw, Eigen::Vector3d::UnitZ()) * rotation;
-  const auto [x, y, z] = mount.position;
   Json numbers = Json::array();
-  for (const double number : {x, y, z, std::atan2(-rest(1, 2), rest(1, 1)), std::atan2(-rotation(2, 0), level), yaw}) {
-    numbers.push_back(std::round(number * 1e12) / 1e12 + 0.0);
-  }
+  for (const double number : mount_numbers(mount)) numbers.push_back(std::round(number * 1e12) / 1e12 + 0.0);
   return numbers;
 }
 
 void write_actual(const ActualConfig& actual, Json& object) {
   object["from"] = word_for(actual.from);
   if (actual.twist_frame != TwistFrame::kAuto) object["twist_frame"] = word_for(actual.twist_frame);
+  if (actual.orientation != Orientation::kAuto) object["orientation"] = word_for(actual.orientation);
+  if (actual.frozen_pose != FrozenPose::kAuto) object["frozen_pose"] = word_for(actual.frozen_pose);
+  if (actual.period > 0) object["period"] = actual.period;
+  if (actual.origin) object["origin"] = *actual.origin;
   if (actual.axes != Axes::kAuto) object["axes"] = word_for(actual.axes);
   if (!actual.frame.empty()) object["frame"] = actual.frame;
   if (!actual.parent.empty()) object["parent"] = actual.parent;
@@ -53,6 +49,10 @@ Json source_json(const SourceConfig& source) {
   if (source.fallback_mount) object["fallback_mount"] = mount_json(*source.fallback_mount);
   if (source.acceleration_scale) object["acceleration_scale"] = *source.acceleration_scale;
   if (!source.fields.empty()) object["fields"] = source.fields;
+  if (!source.field_map.empty()) object["fields"] = source.field_map;
+  if (!source.scales.empty()) object["scales"] = source.scales;
+  if (source.form != CommandForm::kAuto) object["form"] = word_for(source.form);
+  if (source.ignore_zeros) object["ignore_zeros"] = true;
   if (!source.joints.empty()) object["joints"] = source.joints;
   if (!source.camera_info.empty()) object["camera_info"] = source.camera_info;
   return object;
@@ -74,6 +74,16 @@ Json features_json(const RobotConfig& config) {
 }
 
 }  // namespace
+
+std::array<double, 6> mount_numbers(const Pose& mount) {
+  const Eigen::Matrix3d rotation = features::rotation_of(mount).toRotationMatrix();
+  const double level = rotation.col(0).head<2>().norm();
+  // Looking straight up or down, roll and yaw are one angle.
+  const double yaw = level < 1e-9 ? 0 : std::atan2(rotation(1, 0), rotation(0, 0));
+  const Eigen::Matrix3d rest = Eigen::AngleAxisd(-yaw, Eigen::Vector3d::UnitZ()) * rotation;
+  const auto [x, y, z] = mount.position;
+  return {x, y, z, std::atan2(-rest(1, 2), rest(1, 1)), std::atan2(-rotation(2, 0), level), yaw};
+}
 
 std::string config_text(const RobotConfig& config, int indent) {
   Json object = {{"rate_hz", config.rate_hz},

@@ -9,8 +9,9 @@ Workspace::Workspace(const features::FeatureSettings& settings)
     : image_features(settings.hog, settings.lbp), grid(settings.elevation.value_or(features::ElevationSettings())) {}
 
 Decoder make_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
-  if (role == "actual") return actual_decoder(sources, topic);
-  return is_command(role) ? command_decoder(sources, topic) : sensor_decoder(sources, role, topic);
+  if (role == "actual" || role == "heading") return motion_decoder(sources, role, topic);
+  if (role == "gyro") return gyro_decoder();
+  return is_command(role) ? command_decoder(sources, role, topic) : sensor_decoder(sources, role, topic);
 }
 
 bool decode_message(const Decoder& decoder, const Value& message, Reading& reading, Workspace& workspace) {

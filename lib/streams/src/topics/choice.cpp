@@ -10,12 +10,13 @@ namespace terrain::streams {
 namespace {
 
 bool fits_role(const std::string& role, const Topic& topic) {
-  return is_behavior(role) ? fits_behavior(role, topic) : fits_sensor(role, topic);
+  return is_behavior(role) || is_turn_aid(role) ? fits_behavior(role, topic) : fits_sensor(role, topic);
 }
 
 /// Whether a topic of the right type plausibly holds what the role needs.
 bool is_candidate(const std::string& role, const Topic& topic, const Feed& feed) {
-  return is_behavior(role) ? is_behavior_candidate(role, topic) : is_sensor_candidate(role, topic, feed);
+  return is_behavior(role) || is_turn_aid(role) ? is_behavior_candidate(role, topic)
+                                                : is_sensor_candidate(role, topic, feed);
 }
 
 std::string name_list(const Topics& topics) {
@@ -41,12 +42,13 @@ class TopicChooser {
       chosen[role] = chosen.extract("command").mapped();
     } else if (topic != nullptr) {
       if (!topic->undecodable.empty()) throw fault(topic->name + " cannot be decoded", topic->undecodable);
-      warn_of_other_types(*topic);
+      if (!is_turn_aid(role)) warn_of_other_types(role, *topic);
       chosen[role] = topic;
     } else if (required) {
-      throw fault(role == "expected" ? "no topic with messages holds commands (Twist, TwistStamped, AckermannDrive)"
-                                     : "no topic with messages holds the robot's motion (Odometry, PoseStamped, TF)",
-                  fmt::format("see --list, and name one with --{} TOPIC", role));
+      throw fault(role == "expected"
+                      ? "no topic with messages holds commands (Twist, TwistStamped, AckermannDrive)"
+                      : "no topic with messages holds the robot's motion (Odometry, PoseStamped, TF, NavSatFix)",
+                  remedy_for_missing(role, filled_));
     }
   }
 
@@ -83,7 +85,9 @@ class TopicChooser {
       }
       const Topic* topic = only(role, found, required);
       if (topic == nullptr) continue;
-      if (source.fields.empty() && !fits_role(role, *topic)) {
+      const bool by_fields =
+          !source.fields.empty() || !source.field_map.empty() || (is_behavior(role) && may_hold_behavior(*topic));
+      if (!by_fields && !fits_role(role, *topic)) {
         throw fault(fmt::format("{} is a {}, which cannot be \"{}\"", topic->name, topic->type, role), offer(role));
       }
       return topic;
@@ -110,11 +114,9 @@ class TopicChooser {
       findings_.warnings.push_back(fmt::format("{} is left out: {}", topic.name, topic.undecodable));
       return false;
     });
-    if (found.empty() && role == "actual") {
-      found = those([&](const Topic& topic) { return fits_role(role, topic) && ends_with_name(topic.name, "tf"); });
-    }
+    if (found.empty() && role == "actual") found = motion_of_last_resort(filled_, feed_);
     Topics others = found;
-    is_behavior(role) ? narrow_behavior(role, found) : narrow_sensor(role, found);
+    is_behavior(role) ? narrow_behavior(role, found, feed_) : narrow_sensor(role, found);
     const Topic* topic = only(role, found, required);
     std::erase(others, topic);
     if (!others.empty()) {
@@ -124,9 +126,15 @@ class TopicChooser {
     return topic;
   }
 
-  void warn_of_other_types(const Topic& used) {
+  void warn_of_other_types(const std::string& role, const Topic& used) {
+    const Topics read_too = other_types_of(feed_, role, used);
     for (const Topic* topic : feed_.topics()) {
       if (topic->name != used.name || topic == &used || topic->count == 0) continue;
+      if (std::ranges::count(read_too, topic) > 0) {
+        findings_.notes.push_back(fmt::format("{}: {} has both {} and {}, and both are read", role, used.name,
+                                              last_part(used.type), last_part(topic->type)));
+        continue;
+      }
       findings_.warnings.push_back(
           fmt::format("{} also has {} messages of type {}, which are left out; ingest those files apart", topic->name,
                       topic->count, topic->type));
@@ -139,6 +147,15 @@ class TopicChooser {
 };
 
 }  // namespace
+
+std::vector<const Topic*> other_types_of(const Feed& feed, const std::string& role, const Topic& topic) {
+  Topics others = is_command(role) ? feed.topics() : Topics();
+  std::erase_if(others, [&](const Topic* other) {
+    return other == &topic || other->name != topic.name || other->count == 0 || !other->undecodable.empty() ||
+           !fits_role(role, *other);
+  });
+  return others;
+}
 
 ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool with_behavior, Findings& findings) {
   TopicChooser chooser(feed, findings);
@@ -159,6 +176,7 @@ ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool wit
   for (const auto& [role, source] : config.sources) {
     if (with_behavior && std::count(kRoles.begin(), kRoles.end(), role) == 0) chooser.choose(role, source);
   }
+  if (with_behavior) choose_turn_aids(chooser.filled(), config, chooser.chosen);
   explain_unused_sensors(chooser.filled(), chooser.chosen, config, findings);
   return chooser.chosen;
 }

@@ -34,7 +34,14 @@ inline bool all_named(const Topics& topics, const NameTest& passes) {
 
 bool fits_behavior(const std::string& role, const Topic& topic);
 bool is_behavior_candidate(const std::string& role, const Topic& topic);
-void narrow_behavior(const std::string& role, Topics& topics);
+void narrow_behavior(const std::string& role, Topics& topics, const Feed& feed);
+/// Whether a topic that is named for a behavior is worth a look at its fields, though its type is none that fits.
+bool may_hold_behavior(const Topic& topic);
+/// Where there is no odometry: TF, or GNSS fixes.
+Topics motion_of_last_resort(const Topics& filled, const Feed& feed);
+std::string remedy_for_missing(const std::string& role, const Topics& filled);
+/// Adds the topics that could give a yaw rate, where the config leaves them open and there is no doubt.
+void choose_turn_aids(const Topics& filled, const RobotConfig& config, ChosenTopics& chosen);
 
 bool fits_sensor(const std::string& role, const Topic& topic);
 bool is_sensor_candidate(const std::string& role, const Topic& topic, const Feed& feed);

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
+#include <limits>
 #include <map>
 #include <optional>
 #include <string>
@@ -18,6 +20,14 @@ struct Labels {
   std::string outcome;  ///< "success", or the cause of failure
 };
 
+/// A part of a recording, in seconds from its first message. The end is not included.
+struct Stretch {
+  double start = -std::numeric_limits<double>::infinity();
+  double end = std::numeric_limits<double>::infinity();
+
+  bool operator==(const Stretch&) const = default;
+};
+
 struct IngestOptions {
   /// A run each. If empty, those that the manifest lists.
   std::vector<std::filesystem::path> recordings;
@@ -32,6 +42,7 @@ struct IngestOptions {
 
   std::filesystem::path manifest;  ///< CSV with the column `recording`, and any of the fields of Labels
   Labels labels;                   ///< wins over the manifest
+  Stretch stretch{};               ///< only this much of each recording
 };
 
 /// One topic in one role.
@@ -56,6 +67,14 @@ struct Response {
   double correlation = 0;
 };
 
+/// One frame, for a picture of a run. NaN where it is invalid, or the run has no poses.
+struct TracePoint {
+  double time = 0;               ///< s, as Stretch counts them
+  std::array<double, 2> sent{};  ///< m/s and rad/s
+  std::array<double, 2> actual{};
+  std::array<double, 2> position{};  ///< x and y, m
+};
+
 struct RunSummary {
   Labels labels;
   std::string source;
@@ -68,6 +87,8 @@ struct RunSummary {
   std::optional<Response> yaw;
   std::vector<std::string> notes;     ///< choices that were made
   std::vector<std::string> warnings;  ///< what would spoil training, each with its remedy
+  std::string config{};               ///< a robot config, as JSON, with every choice that was made
+  std::vector<TracePoint> trace{};    ///< at most 2,000 frames, evenly spread
 };
 
 struct IngestSummary {
@@ -86,6 +107,9 @@ IngestSummary ingest(const IngestOptions& options);
 /// Draws the features of a few images and clouds of each recording as PNG files in `folder`.
 /// A lone PNG or JPEG file, or a .bin file of float32 x y z and one more value a point, may stand for a recording.
 PreviewSummary preview(const IngestOptions& options, const std::filesystem::path& folder);
+/// The same for recordings that were ingested, with a picture of each run's motion. None needs an image or cloud.
+PreviewSummary preview(const IngestOptions& options, const std::filesystem::path& folder,
+                       const IngestSummary& ingested);
 
 /// Opens a recording as ingest() would, with the config's column map.
 recording::Recording open_recording(const std::filesystem::path& path, const IngestOptions& options);

@@ -72,6 +72,8 @@ class Recording {
   /// The messages of the topics that find_topic() gives for `names`; &message.topic() is that same pointer.
   /// Chunks without any of them are not read, so a look at one topic is cheap.
   MessageStream read(const std::vector<std::string>& names) const;
+  /// The same for items of topics(), which can tell apart the types of one name.
+  MessageStream read_topics(const std::vector<const Topic*>& topics) const;
 
  private:
   std::shared_ptr<const Contents> contents_;

@@ -39,6 +39,8 @@ class CsvReader {
   std::size_t size() const;
   /// Trimmed UTF-8; empty beyond the row's end. Valid until the next row.
   std::string_view text(std::size_t column) const;
+  /// The same in whatever code page the file has.
+  std::string_view bytes(std::size_t column) const;
   /// The cell with a decimal point and a plain minus sign, whichever the file writes. For cells that hold numbers.
   std::string numeral(std::size_t column) const;
   /// NaN for an empty cell or a mark such as "NA"; true and false are 1 and 0. Throws for other text.

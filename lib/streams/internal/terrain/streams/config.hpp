@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <limits>
 #include <map>
@@ -21,8 +22,14 @@ inline constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 enum class ClockChoice { kAuto, kStamp, kReceive };
 enum class Resampling { kHold, kLinear };
 enum class VelocitySource { kAuto, kTwist, kPose };
-enum class TwistFrame { kAuto, kBody, kWorld };
-enum class Axes { kAuto, kRos, kLegoLoam, kOptical };
+enum class TwistFrame { kAuto, kBody, kWorldLinear, kWorld };
+/// kCourse: nothing measures the heading, so it is found from the direction of travel and the yaw rate.
+enum class Orientation { kAuto, kPose, kCourse };
+/// What it means that a pose stops changing at once: the robot stands, or its tracker has lost it.
+enum class FrozenPose { kAuto, kStill, kLost };
+/// kSteering: angular.z is the angle of the front wheels. kWorld: the linear part is in the fixed frame.
+enum class CommandForm { kAuto, kBody, kSteering, kWorld };
+enum class Axes { kAuto, kRos, kLegoLoam, kOptical, kNed };
 
 /// Where one role's data comes from.
 struct SourceConfig {
@@ -39,15 +46,26 @@ struct SourceConfig {
   std::vector<std::string> fields;
   std::vector<std::string> joints;
   std::string camera_info;
+  // For commands and "actual":
+  std::map<std::string, std::string> field_map;  ///< from a quantity, such as "speed", to its path in the message
+  std::map<std::string, double> scales;          ///< from a quantity to the factor that gives m, s and rad
+  // For commands:
+  CommandForm form = CommandForm::kAuto;
+  bool ignore_zeros = false;
 };
 
 struct ActualConfig {
   VelocitySource from = VelocitySource::kAuto;
-  TwistFrame twist_frame = TwistFrame::kAuto;  ///< of the linear part
+  TwistFrame twist_frame = TwistFrame::kAuto;
   Axes axes = Axes::kAuto;
   std::string frame;   ///< whose pose it is, where the message does not say
   std::string parent;  ///< the fixed frame, for TF
   features::VelocityOptions velocity;
+  bool updates_given = false;  ///< otherwise ingest may raise velocity.updates
+  Orientation orientation = Orientation::kAuto;
+  FrozenPose frozen_pose = FrozenPose::kAuto;
+  double period = 0;  ///< s between poses that are taken evenly but stamped on arrival; 0 where the stamps are right
+  std::optional<std::array<double, 2>> origin;  ///< latitude and longitude (degrees) of the fixed frame, for GNSS
 };
 
 struct RobotConfig {
@@ -70,8 +88,9 @@ struct RobotConfig {
 };
 
 /// The roles that have a meaning of their own, in the order in which their topics are chosen.
-inline const std::vector<std::string> kRoles = {"command", "expected", "actual", "camera",  "cloud", "depth", "scan",
-                                                "imu",     "wheels",   "motor",  "battery", "route", "stop"};
+inline const std::vector<std::string> kRoles = {"command", "expected", "actual", "camera", "cloud",
+                                                "depth",   "scan",     "imu",    "wheels", "motor",
+                                                "battery", "route",    "stop",   "gyro",   "heading"};
 
 inline bool is_command(const std::string& role) {
   return role == "expected" || role == "command";
@@ -81,11 +100,19 @@ inline bool is_behavior(const std::string& role) {
   return is_command(role) || role == "actual";
 }
 
+/// The roles that give the yaw rate where "actual" has none: an IMU, and another topic of poses.
+inline bool is_turn_aid(const std::string& role) {
+  return role == "gyro" || role == "heading";
+}
+
 /// The defaults, then `recorded` (what config_text() wrote), then the file, then the settings: keys such as
-/// "actual.topic", with values as JSON or plain text. Each may be empty. A later one that names another topic for a
-/// role drops what `recorded` says of that role.
+/// "actual.topic", with values as JSON or plain text. Each may be empty. Where a later one rules out the topic that
+/// `recorded` has for a role, all that was recorded of that role is dropped.
 RobotConfig load_config(const std::filesystem::path& file, const std::map<std::string, std::string>& settings,
                         const std::string& recorded = "");
+
+/// As a config has it: x, y, z, roll, pitch, yaw.
+std::array<double, 6> mount_numbers(const Pose& mount);
 
 /// JSON that load_config() reads back. `indent` −1 gives one line.
 std::string config_text(const RobotConfig& config, int indent = 2);

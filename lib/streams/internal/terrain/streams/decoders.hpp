@@ -47,8 +47,9 @@ struct Sources {
 
 /// The decoder of a topic in a role. It looks at the topic's earliest messages, and throws an Error if they do not
 /// serve. The rows are:
-/// - "expected", "command": forward speed, yaw rate and sideways speed; NaN for an impossible command
-/// - "actual": as MotionRow reads them
+/// - "expected", "command": forward speed, yaw rate and sideways speed; NaN for an impossible part
+/// - "actual", "heading": as MotionRow reads them
+/// - "gyro": turn rates, then acceleration, in the sensor's own axes
 /// - "camera": HOG, then LBP
 /// - "cloud", "depth": the heights, then the number of cells with a point
 /// - "imu": turn rates, then acceleration, in the robot's axes

@@ -23,12 +23,18 @@ struct MotionRow {
   Eigen::Vector3d angular;
 };
 
+/// How far (m) a point of a small robot moves from one pose to the other, at most.
+double pose_distance(const Pose& from, const Pose& to);
+
 /// The frames that an odometry topic names. Either may be empty.
 struct OdometryFrames {
   std::string world;
   std::string body;
 };
 OdometryFrames odometry_frames(const Feed& feed, const Topic& topic, const ActualConfig& config);
+
+/// Where the fixed frame of a topic of GNSS fixes lies: latitude and longitude. Nothing for other topics.
+std::optional<std::array<double, 2>> gnss_origin(const Feed& feed, const Topic& topic, const RobotConfig& config);
 
 /// What one row of "actual" says about the robot's own frame.
 struct MotionSample {
@@ -37,6 +43,11 @@ struct MotionSample {
   std::optional<Pose> pose;       ///< in the topic's fixed frame, turned to have z up
   std::optional<Pose> path_pose;  ///< the same with jumps taken out, as a dataset has it
   bool jumped = false;
+  Nanoseconds time = 0;  ///< of what it shows; earlier than the row's where poses come in bursts
+  /// Of the robot's x axis about the fixed frame's z (rad). While a course is still unknown this and `pose` are unset,
+  /// and the orientation of `path_pose` means nothing.
+  std::optional<double> heading;
+  features::BodyVelocity velocity;  ///< all that `behavior` is a part of
 };
 
 /// Turns rows into the robot's motion, without looking ahead. It follows the config, in which ingest has settled
@@ -46,7 +57,7 @@ class MotionTracker {
   explicit MotionTracker(const RobotConfig& config);
   ~MotionTracker();
 
-  /// The roles whose rows it needs: "actual", and those that complete it.
+  /// The roles whose rows it needs: those that complete "actual", and then "actual".
   std::vector<std::string> roles() const;
 
   /// Takes a row of a role's decoder. Only those of "actual" give a sample that is not empty.

@@ -16,6 +16,9 @@ using ChosenTopics = std::map<std::string, const Topic*>;
 /// candidates where there are several. Without `with_behavior`, only sensors are looked for.
 ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool with_behavior, Findings& findings);
 
+/// The topics of the same name and another type that a role reads with the same decoder.
+std::vector<const Topic*> other_types_of(const Feed& feed, const std::string& role, const Topic& topic);
+
 /// Whether the name is one that drive controllers give to odometry from the wheels.
 bool is_wheel_odometry(const std::string& topic);
 /// Whether the name is one of LeGO-LOAM's. Some of its descendants use them with other axes.

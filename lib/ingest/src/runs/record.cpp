@@ -1,0 +1,60 @@
+#include "runs/record.hpp"
+
+#include <fmt/core.h>
+
+#include "terrain/base/json.hpp"
+#include "terrain/data/attributes.hpp"
+
+namespace terrain::ingest {
+
+void settle_sources(const Sources& sources, const Streams& streams, const RunSummary& summary, RobotConfig& settled) {
+  settled.base_frame = sources.mounts.base_frame();
+  if (streams.at("actual").topic->type.ends_with("TFMessage")) settled.actual.parent = tf_fixed_frame(sources);
+  for (auto& [role, source] : settled.sources) {
+    source.disabled = std::ranges::count(summary.streams, role, &StreamSummary::role) == 0;
+    if (source.disabled && is_turn_aid(role) && !sources.config.sources.at(role).disabled)
+      source = {};  // still a witness
+    if (source.disabled || (is_turn_aid(role) && source.topics.empty())) continue;
+    const Stream& stream = streams.at(role);
+    source.topics = {stream.topic->name};
+    source.type = stream.topic->type;
+    source.acceleration_scale = stream.source.acceleration_scale;
+    sources.mounts.record(role, source);
+    if (is_command(role) || role == "stop") continue;
+    source.max_age = stream.max_age();
+    if (stream.timing != Timing::kStamp) source.clock = ClockChoice::kReceive;
+  }
+}
+
+data::RunLabels labels_of(const recording::Recording& recording, const RobotConfig& settled, const RunSummary& summary,
+                          const Stream& actual, const Modalities& modalities, Nanoseconds start) {
+  const Labels& labels = summary.labels;
+  Json topics = Json::object();
+  Json clocks = Json::object();
+  for (const StreamSummary& stream : summary.streams) {
+    topics[stream.role] = stream.topic;
+    clocks[stream.role] = stream.clock;
+  }
+  data::RunLabels written{labels.name,
+                          labels.terrain,
+                          labels.method,
+                          labels.outcome,
+                          summary.source,
+                          features::settings_to_text(modalities.settings),
+                          {}};
+  written.attributes = {{"topics", json_text(topics, -1)},
+                        {"clocks", json_text(clocks, -1)},
+                        {data::kRobotConfig, config_text(settled, -1)},
+                        {"base_frame", settled.base_frame},
+                        {"resample", settled.resampling == Resampling::kHold ? "hold" : "linear"},
+                        {"start_time_ns", std::to_string(start)}};
+  const auto& notes = recording.custom_data();
+  if (const auto simulator = notes.find(data::kSimulatedBy); simulator != notes.end())
+    written.attributes.insert(*simulator);
+  if (actual.on_recorder_clock && actual.summary.stamp_to_receipt) {
+    written.attributes["measurement_latency"] = fmt::format("{}", std::max(0.0, *actual.summary.stamp_to_receipt));
+  }
+  return written;
+}
+
+}  // namespace terrain::ingest

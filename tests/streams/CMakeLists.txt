@@ -1,0 +1,1 @@
+terrain_add_tests(streams terrain::streams)
