@@ -85,7 +85,7 @@ paper_table() {
     done
   else
     # Each method is tuned in closed loop on the same validation trials: nine choices of penalties, then its history.
-    local tuned=(--score closed-loop --folds 2 "${learned[@]}")
+    local tuned=(--score closed-loop --folds 3 "${learned[@]}")
     for method in lfd mm-lfd; do
       sweep "$method" --method "$method" "${tuned[@]}" --lambda1 10,100,1e3,3e3,1e4,3e4,1e5,3e5,1e6
       train "$method" --config "sweeps/$method/best.json"
@@ -100,7 +100,7 @@ paper_table() {
     sweep tral-pi --method tral-pi "${tuned[@]}" --config sweeps/tral-history/best.json --sample 12
     train tral-pi --config sweeps/tral-pi/best.json
     train consistent-plus --method consistent-plus --config sweeps/tral-history/best.json
-    laws=model,printed trials=6
+    laws=model,printed trials=10
   fi
   step "The paper's table: $trials test trials for each track and method"
   terrain-eval simulate --model "${models[@]}" --offset-law "$laws" --relabel --trials "$trials" --seed "$seed" -o . \
@@ -110,7 +110,7 @@ paper_table() {
 # Tunes gain-pi's gains of speed and of yaw rate in turn. Each grid holds a pair of gains with their halves and
 # doubles, and moves until its best point is its middle. Leaves them in $kp and $ki.
 tune_gain_pi() {
-  local -A gains=([speed]="1 4" [yaw]="1 4")
+  local -A gains=([speed]="2 16" [yaw]="4 4")
   local axes=(speed yaw) round unmoved=0 axis other p i found
   around() { awk -v gain="$1" 'BEGIN { printf "%.10g,%.10g,%.10g", gain / 2, gain, gain * 2 }'; }
   for ((round = 1; unmoved < 2; ++round)); do
@@ -139,7 +139,7 @@ tracking_table() (
     --tracks "grass,sand,gravel,medium-rock,mixed-1,$shown,look-alikes")
   if $short; then
     trials=1
-    train gain-pi "${blind[@]}" --kp 1 --ki 4 --quiet
+    train gain-pi "${blind[@]}" --kp 2,4 --ki 16,4 --quiet
     train consistent --method consistent --lambda1 1000 --quiet
     train consistent-plus --method consistent-plus --lambda1 1000 --quiet
   else
@@ -147,7 +147,7 @@ tracking_table() (
     tune_gain_pi
     train gain-pi "${blind[@]}" --kp "$kp" --ki "$ki"
     # consistent-plus gets only what a user would find from the recordings.
-    sweep consistent-plus --method consistent-plus
+    sweep consistent-plus --method consistent-plus --history 15 --folds 3
     train consistent-plus --config sweeps/consistent-plus/best.json
     sweep consistent --method consistent "${planned[@]}" --lambda1 "$(best consistent-plus lambda1)" \
       --lambda2 1,10,100,1000 --history 15

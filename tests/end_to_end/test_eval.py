@@ -84,6 +84,19 @@ def test_the_demo_ends_in_the_papers_tables(demo):
     assert (folder / "pictures/grass-large-rock_consistent_1.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_demo_has_a_tracking_table_with_a_mean_for_each_group_of_tracks(demo):
+    results = json.loads((demo[0] / "tracking/results.json").read_text())
+    columns = ["none", "gain", "gain-pi", "consistent", "consistent-plus"]
+    assert [row["method"] for row in results["rows"]] == columns * 16
+    assert [len(group["terrains"]) for group in results["groups"]] == [9, 7]
+    assert len(results["means"]) == 3 * len(columns)
+    means = {row["method"]: row for row in results["means"] if row["terrain"] == "(all)"}
+    for metric in ("inconsistency", "cross_track"):
+        assert means["gain-pi"][metric] < means["none"][metric]
+    for surprise in ("unseen_looks", "wandering_poses"):
+        assert 0 < sum(surprise in trial["setbacks"] for trial in results["trials"]) < len(results["trials"])
+
+
 def test_simulated_trials_share_seeds_and_ignore_the_thread_count(demo):
     models = demo[0] / "models"
     command = ["simulate", "--model", models / "tral.h5", models / "consistent.h5", "--tracks", "sand", "--trials", 2]

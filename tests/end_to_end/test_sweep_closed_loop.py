@@ -35,3 +35,9 @@ def test_an_integral_gain_wins_on_sand_and_reaches_the_model(command, tmp_path):
 def test_a_sweep_that_failed_at_its_start_can_be_corrected(command, tmp_path):
     assert "moon" in run(*command[:-1], "moon", "-o", tmp_path, expect=2).stderr
     run(*command, "-o", tmp_path, "--sample=1", "--folds=1")
+
+
+def test_under_the_planner_the_gains_are_those_of_gain_pi(command, tmp_path):
+    best = json.loads(run(*command, "-o", tmp_path / "s", "--reference=planner", "--json").stdout)
+    assert best["ki"] == [2, 0.4]
+    assert "planner" in run(*command, "-o", tmp_path / "s", expect=1).stderr
