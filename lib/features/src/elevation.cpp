@@ -69,6 +69,23 @@ struct ElevationGrid::State {
   Eigen::Matrix4f to_robot;
   std::vector<float> highest;
   bool any_return = false;
+  std::vector<std::array<float, 2>> rays;  ///< x / z and y / z of the pixels that are used, row by row
+  std::pair<std::array<double, 6>, Distortion> rays_camera;
+
+  void aim_rays(const ImageView& depth, int stride, const Intrinsics& pinhole, const Distortion& lens) {
+    const decltype(rays_camera) camera{
+        {pinhole.fx, pinhole.fy, pinhole.cx, pinhole.cy, 1.0 * depth.width, 1.0 * depth.height}, lens};
+    if (camera == rays_camera) return;
+    rays.clear();
+    for (int v = 0; v < depth.height; v += stride) {
+      for (int u = 0; u < depth.width; u += stride) {
+        std::array ray{(u - pinhole.cx) / pinhole.fx, (v - pinhole.cy) / pinhole.fy};
+        if (lens != Distortion()) ray = undistorted(lens, ray[0], ray[1]);
+        rays.push_back({static_cast<float>(ray[0]), static_cast<float>(ray[1])});
+      }
+    }
+    rays_camera = camera;
+  }
 
   void begin(const Pose& mount) {
     if (!is_possible(mount)) throw std::invalid_argument("the sensor's mount is not a position and unit quaternion");
@@ -163,7 +180,7 @@ int ElevationGrid::compute(const CloudView& cloud, const Pose& mount, std::span<
 }
 
 int ElevationGrid::compute(const ImageView& depth, const Intrinsics& intrinsics, const Pose& mount,
-                           std::span<float> heights) {
+                           std::span<float> heights, const Distortion& lens) {
   const bool metres = depth.encoding == "32FC1";
   if (!metres && depth.encoding != "16UC1" && depth.encoding != "mono16") {
     throw std::invalid_argument(
@@ -173,17 +190,18 @@ int ElevationGrid::compute(const ImageView& depth, const Intrinsics& intrinsics,
   const std::size_t pixel_bytes = metres ? 4 : 2;
   const std::size_t step = checked_step(depth, pixel_bytes);
   const int stride = std::max(1, depth.width / kDepthColumns);
+  const std::size_t columns = (depth.width + stride - 1) / stride;
   state_->begin(mount);
+  state_->aim_rays(depth, stride, intrinsics, lens);
   for (int v = 0; v < depth.height; v += stride) {
     const std::uint8_t* row = depth.data.data() + v * step;
-    const auto down = static_cast<float>((v - intrinsics.cy) / intrinsics.fy);
-    state_->add((depth.width + stride - 1) / stride, [&](std::size_t index) {
-      const std::size_t u = index * stride;
-      const std::uint8_t* pixel = row + u * pixel_bytes;
+    const std::array<float, 2>* rays = &state_->rays[v / stride * columns];
+    state_->add(columns, [&](std::size_t index) {
+      const std::uint8_t* pixel = row + index * stride * pixel_bytes;
       const float read = metres ? load_unaligned<float>(pixel, depth.big_endian)
                                 : static_cast<float>(load_unaligned<std::uint16_t>(pixel, depth.big_endian)) / 1000;
       const float z = read > 0 ? read : 0;
-      return std::array{z * static_cast<float>((static_cast<double>(u) - intrinsics.cx) / intrinsics.fx), z * down, z};
+      return std::array{z * rays[index][0], z * rays[index][1], z};
     });
   }
   return state_->finish(heights);

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 #include <opencv2/imgproc.hpp>
 #include <stdexcept>
 
@@ -73,6 +75,49 @@ cv::Mat high_bytes(const cv::Mat& bytes, int channels, bool big_endian) {
   return high.reshape(channels);
 }
 
+/// 16-bit samples as numbers, aligned and in this machine's order.
+cv::Mat wide_samples(const cv::Mat& bytes, int channels, bool big_endian) {
+  cv::Mat wide(bytes.size(), CV_16UC(channels));
+  for (int row = 0; row < bytes.rows; ++row) std::memcpy(wide.ptr(row), bytes.ptr(row), bytes.cols * bytes.elemSize());
+  if (big_endian != (std::endian::native == std::endian::big)) {
+    for (std::uint8_t* sample = wide.data; sample < wide.dataend; sample += 2) std::swap(sample[0], sample[1]);
+  }
+  return wide;
+}
+
+/// The lowest and highest of a grid of samples, without outliers such as dead pixels or a hot engine: those more than
+/// three times the spread of the middle half beyond it.
+std::pair<int, int> used_range(const cv::Mat& wide) {
+  std::vector<std::uint16_t> samples;
+  const int values = wide.cols * wide.channels();
+  const int stride = 1 + 6 * (wide.cols / 400);  // meets every colour of a mosaic and of 3 or 4 channels
+  for (int row = 0; row < wide.rows; row += stride) {
+    for (int index = 0; index < values; index += stride) {
+      if (wide.channels() != 4 || index % 4 != 3) samples.push_back(wide.ptr<std::uint16_t>(row)[index]);
+    }
+  }
+  const auto ranked = [&](std::size_t rank) -> int {
+    std::nth_element(samples.begin(), samples.begin() + rank, samples.end());
+    return samples[rank];
+  };
+  const int lower = ranked(samples.size() / 4);
+  const int upper = ranked(3 * samples.size() / 4);
+  const auto [least, most] = std::ranges::minmax(samples);
+  if (lower == upper) return {least, most};
+  return {std::max<int>(least, lower - 3 * (upper - lower)), std::min<int>(most, upper + 3 * (upper - lower))};
+}
+
+/// The upper byte, unless that would leave fewer than 32 grey levels in `judged`, as it does of a thermal camera or of
+/// 10 or 12 bits: then the range that is used there is stretched over all 256.
+cv::Mat eight_bits(const cv::Mat& bytes, const cv::Rect& judged, int channels, bool big_endian) {
+  const cv::Mat wide = wide_samples(bytes, channels, big_endian);
+  const auto [low, high] = used_range(wide(judged));
+  if (low == high || high - low >= 32 * 256) return high_bytes(bytes, channels, big_endian);
+  cv::Mat stretched;
+  wide.convertTo(stretched, CV_8U, 255.0 / (high - low), -255.0 * low / (high - low));
+  return stretched;
+}
+
 }  // namespace
 
 cv::Rect region_rectangle(const Region& region, int width, int height) {
@@ -106,7 +151,9 @@ cv::Mat gray_region(const ImageView& image, const Region& region, cv::Mat& buffe
   if (mosaic && std::min(image.width, image.height) < 3) throw std::invalid_argument("the Bayer image is too small");
 
   cv::Mat pixels = mosaic ? whole : whole(wanted);
-  if (encoding.sample_bytes == 2) pixels = high_bytes(pixels, encoding.channels, image.big_endian);
+  if (encoding.sample_bytes == 2) {
+    pixels = eight_bits(pixels, mosaic ? wanted : cv::Rect({}, wanted.size()), encoding.channels, image.big_endian);
+  }
   if (encoding.layout == Layout::kUyvy || encoding.layout == Layout::kYuyv) {
     cv::extractChannel(pixels, buffer, encoding.layout == Layout::kUyvy ? 1 : 0);
     return buffer;

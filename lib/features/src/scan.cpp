@@ -14,7 +14,9 @@ void scan_features(const ScanSettings& settings, const ScanView& scan, const Pos
   const Eigen::Matrix3d rotation = rotation_of(mount).toRotationMatrix();
   std::fill(ranges.begin(), ranges.end(), static_cast<float>(settings.max_range));
   for (std::size_t beam = 0; beam < scan.ranges.size(); ++beam) {
-    const double range = scan.ranges[beam];
+    // −Inf is an object too near to measure (REP 117). A millimetre keeps its direction.
+    const bool too_near = std::isinf(scan.ranges[beam]) && scan.ranges[beam] < 0;
+    const double range = too_near ? std::max(1e-3, scan.range_min) : scan.ranges[beam];
     if (!(std::isfinite(range) && range > 0 && range >= scan.range_min && range <= scan.range_max)) continue;
     const double angle = scan.angle_min + static_cast<double>(beam) * scan.angle_increment;
     const Eigen::Vector3d point =

@@ -53,7 +53,7 @@ void draw_topic(const recording::Recording& recording, const Sources& sources, c
   Workspace workspace(settings);
   const auto draw = [&](const Value& value) {
     if (role == "camera") return draw_camera(camera_image_of(value, workspace.pixels), settings, workspace);
-    Reading reading{0, sources.mounts.of(role, frame_of(value)), std::vector<double>(decoder.width)};
+    Reading reading{0, sources.mounts.of(role, frame_of(value), stamp_of(value)), std::vector<double>(decoder.width)};
     decoder.decode(value, reading, workspace);
     return elevation_picture(settings.elevation.value_or(features::ElevationSettings()),
                              std::vector<float>(reading.values.begin(), reading.values.end() - 1));
@@ -83,10 +83,11 @@ Pictures draw_recording(const std::filesystem::path& path, const IngestOptions& 
   const recording::Recording recording = open_recording(path, options);
   const RecordedFeed feed(recording);
   Findings findings;
-  Transforms transforms(feed);
+  const ChosenTopics topics = choose_topics(feed, config, false, findings);
+  Transforms transforms(feed, robot_of(feed, topics));
   Mounts mounts(transforms, config, "", findings);
   Pictures pictures;
-  for (const auto& [role, topic] : choose_topics(feed, config, false, findings)) {
+  for (const auto& [role, topic] : topics) {
     draw_topic(recording, {feed, config, transforms, mounts, findings}, role, *topic, pictures);
   }
   for (const std::string& warning : findings.warnings) warnings.push_back(path.string() + ": " + warning);

@@ -21,6 +21,7 @@ class ReadingPass {
     for (auto& [role, stream] : streams) {
       users_[stream.topic].streams.push_back(&stream);
       for (const Topic* other : stream.other_types) users_[other].streams.push_back(&stream);
+      if (stream.decoder.partner != nullptr) users_[stream.decoder.partner].streams.push_back(&stream);
     }
     const bool follows_tf = mounts.follows_tf();
     for (const std::string& name : follows_tf ? transforms.dynamic_topics() : std::vector<std::string>()) {
@@ -90,8 +91,10 @@ class ReadingPass {
     Stream& stream = *task.stream;
     Outcome outcome;
     if (stream.decoder.mounted) {
-      outcome.fault =
-          fault_of([&] { task.reading.mount = mounts_.of(stream.summary.role, frame_of(task.message.decode())); });
+      outcome.fault = fault_of([&] {
+        const Value value = task.message.decode();
+        task.reading.mount = mounts_.of(stream.summary.role, frame_of(value), stamp_of(value));
+      });
     }
     const bool deferred = stream.decoder.heavy && !outcome.fault;
     if (!deferred && !outcome.fault) outcome = decode(task, workspace);

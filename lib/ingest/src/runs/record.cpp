@@ -20,6 +20,7 @@ void settle_sources(const Sources& sources, const Streams& streams, const RunSum
     source.type = stream.topic->type;
     source.acceleration_scale = stream.source.acceleration_scale;
     sources.mounts.record(role, source);
+    if (stream.decoder.settle) stream.decoder.settle(source);
     if (is_command(role) || role == "stop") continue;
     source.max_age = stream.max_age();
     if (stream.timing != Timing::kStamp) source.clock = ClockChoice::kReceive;

@@ -170,7 +170,7 @@ std::vector<RunSummary> ingest_runs(const recording::Recording& recording, const
   Findings findings{{}, recording.warnings()};
   const auto topics = choose_topics(feed, config, true, findings);
   const OdometryFrames frames = odometry_frames(feed, *topics.at("actual"), config.actual);
-  Transforms transforms(feed);
+  Transforms transforms(feed, robot_of(feed, topics));
   Mounts mounts(transforms, config, frames.body, findings);
   const Sources sources{feed, config, transforms, mounts, findings};
 

@@ -12,9 +12,6 @@ namespace terrain::ingest {
 namespace {
 
 constexpr double kGravity = 9.80665;  // m/s²
-// Past the range of any IMU.
-constexpr double kMaxTurnRate = 100;       // rad/s
-constexpr double kMaxAcceleration = 2000;  // m/s²
 
 std::vector<std::size_t> column_range(std::size_t first, std::size_t count) {
   std::vector<std::size_t> columns(count);
@@ -34,22 +31,30 @@ double coverage(const Sensor& sensor, Nanoseconds start, Nanoseconds end) {
   return end > start ? static_cast<double>(covered) / static_cast<double>(end - start) : 1;
 }
 
-bool is_possible_imu(std::span<const double> row) {
-  return Eigen::Vector3d(&row[0]).norm() < kMaxTurnRate && Eigen::Vector3d(&row[3]).norm() < kMaxAcceleration;
-}
+/// What an IMU's samples hold over the whole run. A half that is always zero is not measured.
+struct ImuSurvey {
+  bool turns = false;
+  bool accelerates = false;
+  Eigen::Vector3d mean_acceleration = Eigen::Vector3d::Zero();
+};
 
-/// The factor from the IMU's acceleration to m/s², or nothing if it sends only zeros.
-std::optional<double> acceleration_scale(Stream& imu, Findings& findings) {
-  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+ImuSurvey survey_imu(Series& raw) {
+  ImuSurvey survey;
   double count = 0;
-  for (const Sample& sample : imu.series.samples) {
-    const std::span<const double> row = imu.series.read(sample);
-    if (!is_possible_imu(row) || Eigen::Vector<double, 6>(row.data()).isZero(0)) continue;
-    sum += Eigen::Vector3d(&row[3]);
+  for (const Sample& sample : raw.samples) {
+    const Eigen::Vector<double, 6> row(raw.read(sample).data());
+    if (!row.allFinite() || row.isZero(0)) continue;
+    survey.turns = survey.turns || !row.head<3>().isZero(0);
+    survey.accelerates = survey.accelerates || !row.tail<3>().isZero(0);
+    survey.mean_acceleration += row.tail<3>();
     ++count;
   }
-  if (count == 0) return std::nullopt;
-  const Eigen::Vector3d mean = sum / count;
+  if (count > 0) survey.mean_acceleration /= count;
+  return survey;
+}
+
+/// The factor from the IMU's acceleration to m/s².
+double acceleration_scale(Stream& imu, const Eigen::Vector3d& mean, Findings& findings) {
   const bool in_g = !imu.source.acceleration_scale && std::abs(mean.norm() - 1) < 0.2;
   const double scale = in_g ? kGravity : 1;
   if (in_g) imu.source.acceleration_scale = scale;
@@ -66,7 +71,7 @@ std::optional<double> acceleration_scale(Stream& imu, Findings& findings) {
 }
 
 /// The features at each sample, and then its raw values.
-Series imu_series(Series& raw, const features::ImuSettings& settings, double scale) {
+Series imu_series(Series& raw, const features::ImuSettings& settings, const ImuSurvey& survey, double scale) {
   std::vector<float> computed(feature_count(settings));
   std::vector<double> row(computed.size() + kRawImuWidth);
   Series series(row.size());
@@ -75,10 +80,11 @@ Series imu_series(Series& raw, const features::ImuSettings& settings, double sca
     const std::span<const double> read = raw.read(sample);
     const features::ImuSample values{{read[0], read[1], read[2]}, {scale * read[3], scale * read[4], scale * read[5]}};
     std::fill(row.begin(), row.end(), kMissing);
-    if (is_possible_imu(read) && imu.add(sample.time, values)) {
+    if (imu.add(sample.time, values)) {
       imu.compute(computed);
       auto out = std::copy(computed.begin(), computed.end(), row.begin());
-      std::copy_n(values.linear_acceleration.begin(), 3, std::copy_n(values.angular_velocity.begin(), 3, out));
+      if (survey.turns) std::copy_n(values.angular_velocity.begin(), 3, out);
+      if (survey.accelerates) std::copy_n(values.linear_acceleration.begin(), 3, out + 3);
     }
     series.append(sample.time, row);
   }
@@ -144,9 +150,15 @@ void add_columns(Sensor& sensor, const features::FeatureSettings& all, features:
       sensor.columns[role].push_back(column);
       present.values[role].push_back(stream.decoder.names[column]);
     }
-  } else if (const auto scale = acceleration_scale(stream, findings); scale && all.imu) {
+  } else if (const ImuSurvey survey = survey_imu(stream.series); (survey.turns || survey.accelerates) && all.imu) {
+    const double scale = survey.accelerates ? acceleration_scale(stream, survey.mean_acceleration, findings) : 1;
+    if (!survey.turns || !survey.accelerates) {
+      findings.notes.push_back(fmt::format("imu: {} measures no {}, so those features are zero", stream.topic->name,
+                                           survey.turns ? "acceleration" : "turn rates"));
+    }
+    sensor.measures_acceleration = survey.accelerates;
     present.imu = all.imu;
-    stream.series = imu_series(stream.series, *all.imu, *scale);
+    stream.series = imu_series(stream.series, *all.imu, survey, scale);
     sensor.columns["imu"] = column_range(0, counts.at("imu"));
   } else {
     findings.warnings.push_back(stream.topic->name + " holds only zeros, so it is left out; check the IMU's driver");

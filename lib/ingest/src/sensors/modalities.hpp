@@ -13,6 +13,7 @@ struct Sensor {
   Stream* stream;
   double max_age;                                           ///< s
   std::map<std::string, std::vector<std::size_t>> columns;  ///< by modality
+  bool measures_acceleration = false;
 };
 
 struct Modalities {
@@ -20,7 +21,7 @@ struct Modalities {
   features::FeatureSettings settings;  ///< of those present
 };
 
-/// The IMU's series ends with this many columns of raw values: turn rates and acceleration.
+/// The IMU's series ends with this many columns of raw values: turn rates and acceleration, NaN where never measured.
 inline constexpr std::size_t kRawImuWidth = 6;
 
 /// Turns the aligned streams of the sensors into modalities, leaving out with a warning what would only spoil the

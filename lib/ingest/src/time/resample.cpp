@@ -120,7 +120,7 @@ class Resampler {
     frames.time.resize(rows);
     if (commands_.size() > 1) frames.command.resize(rows, 2);
     if (pose_) frames.pose.resize(rows, kPoseWidth);
-    if (imu_) frames.acceleration.resize(rows, 3);
+    if (std::ranges::any_of(modalities_.sensors, &Sensor::measures_acceleration)) frames.acceleration.resize(rows, 3);
     return frames;
   }
 
@@ -185,7 +185,7 @@ class Resampler {
       imu_->move_to(time);
       const double* raw = &imu_->values()[imu_->values().size() - kRawImuWidth];
       seen.gyro_z = static_cast<float>(raw[2]);
-      frames.acceleration.row(row) << raw[3], raw[4], raw[5];
+      if (frames.acceleration.rows() > 0) frames.acceleration.row(row) << raw[3], raw[4], raw[5];
     }
     return usable;
   }

@@ -66,10 +66,13 @@ void check_source_keys(const std::string& role, const Json& object, const std::s
   } else if (role == "cloud" || role == "scan") {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount"}, where);
   } else if (role == "imu") {
-    check_json_keys(object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "acceleration_scale"},
-                    where);
+    check_json_keys(
+        object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "acceleration_scale", "accelerometer"},
+        where);
   } else if (role == "depth") {
-    check_json_keys(object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "camera_info"}, where);
+    check_json_keys(
+        object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "camera_info", "rectified", "optical"},
+        where);
   } else if (role == "wheels" || role == "motor") {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "fields", "joints"}, where);
   } else {
@@ -173,6 +176,9 @@ void read_source(const std::string& role, const Json& value, const std::string& 
   read_json_value(object, "ignore_zeros", source.ignore_zeros, where);
   read_text_list(object, "joints", source.joints, where);
   read_json_value(object, "camera_info", source.camera_info, where);
+  if (object.contains("rectified")) read_json_value(object, "rectified", source.rectified.emplace(), where);
+  if (object.contains("optical")) read_json_value(object, "optical", source.optical.emplace(), where);
+  read_json_value(object, "accelerometer", source.accelerometer, where);
   if (role == "actual") read_actual(object, config.actual, where);
 }
 

@@ -55,6 +55,9 @@ Json source_json(const SourceConfig& source) {
   if (source.ignore_zeros) object["ignore_zeros"] = true;
   if (!source.joints.empty()) object["joints"] = source.joints;
   if (!source.camera_info.empty()) object["camera_info"] = source.camera_info;
+  if (source.rectified) object["rectified"] = *source.rectified;
+  if (source.optical) object["optical"] = *source.optical;
+  if (!source.accelerometer.empty()) object["accelerometer"] = source.accelerometer;
   return object;
 }
 

@@ -16,6 +16,13 @@ constexpr double kSurveySeconds = 10;
 /// Only a damaged topic names more frames than this.
 constexpr std::size_t kMaxRoutes = 64;
 
+/// Whether a depth camera's given mount can only be meant for its optical frame: x, which would be its view, lies level
+/// and points to a side or backward, and z does not point up.
+bool seems_optical(const Pose& mount) {
+  const Eigen::Matrix3d axes = features::rotation_of(mount).toRotationMatrix();
+  return axes(2, 2) < 0.5 && std::abs(axes(2, 0)) < 0.5 && axes(0, 0) < 0.9;
+}
+
 }  // namespace
 
 Mounts::Mounts(Transforms& transforms, const RobotConfig& config, const std::string& odometry_frame, Findings& findings)
@@ -32,16 +39,40 @@ void Mounts::look_for(const std::string& frame) {
 }
 
 void Mounts::prepare(const std::string& role, const std::string& frame) {
-  if (config_.sources.at(role).mount) return;
+  if (const SourceConfig& source = config_.sources.at(role); source.mount) {
+    if (role == "depth" && !source.optical && seems_optical(*source.mount)) {
+      findings_.notes.emplace_back(
+          "depth: its mount is taken as that of the optical frame (z forward, x right, y down); if it has x forward, "
+          "--set depth.optical=false");
+    }
+    return;
+  }
   look_for(frame);
   of(role, frame);
   for (const std::size_t link : routes_.at({role, frame}).links) {
     follows_tf_ = follows_tf_ || !transforms_.links()[link].is_static;
+    if (!transforms_.links()[link].revised) continue;
+    findings_.warnings.push_back(
+        fmt::format("{}: /tf_static gives \"{}\" another place during the recording, and one of them is used "
+                    "throughout; ingest the parts before and after apart, or give its \"mount\"",
+                    role, transforms_.links()[link].child));
   }
 }
 
 Mounts::Route Mounts::find_route(const std::string& role, const std::string& frame) {
-  if (auto links = transforms_.path(frame, base_frame_)) return {std::move(*links), {}};
+  const std::optional<bool> given_optical = config_.sources.at(role).optical;
+  if (auto links = transforms_.path(frame, base_frame_)) {
+    // Simulators stamp depth with the camera's body frame. As an optical frame, that would look at the sky.
+    const bool z_up =
+        (features::rotation_of(transforms_.pose_along(frame, *links)) * Eigen::Vector3d::UnitZ()).z() > 0.5;
+    const bool body_axes = role == "depth" && !given_optical.value_or(!z_up || mentions(frame, {"optical"}));
+    if (body_axes && !given_optical) {
+      findings_.notes.push_back(fmt::format(
+          "depth: \"{}\" has z up, so the camera is taken to look along its x; if not, --set depth.optical=true",
+          frame));
+    }
+    return {std::move(*links), {}, body_axes};
+  }
   if (const auto& fallback = config_.sources.at(role).fallback_mount) return {{}, *fallback};
   const std::string root = transforms_.root_of(frame, true);
   Pose pose = transforms_.pose_along(frame, transforms_.path(frame, root).value_or(std::vector<std::size_t>()));
@@ -56,15 +87,28 @@ Mounts::Route Mounts::find_route(const std::string& role, const std::string& fra
   return {{}, pose};
 }
 
-Pose Mounts::of(const std::string& role, const std::string& frame) {
-  if (const auto& given = config_.sources.at(role).mount) return *given;
+Pose Mounts::of(const std::string& role, const std::string& frame, Nanoseconds stamp) {
+  if (const SourceConfig& source = config_.sources.at(role); source.mount) {
+    const bool as_given = role != "depth" || source.optical.value_or(seems_optical(*source.mount));
+    return as_given ? *source.mount : features::compose(*source.mount, kOpticalMount);
+  }
   auto found = routes_.find({role, frame});
   if (found == routes_.end()) {
     if (routes_.size() >= kMaxRoutes) throw Error(role, "its messages name too many frames", "give its \"mount\"");
     found = routes_.emplace(std::pair(role, frame), find_route(role, frame)).first;
   }
-  const Route& route = found->second;
-  return route.assumed ? *route.assumed : transforms_.pose_along(frame, route.links);
+  Route& route = found->second;
+  if (std::ranges::any_of(route.links, [&](std::size_t link) { return transforms_.is_left(link, stamp); })) {
+    if (auto links = transforms_.path(frame, base_frame_, stamp))
+      std::tie(route.links, route.changed) = std::pair(*links, true);
+  }
+  return pose_on(route, frame, stamp);
+}
+
+Pose Mounts::pose_on(const Route& route, const std::string& frame, Nanoseconds stamp) const {
+  if (route.assumed) return *route.assumed;
+  const Pose pose = transforms_.pose_along(frame, route.links, stamp);
+  return route.to_optical ? features::compose(pose, kOpticalMount) : pose;
 }
 
 void Mounts::record(const std::string& role, SourceConfig& source) const {
@@ -72,9 +116,12 @@ void Mounts::record(const std::string& role, SourceConfig& source) const {
   if (found == routes_.end()) return;
   const Route& route = found->second;
   if (route.assumed) {
-    if (!source.fallback_mount) source.mount = route.assumed;
-  } else if (std::ranges::none_of(route.links, [&](std::size_t link) { return transforms_.links()[link].moves; })) {
-    source.fallback_mount = transforms_.pose_along(found->first.second, route.links);
+    if (source.fallback_mount) return;
+    source.mount = route.assumed;
+    if (role == "depth") source.optical = true;
+  } else if (!route.changed &&
+             std::ranges::none_of(route.links, [&](std::size_t link) { return transforms_.links()[link].moves; })) {
+    source.fallback_mount = pose_on(route, found->first.second, 0);
   }
 }
 

@@ -40,11 +40,18 @@ class JpegDecoder {
   JpegDecoder(const JpegDecoder&) = delete;
   JpegDecoder& operator=(const JpegDecoder&) = delete;
 
-  features::ImageView decode(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels) {
-    if (setjmp(landing_) != 0) throw std::invalid_argument(fmt::format("the JPEG is damaged: {}", message_.data()));
+  /// Returns the number of components.
+  int read_header(std::span<const std::uint8_t> bytes) {
+    if (setjmp(landing_) != 0) throw damage();
     jpeg_create_decompress(&info_);
     jpeg_mem_src(&info_, bytes.data(), bytes.size());
     jpeg_read_header(&info_, TRUE);
+    return info_.num_components;
+  }
+
+  features::ImageView decode(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels) {
+    read_header(bytes);
+    if (setjmp(landing_) != 0) throw damage();
     check_pixel_count(info_.image_width, info_.image_height);
     info_.out_color_space = JCS_GRAYSCALE;
     jpeg_start_decompress(&info_);
@@ -57,6 +64,10 @@ class JpegDecoder {
   }
 
  private:
+  std::invalid_argument damage() const {
+    return std::invalid_argument(fmt::format("the JPEG is damaged: {}", message_.data()));
+  }
+
   static void give_up(j_common_ptr info) {
     auto& decoder = *static_cast<JpegDecoder*>(info->client_data);
     info->err->format_message(info, decoder.message_.data());
@@ -134,6 +145,10 @@ bool is_png(std::span<const std::uint8_t> bytes) {
 
 bool is_jpeg(std::span<const std::uint8_t> bytes) {
   return bytes.size() >= 3 && bytes[0] == 0xFF && bytes[1] == 0xD8 && bytes[2] == 0xFF;
+}
+
+bool is_gray_jpeg(std::span<const std::uint8_t> bytes) {
+  return JpegDecoder().read_header(bytes) == 1;
 }
 
 features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels) {

@@ -29,15 +29,36 @@ features::ImageView undo_inverse_depth(features::ImageView image, Bytes prefix, 
   return {pixels, image.width, image.height, "32FC1"};
 }
 
+/// The Bayer encoding of a stored picture, or nothing if it is no mosaic. The format is "ORIGINAL; CODEC compressed
+/// STORED", with STORED left out where the picture was not converted.
+std::optional<std::string_view> stored_mosaic(std::string_view format, bool sixteen_bits) {
+  static constexpr std::string_view kMosaics[][2] = {{"bayer_rggb8", "bayer_rggb16"},
+                                                     {"bayer_bggr8", "bayer_bggr16"},
+                                                     {"bayer_gbrg8", "bayer_gbrg16"},
+                                                     {"bayer_grbg8", "bayer_grbg16"}};
+  format = trim(format);
+  const std::string_view last = format.substr(format.rfind(' ') + 1);
+  const std::string_view stored = mentions(last, {"mono", "bgr8", "rgb8", "bgr16", "rgb16", "bayer_"}) ? last : format;
+  for (const auto& names : kMosaics) {
+    if (stored.starts_with(names[0].substr(0, names[0].size() - 1))) return names[sixteen_bits ? 1 : 0];
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 features::ImageView camera_image_of(const Value& message, std::vector<std::uint8_t>& pixels) {
   const auto format = message.find("format");
-  if (!format) return image_of(message);
-  features::ImageView image = decode_picture(message["data"].bytes(), pixels);
-  // As in "bayer_rggb8; png compressed bayer_rggb8": the picture is still a mosaic.
-  const std::string_view stored = format->text().substr(format->text().rfind(' ') + 1);
-  if (stored.starts_with("bayer_") && stored.ends_with('8') && image.encoding == "mono8") image.encoding = stored;
+  if (!format) {
+    features::ImageView image = image_of(message);
+    if (image.encoding == "16UC1") image.encoding = "mono16";  // as thermal and infrared cameras have it
+    return image;
+  }
+  const Bytes bytes = message["data"].bytes();
+  features::ImageView image = decode_picture(bytes, pixels);
+  const auto mosaic = stored_mosaic(format->text(), image.encoding == "mono16");
+  if (mosaic && image.encoding.starts_with("mono") && (!is_jpeg(bytes) || is_gray_jpeg(bytes)))
+    image.encoding = *mosaic;
   return image;
 }
 

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "sensors/sensor_decoders.hpp"
 #include "terrain/base/error.hpp"
 
@@ -63,13 +66,19 @@ Decoder joints_decoder(const Feed& feed, const Topic& topic, const std::string& 
     const std::vector<double> values = state[array].numbers();
     const std::vector<Value> listed = state["name"].items();
     bool any = false;
+    bool measures = false;
+    std::vector<double> now = held;
     for (std::size_t index = 0; index < listed.size(); ++index) {
       const auto joint = std::find(joints.begin(), joints.end(), listed[index].text());
       if (joint == joints.end()) continue;
-      held[joint - joints.begin()] = values.size() == listed.size() ? values[index] : kMissing;
+      const double value = values.size() == listed.size() ? values[index] : kMissing;
+      now[joint - joints.begin()] = value;
       any = true;
+      measures = measures || !std::isnan(value);
     }
-    reading.values = held;
+    // A second publisher may list the joints and not measure them. Its messages are none of the driver's.
+    if (!measures && std::ranges::any_of(held, [](double value) { return !std::isnan(value); })) return false;
+    reading.values = held = now;
     return any;
   };
   return {.width = joints.size(), .decode = decode, .names = names};

@@ -115,6 +115,7 @@ class TopicChooser {
       return false;
     });
     if (found.empty() && role == "actual") found = motion_of_last_resort(filled_, feed_);
+    if (!is_behavior(role)) keep_to_one_robot(role, found);
     Topics others = found;
     is_behavior(role) ? narrow_behavior(role, found, feed_) : narrow_sensor(role, found);
     const Topic* topic = only(role, found, required);
@@ -124,6 +125,19 @@ class TopicChooser {
           fmt::format("{0}: {1} was preferred to {2}; --{0} chooses another", role, topic->name, name_list(others)));
     }
     return topic;
+  }
+
+  void keep_to_one_robot(const std::string& role, Topics& found) {
+    if (found.empty()) return;
+    const Robot robot = robot_of(feed_, chosen);
+    const auto anothers =
+        std::ranges::stable_partition(found, [&](const Topic* topic) { return !robot.is_anothers(topic->name); });
+    if (anothers.size() == found.size()) {
+      findings_.notes.push_back(fmt::format("{0}: left out {1}, which is in another robot's namespace; --{0} takes it",
+                                            role, name_list(found)));
+    }
+    found.erase(anothers.begin(), anothers.end());
+    prefer(found, [&](const std::string& name) { return robot.owns(name); });
   }
 
   void warn_of_other_types(const std::string& role, const Topic& used) {
@@ -155,6 +169,17 @@ std::vector<const Topic*> other_types_of(const Feed& feed, const std::string& ro
            !fits_role(role, *other);
   });
   return others;
+}
+
+Robot robot_of(const Feed& feed, const ChosenTopics& chosen) {
+  Topics anchors;
+  for (const auto& [role, topic] : chosen) {
+    if (is_behavior(role) || !chosen.contains("actual")) anchors.push_back(topic);
+  }
+  Robot robot = robot_of(feed, anchors);
+  if (!robot.own.empty() || !robot.others.empty() || !chosen.contains("expected")) return robot;
+  // The motion may come from outside of the namespace: from a shared /tf, or from motion capture.
+  return robot_of(feed, Topics{chosen.at("expected")});
 }
 
 ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool with_behavior, Findings& findings) {

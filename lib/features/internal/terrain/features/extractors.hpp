@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "terrain/features/lens.hpp"
 #include "terrain/features/sensors.hpp"
 #include "terrain/features/settings.hpp"
 
@@ -42,7 +43,8 @@ class ElevationGrid {
 
   /// Both return the number of cells that hold a point. Data without any return at all gives NaN.
   int compute(const CloudView& cloud, const Pose& mount, std::span<float> heights);
-  int compute(const ImageView& depth, const Intrinsics& intrinsics, const Pose& mount, std::span<float> heights);
+  int compute(const ImageView& depth, const Intrinsics& intrinsics, const Pose& mount, std::span<float> heights,
+              const Distortion& lens = {});
 
  private:
   struct State;

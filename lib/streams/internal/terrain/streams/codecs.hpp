@@ -17,6 +17,9 @@ void check_pixel_count(std::int64_t width, std::int64_t height);
 bool is_png(std::span<const std::uint8_t> bytes);
 bool is_jpeg(std::span<const std::uint8_t> bytes);
 
+/// Whether a JPEG has one component, and so is no colour picture.
+bool is_gray_jpeg(std::span<const std::uint8_t> bytes);
+
 /// Either kind, told from the bytes. Of a JPEG only the brightness is decoded.
 features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels);
 

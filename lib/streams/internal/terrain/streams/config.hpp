@@ -46,6 +46,9 @@ struct SourceConfig {
   std::vector<std::string> fields;
   std::vector<std::string> joints;
   std::string camera_info;
+  std::optional<bool> rectified;  ///< of depth images
+  std::optional<bool> optical;    ///< whether the mount or TF frame of depth has z forward, x right and y down
+  std::string accelerometer;      ///< the topic of an IMU's other half
   // For commands and "actual":
   std::map<std::string, std::string> field_map;  ///< from a quantity, such as "speed", to its path in the message
   std::map<std::string, double> scales;          ///< from a quantity to the factor that gives m, s and rad

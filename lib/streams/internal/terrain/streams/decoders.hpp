@@ -34,6 +34,9 @@ struct Decoder {
   bool heavy = false;                ///< it runs in parallel, and gives single precision
   bool mounted = false;              ///< it needs Reading::mount
   std::vector<std::string> names{};  ///< of the values, for a modality of plain numbers
+  const Topic* partner = nullptr;    ///< a second topic, whose messages it takes too
+  /// Enters in the role's config what was found out about its topic. May be empty.
+  std::function<void(SourceConfig&)> settle{};
 };
 
 /// What decoders are made from. All of it must outlive them.
@@ -52,7 +55,8 @@ struct Sources {
 /// - "gyro": turn rates, then acceleration, in the sensor's own axes
 /// - "camera": HOG, then LBP
 /// - "cloud", "depth": the heights, then the number of cells with a point
-/// - "imu": turn rates, then acceleration, in the robot's axes
+/// - "imu": turn rates, then acceleration, in the robot's axes; zeros for a half that it never measures, and NaN if
+/// impossible
 /// - "stop": 0, or NaN while stopped
 /// - any other: the values that Decoder::names lists
 Decoder make_decoder(const Sources& sources, const std::string& role, const Topic& topic);

@@ -27,8 +27,9 @@ class Mounts {
   /// Whether a prepared sensor is linked through /tf, which must then be followed while reading.
   bool follows_tf() const { return follows_tf_; }
 
-  /// The present pose of a role's frame in the robot's.
-  Pose of(const std::string& role, const std::string& frame);
+  /// The pose of a role's frame in the robot's at a message's stamp, from the transforms that have come so far; with
+  /// 0, the newest. For "depth" it is the pose of the optical frame.
+  Pose of(const std::string& role, const std::string& frame, Nanoseconds stamp = 0);
 
   /// Enters in a role's config where its sensor was found: an assumed place as its mount, and one that static links
   /// gave as its fallback.
@@ -41,8 +42,11 @@ class Mounts {
   struct Route {
     std::vector<std::size_t> links;
     std::optional<Pose> assumed;  ///< where the links do not reach the robot
+    bool to_optical = false;      ///< the links end in a depth camera's body axes
+    bool changed = false;         ///< it has had other links
   };
 
+  Pose pose_on(const Route& route, const std::string& frame, Nanoseconds stamp) const;
   void look_for(const std::string& frame);
   Route find_route(const std::string& role, const std::string& frame);
 

@@ -6,6 +6,7 @@
 #include "terrain/streams/config.hpp"
 #include "terrain/streams/findings.hpp"
 #include "terrain/streams/messages.hpp"
+#include "terrain/streams/robots.hpp"
 
 namespace terrain::streams {
 
@@ -18,6 +19,14 @@ ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool wit
 
 /// The topics of the same name and another type that a role reads with the same decoder.
 std::vector<const Topic*> other_types_of(const Feed& feed, const std::string& role, const Topic& topic);
+
+/// The robot that the chosen topics are of: by its command and motion or, without those, by its sensors.
+Robot robot_of(const Feed& feed, const ChosenTopics& chosen);
+
+/// The CameraInfo that goes with a topic of images, or null.
+const Topic* camera_info_beside(const Feed& feed, std::string name);
+/// For a topic such as gyro/sample, the accel/sample that holds the other half of the IMU; or null.
+const Topic* accelerometer_beside(const Feed& feed, std::string name);
 
 /// Whether the name is one that drive controllers give to odometry from the wheels.
 bool is_wheel_odometry(const std::string& topic);
