@@ -96,6 +96,8 @@ TEST_F(Decoding, AllowsOptionsAndPaddingButNoMore) {
   const std::string payload = std::string("\0\1\0\3", 4) + le(1);
   EXPECT_EQ(json("int32 a", payload + "1234567"), R"({"a":1})");
   EXPECT_THAT(json("int32 a", payload + "12345678"), HasSubstr("8 bytes are left over"));
+  EXPECT_EQ(json("float64[] a", cdr(le(0)) + "123456789012"), R"({"a":[]})");
+  EXPECT_THAT(json("float64[] a", cdr(le(0)) + "1234567890123456"), HasSubstr("16 bytes are left over"));
   EXPECT_THAT(json("int64 a", payload), HasSubstr("ends before its last field"));
   EXPECT_THAT(json("float64[] a", cdr(le(~0U))), HasSubstr("longer than the message"));
   EXPECT_THAT(json("string a", cdr(le(~0U))), HasSubstr("ends before its last field"));

@@ -9,6 +9,8 @@ namespace terrain::recording {
 namespace {
 
 constexpr std::size_t kMaxCdrLeftover = 7;  // padding that some middlewares leave after the last field
+// rclpy's serialize_message() returns as many bytes as Fast DDS estimated, which counts padding for empty arrays too.
+constexpr std::size_t kEmptyArrayLeftover = 8;
 
 }  // namespace
 
@@ -30,7 +32,7 @@ Value Message::decode() const {
     PayloadCursor cursor(bytes, topic_->ros1, start);
     cursor.skip_message(*topic_->definition);
     const std::size_t leftover = bytes.size() - cursor.offset();
-    if (leftover > (topic_->ros1 ? 0 : kMaxCdrLeftover))
+    if (leftover > (topic_->ros1 ? 0 : kMaxCdrLeftover + kEmptyArrayLeftover * cursor.empty_arrays()))
       throw Malformed(fmt::format("{} bytes are left over", leftover));
   } catch (const Unsupported& fault) {
     throw Error(topic_->source,

@@ -54,6 +54,7 @@ void PayloadCursor::skip_items(const Field& field, std::size_t count) {
   if (steps_left_ == 0) throw Malformed("it has more fields than its bytes can hold");
   if (field.is_number()) {
     take(count, number_size(field.kind));
+    empty_arrays_ += count == 0 ? 1 : 0;
   } else if (field.kind == Kind::kString) {
     for (std::size_t item = 0; item < count; ++item) read_text();
   } else {

@@ -26,6 +26,8 @@ class PayloadCursor {
         big_endian_(!ros1 && payload[1] == 0) {}
 
   std::size_t offset() const { return offset_; }
+  /// Of numbers, among the fields that it has skipped.
+  std::size_t empty_arrays() const { return empty_arrays_; }
 
   /// The bytes of `count` values of `size` bytes each, after any padding. No values have no padding.
   ByteSpan take(std::size_t count, std::size_t size) {
@@ -57,6 +59,7 @@ class PayloadCursor {
   ByteSpan payload_;
   std::size_t offset_;
   std::size_t steps_left_;  ///< bounds the work on items that take no bytes
+  std::size_t empty_arrays_ = 0;
   bool ros1_;
   bool big_endian_;
 };
