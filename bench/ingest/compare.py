@@ -1,6 +1,6 @@
 """Times terrain-ingest beside a Python script on a generated Husky-like bag, and checks that their datasets agree.
 
-Needs GNU time, and from PyPI: rosbags numpy h5py opencv-python-headless. A second of bag takes 59 MB of disk.
+Needs GNU time, and from PyPI: rosbags numpy h5py opencv-python-headless. A second of raw bag takes 59 MB of disk.
 """
 
 import argparse
@@ -39,15 +39,18 @@ def main() -> None:
     parser.add_argument("--ingest", type=Path, default=HERE.parents[1] / "build/bin/terrain-ingest")
     parser.add_argument("--seconds", type=int, default=30, help="length of the bag")
     parser.add_argument("--storage", choices=["mcap", "sqlite3"], default="mcap")
+    parser.add_argument("--compressed", action="store_true", help="1280 x 720 JPEG, in zstd chunks of MCAP")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--keep", type=Path, help="folder in which to keep the bag for the next time")
     parser.add_argument("--no-peer", action="store_true", help="run terrain-ingest alone")
     options = parser.parse_args()
+    if options.compressed and options.storage != "mcap":
+        parser.error("only MCAP has chunks")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # NumPy's idle threads would spin, and slow the script down
     with tempfile.TemporaryDirectory() as scratch:
-        bag = (options.keep or Path(scratch)) / f"husky_{options.seconds}s_{options.storage}"
+        bag = (options.keep or Path(scratch)) / f"husky_{options.seconds}s_{'zstd' if options.compressed else options.storage}"
         if not bag.exists():
-            write_bag(bag, options.seconds, options.storage)
+            write_bag(bag, options.seconds, options.storage, options.compressed)
         ours, theirs = Path(scratch, "ours.h5"), Path(scratch, "theirs.h5")
         commands: dict[str, list[str | Path]] = {"terrain-ingest": [options.ingest, bag, "-o", ours]}
         for threads in [] if options.no_peer else ["1", "2"]:

@@ -22,9 +22,13 @@ LIDAR_HEIGHT = np.float32(0.7)
 
 
 def image_features(image: Any) -> np.ndarray:
-    gray = cv2.cvtColor(image.data.reshape(image.height, image.width, 3)[image.height // 2 :], cv2.COLOR_RGB2GRAY)
-    small = cv2.resize(gray, (320, 120), interpolation=cv2.INTER_AREA)
-    hog = HOG.compute(cv2.resize(small, (160, 60), interpolation=cv2.INTER_AREA))
+    if hasattr(image, "format"):
+        gray = cv2.imdecode(image.data, cv2.IMREAD_GRAYSCALE)[360:]  # type: ignore[index]
+    else:
+        gray = cv2.cvtColor(image.data.reshape(480, 640, 3)[240:], cv2.COLOR_RGB2GRAY)
+    half = cv2.resize(gray, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    small = half if half.shape == (120, 320) else cv2.resize(gray, (320, 120), interpolation=cv2.INTER_AREA)
+    hog = HOG.compute(cv2.resize(half, (160, 60), interpolation=cv2.INTER_AREA))
     codes = np.zeros((118, 318), np.uint8)
     for bit, (y, x) in enumerate(AROUND):
         codes |= cv2.compare(small[y : y + 118, x : x + 318], small[1:-1, 1:-1], cv2.CMP_GE) & np.uint8(1 << bit)
@@ -74,7 +78,7 @@ def read(bag: Path, threads: int) -> tuple[dict[str, list[int]], dict[str, list[
     with AnyReader([bag]) as reader, ThreadPoolExecutor(threads) as pool:
         wanted = [connection for connection in reader.connections if connection.topic != "/tf_static"]
         for connection, time, data in reader.messages(wanted):
-            topic, message = connection.topic, reader.deserialize(data, connection.msgtype)
+            topic, message = connection.topic.removesuffix("/compressed"), reader.deserialize(data, connection.msgtype)
             times[topic].append(time)
             if topic not in heavy:
                 rows[topic].append(light_row(topic, message))

@@ -2,10 +2,12 @@
 #include <cmath>
 #include <functional>
 #include <numbers>
+#include <opencv2/imgproc.hpp>
 
 #include "support/testing.hpp"
 #include "terrain/base/random.hpp"
 #include "terrain/features/extractors.hpp"
+#include "terrain/features/images.hpp"
 
 namespace terrain::features {
 namespace {
@@ -134,6 +136,43 @@ TEST(ImageEncodings, AllGiveTheFeaturesOfTheSameBrightness) {
     EXPECT_EQ(lbp_of({bytes, kSide, kSide, encoding, kSide * layout.size() + 3, big_endian}),
               lbp_of({gray, kSide, kSide}))
         << encoding;
+  }
+}
+
+TEST(ImageEncodings, ANarrowRangeOf16BitsKeepsItsTextureBesideAHotSpot) {
+  const Bytes gray = speckle(5);
+  // 10 and 12 bits, and hundredths of a kelvin.
+  for (const auto& [base, gain] : {std::pair(0, 4), {0, 16}, {29'300, 1}}) {
+    for (const bool big_endian : {false, true}) {
+      Bytes bytes;
+      for (const int value : gray) {
+        const int sample = bytes.size() < 2 * kSide ? 60'000 : base + gain * value;
+        bytes.push_back(big_endian ? sample / 256 : sample % 256);
+        bytes.push_back(big_endian ? sample % 256 : sample / 256);
+      }
+      cv::Mat buffer;
+      const cv::Mat got =
+          gray_region({bytes, kSide, kSide, "mono16", 0, big_endian}, kWhole, buffer).rowRange(1, kSide);
+      cv::Mat correlation;
+      cv::matchTemplate(got, cv::Mat(gray).reshape(1, kSide).rowRange(1, kSide), correlation, cv::TM_CCOEFF_NORMED);
+      EXPECT_GT(correlation.at<float>(0), 0.9995) << gain;
+    }
+  }
+}
+
+TEST(ImageShrinking, GivesThePixelsOfOpenCvForEveryBox) {
+  cv::RNG random(1);
+  for (int across = 1; across <= 9; ++across) {
+    for (int down = 1; down <= 9; ++down) {
+      cv::Mat large(41 * down, 37 * across + 5, CV_8UC1);
+      random.fill(large, cv::RNG::UNIFORM, 0, 256);
+      const cv::Mat view = large.colRange(5, large.cols);
+      cv::Mat wanted;
+      cv::Mat got;
+      cv::resize(view, wanted, {37, 41}, 0, 0, cv::INTER_AREA);
+      shrink_by_area(view, {37, 41}, got);
+      ASSERT_EQ(cv::norm(got, wanted, cv::NORM_INF), 0) << across << " × " << down;
+    }
   }
 }
 

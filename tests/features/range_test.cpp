@@ -3,6 +3,7 @@
 #include <cstring>
 #include <limits>
 #include <numbers>
+#include <opencv2/calib3d.hpp>
 
 #include "support/testing.hpp"
 #include "terrain/features/extractors.hpp"
@@ -141,6 +142,32 @@ TEST(Scan, SectorsHoldTheNearestReturnInTheRobotsFrame) {
   std::vector<float> sectors(4);
   scan_features({4, 5}, {ranges, std::numbers::pi / 4, std::numbers::pi / 2, 0.1}, {{}, {0, 0, 1, 0}}, sectors);
   EXPECT_THAT(sectors, Pointwise(FloatNear(1e-6), {1.0F, 1.5F, 5.0F, 5.0F}));
+}
+
+TEST(Scan, MinusInfinityIsAnObjectAtTheLeastRange) {
+  const std::vector<float> ranges = {-kInfinity, kInfinity};
+  std::vector<float> sectors(2);
+  for (const float least : {0.2F, 0.0F}) {
+    scan_features({2, 5}, {ranges, -1, 2, least}, {}, sectors);
+    EXPECT_THAT(sectors, Pointwise(FloatNear(0.002), {least, 5.0F}));
+  }
+}
+
+TEST(Lens, UndoesWhatOpenCvProjects) {
+  const std::vector<cv::Point3d> rays = {{0, 0, 1}, {0.6, -0.4, 1}, {-0.1, 0.8, 1}};
+  const cv::Vec3d none;
+  for (const Distortion& lens : {Distortion{{0.5, -0.03, 0.002, -0.001, 0.004, 0.85, 0.07, 0.01}, false},
+                                 Distortion{{-0.01, 0.04, -0.04, 0.007}, true}}) {
+    std::vector<cv::Point2d> shown;
+    const std::vector<double> terms(lens.terms.begin(), lens.terms.begin() + (lens.fisheye ? 4 : 8));
+    if (lens.fisheye) cv::fisheye::projectPoints(rays, shown, none, none, cv::Matx33d::eye(), terms);
+    if (!lens.fisheye) cv::projectPoints(rays, none, none, cv::Matx33d::eye(), terms, shown);
+    for (std::size_t index = 0; index < rays.size(); ++index) {
+      EXPECT_THAT(undistorted(lens, shown[index].x, shown[index].y),
+                  Pointwise(testing::DoubleNear(1e-6), {rays[index].x, rays[index].y}));
+    }
+  }
+  EXPECT_TRUE(std::isnan(undistorted({{-0.3}}, 2, 0)[0]));  // r − 0.3 r³ is never that large
 }
 
 }  // namespace

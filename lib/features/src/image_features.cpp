@@ -74,7 +74,7 @@ void resize_by_area(const cv::Mat& gray, cv::Size size, cv::Mat& half, cv::Mat& 
   const bool halves =
       gray.cols % 2 == 0 && gray.rows % 2 == 0 && gray.cols >= 4 * size.width && gray.rows >= 4 * size.height;
   if (halves) cv::resize(gray, half, gray.size() / 2, 0, 0, cv::INTER_AREA);
-  cv::resize(halves ? half : gray, resized, size, 0, 0, cv::INTER_AREA);
+  shrink_by_area(halves ? half : gray, size, resized);
 }
 
 }  // namespace

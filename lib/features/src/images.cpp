@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <functional>
 #include <opencv2/imgproc.hpp>
 #include <stdexcept>
 
@@ -126,6 +127,34 @@ cv::Rect region_rectangle(const Region& region, int width, int height) {
   const int right = std::clamp(cvRound(region.right * width), left + 1, width);
   const int bottom = std::clamp(cvRound(region.bottom * height), top + 1, height);
   return {left, top, right - left, bottom - top};
+}
+
+// OpenCV has vector code for boxes of 2 × 2 only, and images of 16:9 have boxes such as 4 × 3.
+void shrink_by_area(const cv::Mat& gray, cv::Size size, cv::Mat& resized) {
+  const int across = gray.cols / size.width;
+  const int down = gray.rows / size.height;
+  const bool whole_boxes = across * size.width == gray.cols && down * size.height == gray.rows;
+  if (!whole_boxes || across * down <= 4 || across * down > 64) {
+    cv::resize(gray, resized, size, 0, 0, cv::INTER_AREA);
+    return;
+  }
+  resized.create(size, CV_8UC1);
+  std::vector<std::uint16_t> sums(gray.cols);
+  const float scale = 1.F / static_cast<float>(across * down);
+  const auto sum_boxes = [&](auto width, std::uint8_t* __restrict out) {
+    const std::uint16_t* __restrict columns = sums.data();
+    for (int x = 0, end = size.width; x < end; ++x) {
+      int sum = 0;
+      for (int part = 0; part < width; ++part) sum += columns[x * width + part];
+      out[x] = cv::saturate_cast<std::uint8_t>(static_cast<float>(sum) * scale);  // rounds as OpenCV does
+    }
+  };
+  for (int y = 0; y < size.height; ++y) {
+    std::copy_n(gray.ptr(y * down), gray.cols, sums.begin());
+    for (int row = 1; row < down; ++row)
+      std::transform(sums.begin(), sums.end(), gray.ptr(y * down + row), sums.begin(), std::plus<std::uint16_t>());
+    across == 4 ? sum_boxes(std::integral_constant<int, 4>(), resized.ptr(y)) : sum_boxes(across, resized.ptr(y));
+  }
 }
 
 std::size_t checked_step(const ImageView& image, std::size_t pixel_bytes) {

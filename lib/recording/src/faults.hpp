@@ -7,6 +7,7 @@
 
 #include "limits.hpp"
 #include "terrain/base/error.hpp"
+#include "terrain/base/memory.hpp"
 
 namespace terrain::recording {
 
@@ -34,5 +35,11 @@ class OverLimit : public Error {
       : Error(file, fmt::format("{} is larger than the limit of {} MiB", what, limit_bytes / kMebibyte),
               "if the file is sound, write it again in smaller parts") {}
 };
+
+/// Throws an Error where a job's memory limit, as under Slurm, would otherwise end the process without a word.
+inline void require_reading_memory(std::size_t bytes, const std::string& file) {
+  require_memory(static_cast<double>(bytes), file.empty() ? "a chunk or message of the recording" : file,
+                 "allow the job more memory, or write the recording again in smaller chunks with `ros2 bag convert`");
+}
 
 }  // namespace terrain::recording

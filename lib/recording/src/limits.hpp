@@ -17,6 +17,9 @@ constexpr std::size_t kMaxTypeFields = 100'000;  // of a type with all its neste
 constexpr std::size_t kMaxTopics = 65'535;
 constexpr std::uint64_t kMaxFileExpansion = 1000;  // of a compressed file, once it has passed kMaxChunkBytes
 
+/// What is held in memory grows by this much between looks at how much is left.
+constexpr std::size_t kMemoryStep = 16 * kMebibyte;
+
 /// Messages that are not in chunks are read in blocks of about this size, and the writer's chunks have it too.
 constexpr std::size_t kBlockBytes = kMebibyte;
 

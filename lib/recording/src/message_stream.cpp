@@ -40,6 +40,7 @@ struct MessageStream::State {
   std::vector<StreamSource> sources;
   std::vector<StreamBlock> heap;
   std::size_t pending_bytes = 0;
+  std::size_t granted_bytes = kMemoryStep;
   std::size_t ruined_payloads = 0;
   std::vector<std::string> warnings;
 
@@ -77,6 +78,10 @@ struct MessageStream::State {
           contents->path,
           fmt::format("sorting its messages by time needs more than the limit of {} MiB", kMaxPendingBytes / kMebibyte),
           "write it again in order with `ros2 bag convert` or `mcap sort`");
+    }
+    if (pending_bytes > granted_bytes) {
+      require_reading_memory(2 * kMemoryStep, contents->path);
+      granted_bytes = pending_bytes + kMemoryStep;
     }
   }
 

@@ -1,9 +1,11 @@
 #include "reading/stream.hpp"
 
-#include <atomic>
+#include <condition_variable>
+#include <deque>
 #include <mutex>
 
 #include "terrain/base/log.hpp"
+#include "terrain/base/memory.hpp"
 #include "terrain/base/parallel.hpp"
 #include "terrain/features/frame_builder.hpp"
 
@@ -12,8 +14,13 @@ namespace {
 
 constexpr std::uint32_t kNoRow = std::numeric_limits<std::uint32_t>::max();
 
-/// Threads take turns to read on until they meet an image or cloud, and then work on that side by side. A sample's
-/// place is fixed while reading, so the result does not depend on the number of threads.
+/// The images and clouds that wait for a thread keep their chunks in memory, and so are few.
+constexpr std::size_t kMaxWaitingTasks = 16;
+constexpr double kMaxWaitingBytes = 48e6;
+
+/// One thread at a time reads, and puts images and clouds in line for all. The line is long enough that the others have
+/// work while it unpacks a chunk. A sample's place is fixed while reading, so the result does not depend on the number
+/// of threads.
 class ReadingPass {
  public:
   ReadingPass(const recording::Recording& recording, Transforms& transforms, Mounts& mounts, Streams& streams)
@@ -46,7 +53,10 @@ class ReadingPass {
         store(*task, outcome);
       }
     } catch (...) {
-      failed_ = true;
+      const std::lock_guard lock(line_mutex_);
+      ended_ = true;
+      waiting_.clear();
+      line_changed_.notify_all();
       throw;
     }
   }
@@ -71,23 +81,47 @@ class ReadingPass {
     std::optional<std::string> fault;
   };
 
+  static double bytes_of(const Task& task) { return static_cast<double>(task.message.payload().view.size()); }
+
   std::optional<Task> next_heavy_task(Workspace& workspace) {
-    const std::lock_guard lock(read_mutex_);
-    while (waiting_.empty() && !failed_) {
-      const auto message = messages_->next();
-      if (!message) break;
-      progress_->advance();
-      const Users& users = users_.at(&message->topic());
-      if (users.updates_transforms) fault_of([&] { transforms_.update(message->decode()); });
-      for (Stream* stream : users.streams) start({stream, *message}, workspace);
+    std::unique_lock lock(line_mutex_);
+    while (!ended_) {
+      const bool has_room = waiting_.size() < most_waiting_ && waiting_bytes_ < most_waiting_bytes_;
+      if (!waiting_.empty() && (reading_ || !has_room)) break;
+      if (reading_) {
+        line_changed_.wait(lock);
+        continue;
+      }
+      reading_ = true;
+      lock.unlock();
+      const bool more = read_to_heavy_task(workspace);
+      lock.lock();
+      reading_ = false;
+      ended_ = ended_ || !more;
+      line_changed_.notify_all();
     }
     if (waiting_.empty()) return std::nullopt;
-    Task task = std::move(waiting_.back());
-    waiting_.pop_back();
+    Task task = std::move(waiting_.front());
+    waiting_.pop_front();
+    waiting_bytes_ -= bytes_of(task);
     return task;
   }
 
-  void start(Task task, Workspace& workspace) {
+  /// False at the end of the recording.
+  bool read_to_heavy_task(Workspace& workspace) {
+    while (const auto message = messages_->next()) {
+      progress_->advance();
+      const Users& users = users_.at(&message->topic());
+      if (users.updates_transforms) fault_of([&] { transforms_.update(message->decode()); });
+      bool lined_up = false;
+      for (Stream* stream : users.streams) lined_up = start({stream, *message}, workspace) || lined_up;
+      if (lined_up) return true;
+    }
+    return false;
+  }
+
+  /// Returns whether the task was put in line.
+  bool start(Task task, Workspace& workspace) {
     Stream& stream = *task.stream;
     Outcome outcome;
     if (stream.decoder.mounted) {
@@ -99,14 +133,16 @@ class ReadingPass {
     const bool deferred = stream.decoder.heavy && !outcome.fault;
     if (!deferred && !outcome.fault) outcome = decode(task, workspace);
 
-    const std::lock_guard lock(store_mutex_);
+    std::unique_lock lock(store_mutex_);
     task.place = stream.series.samples.size();
     stream.series.samples.push_back({.time = task.message.receive_time(), .row = kNoRow});
-    if (deferred) {
-      waiting_.push_back(std::move(task));
-    } else {
-      store(task, outcome);
-    }
+    if (!deferred) store(task, outcome);
+    lock.unlock();
+    if (!deferred) return false;
+    const std::lock_guard line_lock(line_mutex_);
+    waiting_bytes_ += bytes_of(task);
+    waiting_.push_back(std::move(task));
+    return true;
   }
 
   static Outcome decode(Task& task, Workspace& workspace) {
@@ -137,11 +173,17 @@ class ReadingPass {
   std::map<const Topic*, Users> users_;
   std::optional<recording::MessageStream> messages_;
   std::optional<Progress> progress_;
-  std::vector<Task> waiting_;
   std::map<const Stream*, std::size_t> first_fault_places_;
-  std::mutex read_mutex_;
   std::mutex store_mutex_;
-  std::atomic<bool> failed_ = false;
+
+  const std::size_t most_waiting_ = std::min(kMaxWaitingTasks, 1 + 7 * (static_cast<std::size_t>(thread_count()) - 1));
+  const double most_waiting_bytes_ = std::min(kMaxWaitingBytes, available_memory() / 8);
+  std::mutex line_mutex_;  ///< for all that follows
+  std::condition_variable line_changed_;
+  std::deque<Task> waiting_;
+  double waiting_bytes_ = 0;
+  bool reading_ = false;
+  bool ended_ = false;
 };
 
 }  // namespace

@@ -4,7 +4,7 @@
 #include <mutex>
 #include <vector>
 
-#include "limits.hpp"
+#include "faults.hpp"
 
 namespace terrain::recording {
 namespace {
@@ -49,6 +49,7 @@ class BufferPool {
 }  // namespace
 
 Buffer::Buffer(std::size_t capacity) {
+  if (capacity > kPoolBytes / 2) require_reading_memory(capacity, "");
   if (capacity < kPoolSizeStep || capacity > kPoolBytes / 2) {
     memory_.reset(new std::uint8_t[capacity]);
     return;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <optional>
 
 #include "containers/input_file.hpp"
 
@@ -29,6 +30,12 @@ class ZstdDecoder {
     const std::size_t status = ZSTD_decompressStream(context(), &target, &source);
     if (ZSTD_isError(status) != 0) return {source.pos, target.pos, Ending::kDamaged};
     return {source.pos, target.pos, status == 0 ? Ending::kWhole : Ending::kCutOff};
+  }
+
+  /// Whole frames in one go, which spares the copy through a window. Nothing if they do not fit, or are damaged.
+  static std::optional<std::size_t> at_once(ByteSpan in, std::span<std::uint8_t> out) {
+    const std::size_t size = ZSTD_decompressDCtx(context(), out.data(), out.size(), in.data(), in.size());
+    return ZSTD_isError(size) != 0 || in.empty() ? std::nullopt : std::optional(size);
   }
 
  private:
@@ -85,10 +92,16 @@ class Bzip2Decoder {
 
 template <typename Decoder>
 Unpacked unpack_with(ByteSpan packed, std::uint64_t expected_size, std::size_t limit) {
-  Decoder decoder;
   // One spare byte lets the decoder reach the end of its frame, or show that there is more than the limit.
   std::size_t capacity = std::min({expected_size, std::uint64_t{limit}, 16 * kMebibyte + 4 * packed.size()}) + 1;
   Buffer buffer(capacity);
+  if constexpr (std::is_same_v<Decoder, ZstdDecoder>) {
+    const auto whole = expected_size > 0 && expected_size < capacity
+                           ? Decoder::at_once(packed, {buffer.data(), capacity - 1})
+                           : std::nullopt;
+    if (whole) return {buffer.share(*whole), Ending::kWhole};
+  }
+  Decoder decoder;
   std::size_t size = 0;
   while (true) {
     const DecoderStep step = decoder.step(packed, {buffer.data() + size, capacity - size});

@@ -96,6 +96,10 @@ void read_foxglove(CsvReader& reader, std::size_t time_column, Spool& spool) {
       topics[topic][{path, is_angle}].push_back(point);
     }
     if (++points > kMaxChunkBytes / sizeof(PlotPoint)) throw OverLimit(spool.file(), "the plot", kMaxChunkBytes);
+    if (points % (kMemoryStep / sizeof(PlotPoint)) == 0) {  // a vector doubles as it grows
+      require_memory(static_cast<double>(points * sizeof(PlotPoint) + kMemoryStep), spool.file(),
+                     "allow the job more memory, or export fewer series");
+    }
   });
   for (auto& [topic, series] : topics) join_series(topic, series, reader, spool);
 }

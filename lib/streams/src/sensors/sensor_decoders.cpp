@@ -13,10 +13,12 @@ namespace {
 Decoder camera_decoder(const features::FeatureSettings& settings) {
   const std::size_t hog = settings.hog ? feature_count(*settings.hog) : 0;
   const std::size_t lbp = settings.lbp ? feature_count(*settings.lbp) : 0;
-  return feature_decoder(
-      hog + lbp, false, [hog](const Value& message, const Pose&, Workspace& workspace, std::span<float> out) {
-        workspace.image_features.compute(camera_image_of(message, workspace.pixels), out.first(hog), out.subspan(hog));
-      });
+  const double top = std::min(settings.hog ? settings.hog->region.top : 1, settings.lbp ? settings.lbp->region.top : 1);
+  return feature_decoder(hog + lbp, false,
+                         [hog, top](const Value& message, const Pose&, Workspace& workspace, std::span<float> out) {
+                           workspace.image_features.compute(camera_image_of(message, workspace.pixels, top),
+                                                            out.first(hog), out.subspan(hog));
+                         });
 }
 
 Decoder cloud_decoder(std::size_t cells) {

@@ -14,6 +14,9 @@ cv::Rect region_rectangle(const Region& region, int width, int height);
 /// Throws std::invalid_argument for an unknown encoding, or fewer bytes than the size calls for.
 cv::Mat gray_region(const ImageView& image, const Region& region, cv::Mat& buffer);
 
+/// The pixels of cv::resize with INTER_AREA, for one channel of 8 bits, always in `resized`'s own memory.
+void shrink_by_area(const cv::Mat& gray, cv::Size size, cv::Mat& resized);
+
 /// The bytes from row to row, after checking that the image holds all its rows at `pixel_bytes` a pixel.
 std::size_t checked_step(const ImageView& image, std::size_t pixel_bytes);
 
