@@ -48,7 +48,9 @@ def main() -> None:
         parser.error("only MCAP has chunks")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # NumPy's idle threads would spin, and slow the script down
     with tempfile.TemporaryDirectory() as scratch:
-        bag = (options.keep or Path(scratch)) / f"husky_{options.seconds}s_{'zstd' if options.compressed else options.storage}"
+        bag = (
+            options.keep or Path(scratch)
+        ) / f"husky_{options.seconds}s_{'zstd' if options.compressed else options.storage}"
         if not bag.exists():
             write_bag(bag, options.seconds, options.storage, options.compressed)
         ours, theirs = Path(scratch, "ours.h5"), Path(scratch, "theirs.h5")
