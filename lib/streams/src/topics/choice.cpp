@@ -54,6 +54,11 @@ class TopicChooser {
 
   const Topics& filled() const { return filled_; }
 
+  Topics of_this_robot() const {
+    const Robot robot = robot_of(feed_, chosen);
+    return those([&](const Topic& topic) { return !robot.is_anothers(topic.name); });
+  }
+
   ChosenTopics chosen;
 
  private:
@@ -201,7 +206,7 @@ ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool wit
   for (const auto& [role, source] : config.sources) {
     if (with_behavior && std::count(kRoles.begin(), kRoles.end(), role) == 0) chooser.choose(role, source);
   }
-  if (with_behavior) choose_turn_aids(chooser.filled(), config, chooser.chosen);
+  if (with_behavior) choose_turn_aids(chooser.of_this_robot(), config, chooser.chosen);
   explain_unused_sensors(chooser.filled(), chooser.chosen, config, findings);
   return chooser.chosen;
 }
