@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "terrain/features/geometry.hpp"
+#include "terrain/streams/motion.hpp"
 
 namespace terrain::streams {
 namespace {
@@ -16,12 +17,6 @@ features::Pose blend_poses(const features::Pose& first, const features::Pose& se
   const Eigen::Vector3d start = features::position_of(first);
   return features::make_pose(start + share * (features::position_of(second) - start),
                              features::rotation_of(first).slerp(share, features::rotation_of(second)).normalized());
-}
-
-/// Metres and radians together.
-double pose_distance(const features::Pose& first, const features::Pose& second) {
-  return (features::position_of(first) - features::position_of(second)).norm() +
-         features::rotation_of(first).angularDistance(features::rotation_of(second));
 }
 
 }  // namespace
