@@ -21,8 +21,12 @@ TRIALS = [
     for n, name in enumerate(NAMES)
 ]
 
-# Added to a copy of the page. It picks the last of each list as a reader would, and notes what the page then shows.
+# Added to a copy of the page. At a phone's width, it opens everything and picks the last of each list as a reader
+# would, and notes what the page then shows.
 READER = """<script>
+document.body.style.width = "340px";
+document.querySelectorAll("details").forEach((details) => details.open = true);
+fitTables();
 const shown = () => [...document.querySelectorAll("#trial-figures img")].map((image) => image.src);
 const first = shown();
 for (const select of document.querySelectorAll("select")) {
@@ -34,6 +38,8 @@ addEventListener("load", () => document.body.dataset.seen = JSON.stringify({
   title: document.title, first, last: shown(), cells: texts("td, th"), sections: texts("h2"), options: texts("option"),
   facts: texts("#trial-facts"), images: [...document.images].map((image) => image.naturalWidth),
   links: document.querySelectorAll("a[download]").length,
+  cut: [...document.querySelectorAll(".scroll")].filter((box) => box.scrollWidth > box.clientWidth + 1).length,
+  cards: document.querySelectorAll(".cards").length, headline: texts("main p")[0],
   overflow: document.documentElement.scrollWidth > innerWidth}));
 </script>"""
 
@@ -43,7 +49,8 @@ def folder(tmp_path_factory):
     """Trials, a sweep, a model, a figure and a picture, all under awkward names."""
     folder = tmp_path_factory.mktemp("results")
     data = write_runs(folder / "data.h5", TRIALS)
-    run("terrain-eval", "trials", data, "-o", folder)
+    (folder / "route.csv").write_text("x,y\n0,0\n5,0\n")
+    run("terrain-eval", "trials", data, "--route", folder / "route.csv", "-o", folder)
     run("terrain-sweep", data, "-o", folder / "sweeps/<i>a", "--lambda1=1,9", "--lambda2=1", "--history=3", "--folds=2")
     run("terrain-train", data, "-o", folder / "models/<i>&a.h5", "--config", folder / "sweeps/<i>a/best.json")
     (folder / "figures").mkdir()
@@ -81,9 +88,24 @@ def test_names_stay_text_in_the_browser(seen):
 
 
 def test_every_figure_loads_and_can_be_saved(seen):
-    assert seen["sections"] == ["Results", "Trials", "Figures", "Models", "Sweeps", "Settings"]
-    assert len(seen["images"]) - 1 == seen["links"] == 3 + 1 + 3 + 3  # the picture is no SVG
+    assert seen["sections"] == [
+        "Answer",
+        "Motion",
+        "Terrains",
+        "Results",
+        "Trials",
+        "Figures",
+        "Models",
+        "Sweeps",
+        "Settings",
+    ]
+    assert len(seen["images"]) - 1 == seen["links"] > 10  # the picture is no SVG
     assert all(seen["images"])
+
+
+def test_the_page_opens_with_the_answer_and_cuts_off_no_column(seen):
+    assert "best" in seen["headline"]
+    assert seen["cards"] > 0 and seen["cut"] == 0
 
 
 def test_choosing_a_trial_shows_its_figures(seen, folder):
@@ -101,9 +123,41 @@ def test_the_page_refers_to_nothing_outside_itself(folder):
     assert {address[0] for address in addresses if not address.startswith("data:")} == {"#"}
 
 
-def test_model_figures_are_files_too(folder):
-    titles = [ElementTree.parse(path).getroot()[0].text for path in sorted((folder / "report-figures").iterdir())]
-    assert titles == ["Convergence: <i>&a", "Importance of lags: <i>&a", "Importance of modalities: <i>&a"]
+def titles_in(folder):
+    return [ElementTree.parse(path).getroot()[0].text for path in sorted((folder / "report-figures").iterdir())]
+
+
+def test_figures_are_files_too(folder):
+    wanted = {"Convergence: <i>&a", "Importance of lags: <i>&a", "Importance of modalities: <i>&a"}
+    wanted |= {"Inconsistency of each method", "Speed on each terrain", *(f"Paths on {name}" for name in TERRAINS)}
+    assert wanted <= set(titles_in(folder))
+
+
+def test_a_replay_shows_its_predictions_and_no_chart_has_a_single_point(tmp_path):
+    data = write_runs(tmp_path / "d.h5", [("a", "sand", "", 1)])
+    grid = ["--lambda1=1", "--lambda2=1", "--history=1", "--modalities=hog"]
+    run("terrain-sweep", data, "-o", tmp_path / "sweeps/one", *grid, "--folds=2")
+    run("terrain-train", data, "-o", tmp_path / "models/m.h5", *grid)
+    run("terrain-eval", "trials", data, "-o", tmp_path)
+    run("terrain-eval", "replay", data, "--model", tmp_path / "models/m.h5", "-o", tmp_path)
+    run("terrain-eval", "report", tmp_path)
+    titles = titles_in(tmp_path)
+    assert titles.count("Predicted and measured: sand, a") == 2 and "Gain in speed on each terrain" in titles
+    assert not [title for title in titles if title.startswith(("Importance", "Inconsistency", "Failure"))]
+    assert {path.stem for path in (tmp_path / "sweeps/one").glob("*.svg")} <= {"convergence"}
+
+
+def test_the_results_of_the_first_release_have_a_report(folder, tmp_path):
+    results = json.loads((folder / "results.json").read_text())
+    old = {
+        key: results[key] for key in "kind simulated provenance groups methods references rows summaries trials".split()
+    }
+    added = ("smoothed_jerkiness", "cross_track", "wins", "coverage", "distance", "partial", "replicate")
+    for part in ("rows", "summaries", "trials"):
+        old[part] = [{key: value for key, value in row.items() if not key.startswith(added)} for row in old[part]]
+    (tmp_path / "results.json").write_text(json.dumps(old))
+    run("terrain-eval", "report", tmp_path)
+    assert titles_in(tmp_path) == ["Inconsistency of each method"]
 
 
 def test_a_replay_or_a_sweep_alone_has_a_report(folder, tmp_path):

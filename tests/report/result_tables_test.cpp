@@ -104,6 +104,18 @@ TEST(ResultTables, FewerGroupsLeaveNoOldTable) {
   EXPECT_TRUE(std::filesystem::exists(folder / "table2.md"));
 }
 
+TEST(ResultTables, AForecastThatHalvesEveryErrorDoesSoWhateverTheRunsSizes) {
+  eval::ReplayResults results;
+  results.behaviors = {"speed"};
+  for (const double size : {0.4, 0.5, 0.6, 0.7, 0.8})
+    results.runs.push_back({"sand", "ours", 1, 90, {0}, 2, 1, 1, {size / 2}, {size}, {0.3}});
+  results.rows = {results.runs[2]};
+  EXPECT_THAT(in_one_line(terminal_text(results)),
+              testing::AllOf(HasSubstr("no offset is 50% lower (95% interval −50% to −50%), which is significant"),
+                             HasSubstr("it is the same (95% interval −33% to +33%), which is not significant")));
+  EXPECT_THAT(table_file(results, "forecast.md"), Not(HasSubstr("**")));
+}
+
 TEST(ResultTables, ForecastsStandBesideTheirBaselines) {
   eval::ReplayResults results;
   results.behaviors = {"speed"};

@@ -23,7 +23,7 @@ Answer answer_of(const eval::ReplayResults& results);
 /// whose inconsistency is lower than that of most others. Empty if there is none.
 std::string leading_method(const eval::TrialResults& results);
 
-/// The mean of `values` less `baseline`, with its paired interval.
+/// The mean of `values` less `baseline`, with a paired interval that is meant as a share of the baseline.
 /// Both hold one value for each run; a run for which either is NaN is left out.
 eval::Difference difference_over_runs(const std::vector<double>& values, const std::vector<double>& baseline);
 

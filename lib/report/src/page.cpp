@@ -68,7 +68,8 @@ std::vector<TitledResults> results_in(const fs::path& folder) {
     all.push_back({titles.at(kind) + (place == folder ? "" : ", from an earlier command"), kind, std::move(results)});
   }
   if (fs::exists(folder / "tracking/results.json")) {
-    if (!all.empty()) all.front().title = "Whole methods: each chooses its own behavior";
+    if (!all.empty() && kind_of(all.front().results) != "replay")
+      all.front().title = "Whole methods: each chooses its own behavior";
     all.insert(all.begin(), {"Tracking: one planner, and only the offset differs", "tracking",
                              eval::load_results(folder / "tracking")});
   }

@@ -79,9 +79,9 @@ Answer answer_of(const eval::ReplayResults& results) {
   const auto models = ranked_columns(results, model_columns(results, &eval::ReplayRow::inconsistency));
   if (models.empty()) return answer;
   const std::vector<double> runs = models[0].by_run(results, eval::kAllTerrains);
-  const std::string motion =
-      fmt::format("{} predicts the motion {}with an inconsistency of {:.3f} per second.", models[0].title,
-                  models.size() > 1 ? "best, " : "", replay_lead(results, models[0], models[0]).baseline_mean);
+  const std::string motion = fmt::format("The motion that {} predicts has {} {:.3f} per second.", models[0].title,
+                                         models.size() > 1 ? "the lowest inconsistency," : "an inconsistency of",
+                                         replay_lead(results, models[0], models[0]).baseline_mean);
   answer.headline = leads.empty() ? motion : forecast_headline(leads);
   if (!leads.empty()) answer.sentences.push_back(motion);
   if (models.size() > 1) {

@@ -15,6 +15,8 @@ constexpr std::size_t kDocumentWidth = 170;
 constexpr std::size_t kRowsOnLatexPage = 30;
 
 std::vector<Table> document_blocks(const Table& table) {
+  constexpr std::size_t kFewColumns = 10;  // which fit once their titles break
+  if (!has_group_titles(table) && table.columns.size() <= kFewColumns) return {table};
   return split_table(table, stacked_widths(table), kDocumentWidth);
 }
 
@@ -54,7 +56,8 @@ std::string csv_cell(const Cell& cell) {
 }
 
 std::string html_cell(const Cell& cell) {
-  std::string text = cell.best ? "<b>" + html_text(cell.text) + "</b>" : html_text(cell.text);
+  std::string text = html_text(cell.text);
+  if (cell.best) text = (cell.is_loss ? "<b class=\"loss\">" : "<b>") + text + "</b>";
   if (!cell.detail.empty()) text += "<small>" + html_text(cell.detail) + "</small>";
   return (cell.kind == Cell::Kind::kNumber ? R"(<td class="number">)" : "<td>") + text + "</td>";
 }

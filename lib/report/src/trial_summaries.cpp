@@ -53,6 +53,7 @@ Cell change_cell(const std::optional<eval::Difference>& difference) {
   if (difference->interval)
     cell.detail = fmt::format("({}…{})", text(difference->interval->low), text(difference->interval->high));
   cell.best = difference->is_significant();
+  cell.is_loss = difference->mean > 0;
   return cell;
 }
 

@@ -15,7 +15,8 @@ struct Cell {
   std::string text;             ///< as shown
   std::optional<double> value;  ///< of a number, in full, for CSV; unset where it is missing
   std::string detail;           ///< shown small beside the text, such as "±0.3"; left out of CSV
-  bool best = false;
+  bool best = false;            ///< marked
+  bool is_loss = false;         ///< what is marked is bad news
 };
 
 Cell text_cell(std::string text);
