@@ -95,6 +95,11 @@ def test_replay_names_only_the_terrain_where_the_forecast_is_worse_than_none(tmp
     assert "worse than no offset" not in run(*replay).stderr
     rows = results_of(*replay[1:])["rows"]
     assert rows[-1]["measured_gain"] + rows[-1]["learned_gain"][:1] == pytest.approx([0.6] * 3, abs=0.02)
+    run(*replay, "-o", tmp_path / "out")
+    trace = json.loads((tmp_path / "out/replay_traces.json").read_text())["traces"][0]
+    assert trace["measured"][0] == pytest.approx(0.6 * np.array(trace["command"][0]), abs=0.001)
+    scored = json.loads((tmp_path / "out/results.json").read_text())["runs"][0]["forecast_error"][0]
+    assert np.abs(np.subtract(trace["predicted"][0], trace["measured"][0])).mean() == pytest.approx(scored, rel=0.2)
     with h5py.File(data, "a") as file:
         for seed in range(3):
             file[f"runs/road{seed}/actual"][:] = file[f"runs/road{seed}/expected"][:]

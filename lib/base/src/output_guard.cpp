@@ -33,7 +33,7 @@ std::string next_bytes(std::ifstream& file, std::size_t count) {
 fs::path real_place(const fs::path& path) {
   std::error_code error;
   fs::path place = fs::weakly_canonical(fs::absolute(path), error);
-  if (error) throw Error(path, "cannot be written (" + error.message() + ")", "choose another name");
+  if (error) throw Error(path, "cannot be written (" + error.message() + ")", "check the path and its permissions");
   return place.has_filename() ? place : place.parent_path();
 }
 

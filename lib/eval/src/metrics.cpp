@@ -65,29 +65,34 @@ struct Finish {
   double length = 0;   ///< m, of the track
 };
 
-Finish find_finish(const Course& course, const TrialOptions& options) {
-  Finish finish;
-  finish.length = options.track_length.value_or(course.route ? course.route->length() : 0);
-  const std::vector<double> progress = track_progress(course, finish.length, options.track_half_width.has_value());
-  finish.covered = std::ranges::max(progress);
-  double line = finish.length;
-  // A robot stops near its goal, not on it. It has then arrived when it comes within a hand's breadth of where it
-  // stops.
-  constexpr double kAtGoal = 0.5;    // m
-  constexpr double kArrived = 0.05;  // m
-  if (course.route && line <= course.route->length() + kAtGoal && finish.covered < line + kArrived &&
-      finish.covered >= line - std::min(kAtGoal, line / 10) &&
-      course.along.back() >= course.route->length() - kAtGoal) {
-    line = finish.covered - std::min(kArrived, line / 100);
-  }
+Finish crossing(const Course& course, const std::vector<double>& progress, double line) {
   for (std::size_t index = 1; index < progress.size(); ++index) {
     if (progress[index] < line - 1e-9) continue;
     const double share = (progress[index] - line) / (progress[index] - progress[index - 1]);
-    finish.count = index + 1;
-    finish.time = std::lerp(course.times[index], course.times[index - 1], share > 0 ? share : 0);
-    finish.covered = std::min(finish.covered, finish.length);
-    break;
+    return {index + 1, std::lerp(course.times[index], course.times[index - 1], share > 0 ? share : 0)};
   }
+  return {};
+}
+
+/// A robot stops near its goal, not on it. It has then arrived where it gets furthest or, if it only creeps or jitters
+/// there, a hand's breadth before.
+Finish arrival(const Course& course, const std::vector<double>& progress, double furthest) {
+  constexpr double kHand = 0.05;  // m
+  const Finish near = crossing(course, progress, furthest - kHand);
+  const Finish there = crossing(course, progress, furthest);
+  return there.time - near.time <= 0.5 ? there : near;
+}
+
+Finish find_finish(const Course& course, const TrialOptions& options) {
+  constexpr double kAtGoal = 0.5;  // m
+  const double length = options.track_length.value_or(course.route ? course.route->length() : 0);
+  const std::vector<double> progress = track_progress(course, length, options.track_half_width.has_value());
+  const double covered = std::min(std::ranges::max(progress), length);
+  const bool at_goal = course.route && course.route->length() - course.along.front() <= length + kAtGoal &&
+                       covered >= length - std::min(kAtGoal, length / 10);
+  Finish finish = at_goal ? arrival(course, progress, covered) : crossing(course, progress, length);
+  finish.covered = covered;
+  finish.length = length;
   return finish;
 }
 

@@ -67,18 +67,21 @@ data::RowMatrix predict_actual(const control::Model& model, const RideAlong& rid
   return predicted;
 }
 
-/// `predicted` starts at the run's frame `first`. Each sample is the mean of its frames.
-void trace_prediction(const data::RowMatrix& predicted, const data::Run& run, Eigen::Index first, double rate_hz,
-                      ReplayTrace& trace) {
+/// `predicted` starts at the run's frame `first`, and so does `forecast`, which is empty for a model without an offset.
+void trace_prediction(const data::RowMatrix& predicted, const data::RowMatrix& forecast, const data::Run& run,
+                      Eigen::Index first, double rate_hz, ReplayTrace& trace) {
   constexpr std::size_t kMostSamples = 300;
   const auto stride = std::max<Eigen::Index>(1, std::lround(rate_hz / 5));
+  const int horizon = control::forecast_frames(rate_hz);
   for (auto* series : {&trace.command, &trace.measured, &trace.predicted}) series->resize(predicted.cols());
-  for (Eigen::Index row = 0; row + stride <= predicted.rows() && trace.time.size() < kMostSamples; row += stride) {
+  for (Eigen::Index row = 0; row + horizon <= predicted.rows() && trace.time.size() < kMostSamples; row += stride) {
     trace.time.push_back(to_thousandths(static_cast<double>(first + row) / rate_hz));
     for (Eigen::Index axis = 0; axis < predicted.cols(); ++axis) {
-      trace.command[axis].push_back(to_thousandths(run.sent().col(axis).segment(first + row, stride).mean()));
-      trace.measured[axis].push_back(to_thousandths(run.actual.col(axis).segment(first + row, stride).mean()));
-      trace.predicted[axis].push_back(to_thousandths(predicted.col(axis).segment(row, stride).mean()));
+      const double command = run.sent().col(axis).segment(first + row, horizon).mean();
+      trace.command[axis].push_back(to_thousandths(command));
+      trace.measured[axis].push_back(to_thousandths(run.actual.col(axis).segment(first + row, horizon).mean()));
+      trace.predicted[axis].push_back(to_thousandths(
+          forecast.rows() > 0 ? command + forecast(row, axis) : predicted.col(axis).segment(row, horizon).mean()));
     }
   }
 }
@@ -113,7 +116,10 @@ ReplaySums replay_stretch(const control::Model& model, control::Controller& cont
       (ride.expected.bottomRows(sums.frames) - run.expected.middleRows(first, sums.frames)).cwiseAbs().colwise().sum();
   const data::RowMatrix predicted = predict_actual(model, ride, differences, sums.frames);
   sums.inconsistency = inconsistency_between(predicted, run.actual.middleRows(first, sums.frames), dataset.rate_hz);
-  if (trace != nullptr) trace_prediction(predicted, run, first, dataset.rate_hz, *trace);
+  if (trace != nullptr) {
+    trace_prediction(predicted, ride.forecast.bottomRows(controller.forecasts() ? sums.frames : 0), run, first,
+                     dataset.rate_hz, *trace);
+  }
   for (Eigen::Index frame = first; frame < span.end; ++frame) {
     const auto command = run.sent().row(frame);
     sums.errors.row(ReplaySums::kPolicy) += ride.expected.row(frame - span.begin).cwiseAbs();

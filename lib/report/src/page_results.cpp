@@ -46,8 +46,8 @@ class ResultsWriter {
       (first ? open : more) += draw(prediction_figures(results, trace));
     }
     add(page_.motion, open + (more.empty() ? "" : folded("More runs", more)),
-        "The first minute of a run. A model predicts from the terrain's features and from past differences, and is not "
-        "told the coming command.");
+        "The first minute of a run, as means over the next 0.5 s. The prediction is the command plus the model's "
+        "forecast or, for a model without an offset, its policy's behavior.");
     add(page_.terrains, draw(terrain_figures(results)),
         "Means over runs, with 95% intervals. The learned gain is what a model's forecast makes of the recorded "
         "commands.");

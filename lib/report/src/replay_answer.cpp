@@ -58,9 +58,10 @@ std::string forecast_headline(const std::vector<std::pair<std::string, eval::Dif
   for (const auto& [behavior, lead] : leads) {
     const std::string who = lead.method == subject ? "" : "the forecast of " + lead.method + " has ";
     subject = lead.method;
-    parts.push_back(fmt::format("{}{:.0f}% {} error{} in {}", who, 100 * std::abs(lead.mean) / lead.baseline_mean,
+    parts.push_back(fmt::format("{}{:.0f}% {} error{} in {}{}", who, 100 * std::abs(lead.mean) / lead.baseline_mean,
                                 lead.mean <= 0 ? "less" : "more", parts.empty() ? " than no offset" : "",
-                                behavior.substr(0, behavior.find(" ("))));
+                                behavior.substr(0, behavior.find(" (")),
+                                lead.interval && !lead.is_significant() ? " (perhaps by chance)" : ""));
   }
   return "T" + listed(parts).substr(1) + ".";
 }

@@ -118,7 +118,7 @@ Table interval_table(const TrialResults& results) {
 
 Table each_trial_table(const TrialResults& results) {
   Table table = titled(results, "trials", "Each trial");
-  table.note = "A failed trial's figures run up to its failure, and count in no mean.";
+  table.note = "A failed trial's figures count in no mean.";
   table.label_columns = 3;
   table.columns = {{"", "Terrain"},
                    {"", "Method"},

@@ -35,7 +35,8 @@ struct ReplayRow {
   std::string name = {};      ///< of the run, in ReplayResults::runs
 };
 
-/// The first minute of a run's longest valid stretch, at about five samples a second. One series for each behavior.
+/// The first minute of a run's longest valid stretch, at about five samples a second. One series for each behavior,
+/// in which a sample is the mean over the next 0.5 s.
 struct ReplayTrace {
   std::string terrain;
   std::string method;
@@ -43,7 +44,8 @@ struct ReplayTrace {
   std::vector<double> time;  ///< s from the run's start
   std::vector<std::vector<double>> command;
   std::vector<std::vector<double>> measured;
-  std::vector<std::vector<double>> predicted;  ///< as the inconsistency takes it
+  std::vector<std::vector<double>>
+      predicted;  ///< the command plus the forecast; without an offset, the policy's behavior
 };
 
 /// Column names with units for `count` behaviors.
