@@ -36,7 +36,8 @@ def time_ours(command: list[str]) -> dict[str, Any]:
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         raise SystemExit("terrain-train failed")
-    return {**json.loads(output), "seconds": time.perf_counter() - start, "gigabytes": usage.ru_maxrss * 1024 / 1e9}
+    seconds = {"seconds": time.perf_counter() - start, "cpu": usage.ru_utime + usage.ru_stime}
+    return {**json.loads(output), **seconds, "gigabytes": usage.ru_maxrss * 1024 / 1e9}
 
 
 def run_peer(name: str, dataset: Path, model: Path, pipe: Connection) -> None:
@@ -92,16 +93,18 @@ def time_peer(name: str, dataset: Path, model: Path, goal: float, limit: float) 
         process.join()
 
 
-def time_cholesky(size: int) -> None:
+def time_cholesky(size: int, ours: dict[str, Any]) -> None:
     system = np.full((size, size), 0.5, order="F")
     np.fill_diagonal(system, 1)
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), time.process_time()
     scipy.linalg.cho_factor(system, overwrite_a=True, check_finite=False)
-    seconds = time.perf_counter() - start
+    seconds, cpu = time.perf_counter() - start, time.process_time() - cpu_start
     kernels = {
         f"OpenBLAS {pool['version']} {pool['architecture']}" for pool in threadpool_info() if "architecture" in pool
     }
-    report(f"one Cholesky, d = {size}", f"{seconds:.1f}", f"{system.nbytes / 1e9:.2f}", ", ".join(sorted(kernels)))
+    ratios = f"ours takes {ours['seconds'] / seconds:.2f} of its time and {ours['cpu'] / cpu:.2f} of its CPU time"
+    note = f"{cpu:.1f} CPU s, {', '.join(sorted(kernels))}; {ratios}"
+    report(f"one Cholesky, d = {size}", f"{seconds:.1f}", f"{system.nbytes / 1e9:.2f}", note)
 
 
 def main() -> None:
@@ -119,13 +122,14 @@ def main() -> None:
         runs = sorted((time_ours(command) for _ in range(arguments.repeats)), key=lambda run: run["seconds"])
         ours = runs[len(runs) // 2]
         print("| solver | seconds | GB | |\n|---|---|---|---|")
-        note = "objective {objective:.9g}, gap {duality_gap:.1e}, {iterations} iterations, {vector_instructions}"
+        note = "{cpu:.1f} CPU s, objective {objective:.9g}, gap {duality_gap:.1e}, {iterations} iterations, "
+        note += "{vector_instructions}"
         report("terrain-train", f"{ours['seconds']:.2f}", f"{ours['gigabytes']:.2f}", note.format(**ours))
         resource.setrlimit(resource.RLIMIT_AS, (int(arguments.memory * 1e9),) * 2)
         for name in arguments.peers:
             if name == "cholesky":
                 differences = len(ours["lag_importance"]) * load_weights(model).shape[1]
-                time_cholesky(len(load_weights(model)) - differences)
+                time_cholesky(len(load_weights(model)) - differences, ours)
             else:
                 time_peer(name, arguments.dataset, model, ours["objective"], arguments.limit)
 

@@ -37,6 +37,82 @@ TEST(Kernels, EveryInstructionSetAddsTheRemainders) {
   }
 }
 
+TEST(Kernels, EveryInstructionSetTakesBothComplexProducts) {
+  constexpr Index kRows = 6;
+  constexpr Index kColumns = 24;
+  constexpr Index kOutputs = 3;
+  Random random(4);
+  const Matrix z = random_matrix(random, kRows, 2 * kColumns);
+  const Matrix z_real = z.leftCols(kColumns);
+  const Matrix z_imaginary = z.rightCols(kColumns);
+  const Matrix w = random_matrix(random, 2 * kOutputs, kColumns);
+  const Matrix w_real = w.topRows(kOutputs).transpose();
+  const Matrix w_imaginary = w.bottomRows(kOutputs).transpose();
+  const Matrix y_real = product(z_real, w_real) - product(z_imaginary, w_imaginary);
+  const Matrix y_imaginary = product(z_real, w_imaginary) + product(z_imaginary, w_real);
+  Matrix gathered = w;
+  gathered.topRows(kOutputs) += transposed_product(y_real, z_real) + transposed_product(y_imaginary, z_imaginary);
+  gathered.bottomRows(kOutputs) += transposed_product(y_imaginary, z_real) - transposed_product(y_real, z_imaginary);
+  for (const Kernels& kernels : supported_kernels()) {
+    Matrix sums = w;
+    Matrix y(2 * kRows, kOutputs);
+    kernels.complex_project({kRows, kColumns, kOutputs, kOutputs, z.data(), sums.data(), y.data()});
+    EXPECT_LT(relative_error(y.topRows(kRows), y_real), 1e-14) << kernels.name;
+    EXPECT_LT(relative_error(y.bottomRows(kRows), y_imaginary), 1e-14) << kernels.name;
+    kernels.complex_gather({kRows, kColumns, kOutputs, kOutputs, z.data(), sums.data(), y.data()});
+    EXPECT_LT(relative_error(sums, gathered), 1e-14) << kernels.name;
+  }
+}
+
+TEST(FourierFrames, GiveTheProductsOfTheWrittenOutInputsOnRandomShapes) {
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    Random random(seed);
+    const auto up_to = [&](std::size_t most) { return 1 + static_cast<Index>(random.index(most)); };
+    const Index history = up_to(12);
+    const Example example({.history = static_cast<int>(history),
+                           .widths = {up_to(20), up_to(9)},
+                           .stretches = {history - 1 + up_to(150), history, history - 1 + up_to(60)},
+                           .outputs = up_to(3)},
+                          seed);
+    Design design(example.problem());
+    design.transform_frames();
+    Matrix inputs = example.inputs();
+    centre_columns(inputs);
+    const Matrix weights = random_matrix(random, design.size(), up_to(5));
+    const Matrix fit = product(inputs, weights);
+    EXPECT_LT(relative_error(design.apply(weights), fit), 1e-13) << seed;
+    EXPECT_LT(relative_error(design.correlate(fit), transposed_product(inputs, fit)), 1e-13) << seed;
+  }
+}
+
+TEST(FourierFrames, AreLentOnlyForTheSameFramesScaledAlike) {
+  const Example example({.stretches = {70, 3, 40}, .plain_groups = 0});
+  Design lender(example.problem());
+  Problem part = example.problem();  // frames 2 … 31 of the last stretch
+  part.stretches = {part.stretches.back()};
+  part.stretches[0].frames = 30;
+  for (std::size_t source = 0; source < 3; ++source)
+    part.stretches[0].sources[source].values += 2 * lender.width(source);
+  part.targets.conservativeResize(28, Eigen::NoChange);
+  Design design(part);
+  Random random(5);
+  const Matrix weights = random_matrix(random, design.size(), 2);
+  const Matrix fit = design.apply(weights);
+  const Matrix correlation = design.correlate(fit);
+  design.borrow_transform(lender);
+  ASSERT_TRUE(design.is_transformed());
+  EXPECT_LT(relative_error(design.apply(weights), fit), 1e-13);
+  EXPECT_LT(relative_error(design.correlate(fit), correlation), 1e-13);
+
+  Design whole(example.problem());
+  whole.borrow_transform(design);
+  EXPECT_FALSE(whole.is_transformed());
+  part.sources[1].scale *= 2;
+  Design rescaled(part);
+  rescaled.borrow_transform(lender);
+  EXPECT_FALSE(rescaled.is_transformed());
+}
+
 TEST(Cholesky, SolvesAtSizesAroundItsBlocks) {
   Random random(2);
   for (const Index size : {1, 23, 24, 25, 192, 193, 430}) {

@@ -1,14 +1,25 @@
 #pragma once
 
+#include "terrain/base/memory.hpp"
 #include "terrain/solver/design.hpp"
 
 // Estimates in floating-point operations, by which the solver picks its ways. Seconds would not be repeatable.
 namespace terrain::solver {
 
-/// One iteration that reads the frames. It counts double, for its lower speed than a factorisation's.
+/// Whether to make FourierFrames. They gain little on a short history or narrow frames, and on long data, where
+/// they would be large, a LaggedGram is faster.
+inline bool transform_pays(const Design& design) {
+  constexpr double kMostBytes = 500e6;
+  const double bytes = FourierFrames::bytes(design);
+  return design.history() > 2 && design.width() >= 32 && bytes < kMostBytes && 4 * bytes < available_memory();
+}
+
+/// One iteration that reads the frames. A product counts double, for its lower speed than a factorisation's.
 inline double frames_iteration_cost(const Design& design) {
   constexpr Index kSubspaceWork = 2000;  // for each instance, as a number of inputs
-  return 8.0 * static_cast<double>(design.instances() * (design.lagged_size() + kSubspaceWork) * design.outputs());
+  constexpr Index kTransformedLags = 3;  // a pass over FourierFrames takes as long as one for this history
+  const Index inputs = design.is_transformed() ? kTransformedLags * design.width() : design.lagged_size();
+  return 8.0 * static_cast<double>(design.instances() * (inputs + kSubspaceWork) * design.outputs());
 }
 
 /// One iteration that uses a LaggedGram instead.

@@ -44,6 +44,20 @@ Design::Design(Problem problem) : problem_(std::move(problem)) {
   centre();
 }
 
+void Design::transform_frames() {
+  const std::lock_guard lock(transforming_);
+  if (transformed_) return;
+  windows_ = FourierFrames::windows_of(*this, *this);
+  transformed_ = std::make_shared<FourierFrames>(*this);
+}
+
+void Design::borrow_transform(Design& lender) {
+  windows_ = FourierFrames::windows_of(*this, lender);
+  if (windows_.empty()) return;
+  lender.transform_frames();
+  transformed_ = lender.transformed_;
+}
+
 void Design::centre() {
   target_means_ = centre_columns(problem_.targets);
   const Vector plain_means = centre_columns(problem_.plain);
@@ -153,6 +167,7 @@ Matrix Design::apply_source(const Chunk& chunk, std::size_t source, const Matrix
 }
 
 Matrix Design::apply_each_uncentred(const std::vector<Matrix>& weights) const {
+  if (transformed_) return transformed_->apply_each(windows_, weights);
   const std::vector<Matrix> arranged = lags_side_by_side(weights);
   Indices columns = {0};
   for (const Matrix& part : weights) columns.push_back(columns.back() + part.cols());
@@ -204,6 +219,11 @@ Matrix Design::correlate(const Matrix& residual) const {
   const Index k = residual.cols();
   Matrix result(size(), k);
   if (k == 0) return result;
+  result.bottomRows(plain().cols()) = tall_transposed_product(plain(), residual);
+  if (transformed_) {
+    result.topRows(lagged_size()) = transformed_->correlate(windows_, residual);
+    return result;
+  }
   std::vector<Matrix> terms(part_starts_.size() - 1);
   parallel_for(terms.size(), [&](std::size_t part) {
     terms[part] = Matrix::Zero(width(), history() * k);
@@ -212,7 +232,6 @@ Matrix Design::correlate(const Matrix& residual) const {
   for (std::size_t part = 1; part < terms.size(); ++part) terms[0] += terms[part];
   for (Index lag = 0; lag < history(); ++lag)
     result.middleRows(lag * width(), width()) = terms[0].middleCols(lag * k, k);
-  result.bottomRows(plain().cols()) = tall_transposed_product(plain(), residual);
   return result;
 }
 

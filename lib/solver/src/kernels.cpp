@@ -1,4 +1,4 @@
-// Eigen fixes its instruction set when it is compiled, and the binaries must run anywhere. So the two loops that take
+// Eigen fixes its instruction set when it is compiled, and the binaries must run anywhere. So the few loops that take
 // nearly all of the time are written over the compiler's vector types and compiled once for each instruction set.
 #include "terrain/solver/kernels.hpp"
 
@@ -100,6 +100,78 @@ struct Registers {
   }
 };
 
+/// The two passes over a Kernels::Thin. They are bound by the memory, so each takes two complex rows of Z at a time
+/// through all outputs, and meanwhile fetches the next two.
+template <int Lanes>
+struct ThinPasses {
+  using Lane = typename Register<Lanes>::Type;
+
+  [[gnu::always_inline]] static inline const Lane& at(const double* values) {
+    return *reinterpret_cast<const Lane*>(values);
+  }
+
+  /// Each of the first two outputs fetches one complex row.
+  [[gnu::always_inline]] static inline void fetch(const Kernels::Thin& t, const double* z, long output, long j) {
+    const double* ahead = z + (4 + output % 2) * t.columns + j;
+    __builtin_prefetch(ahead, 0, 2);
+    __builtin_prefetch(ahead + 2 * t.columns, 0, 2);
+  }
+
+  [[gnu::always_inline]] static inline void project(const Kernels::Thin t) {
+    for (long row = 0; row < t.rows; row += 2) {
+      const double* z = t.z + 2 * row * t.columns;
+      for (long output = 0; output < t.outputs; ++output) {
+        const double* real = t.w + output * t.columns;
+        const double* imaginary = real + t.outputs * t.columns;
+        Lane sums[4][2] = {};
+        for (long j = 0; j < t.columns; j += Lanes) {
+          fetch(t, z, output, j);
+#pragma GCC unroll 4
+          for (int i = 0; i < 4; ++i) {
+            sums[i][0] += at(z + i * t.columns + j) * at(real + j);
+            sums[i][1] += at(z + i * t.columns + j) * at(imaginary + j);
+          }
+        }
+#pragma GCC unroll 2
+        for (int i = 0; i < 2; ++i) {
+          const Lane parts[2] = {sums[2 * i][0] - sums[2 * i + 1][1], sums[2 * i][1] + sums[2 * i + 1][0]};
+          for (int part = 0; part < 2; ++part) {
+            double sum = 0;
+            for (int lane = 0; lane < Lanes; ++lane) sum += parts[part][lane];
+            t.y[(part * t.rows + row + i) * t.y_stride + output] = sum;
+          }
+        }
+      }
+    }
+  }
+
+  [[gnu::always_inline]] static inline void gather(const Kernels::Thin t) {
+    for (long row = 0; row < t.rows; row += 2) {
+      const double* z = t.z + 2 * row * t.columns;
+      for (long output = 0; output < t.outputs; ++output) {
+        double* real = t.w + output * t.columns;
+        double* imaginary = real + t.outputs * t.columns;
+        const double* y = t.y + row * t.y_stride + output;
+        const double y_real[2] = {y[0], y[t.y_stride]};
+        const double y_imaginary[2] = {y[t.rows * t.y_stride], y[(t.rows + 1) * t.y_stride]};
+        for (long j = 0; j < t.columns; j += Lanes) {
+          fetch(t, z, output, j);
+          Lane sums[2] = {at(real + j), at(imaginary + j)};
+#pragma GCC unroll 2
+          for (int i = 0; i < 2; ++i) {
+            const Lane z_real = at(z + 2 * i * t.columns + j);
+            const Lane z_imaginary = at(z + (2 * i + 1) * t.columns + j);
+            sums[0] = sums[0] + y_real[i] * z_real + y_imaginary[i] * z_imaginary;
+            sums[1] = sums[1] + y_imaginary[i] * z_real - y_real[i] * z_imaginary;
+          }
+          *reinterpret_cast<Lane*>(real + j) = sums[0];
+          *reinterpret_cast<Lane*>(imaginary + j) = sums[1];
+        }
+      }
+    }
+  }
+};
+
 [[gnu::always_inline]] inline void standardise_rows(const Kernels::Standardisation& s) {
   const double* __restrict mean = s.mean;
   const double* __restrict gain = s.gain;
@@ -115,31 +187,25 @@ struct Registers {
   }
 }
 
-void multiply_add_baseline(const Kernels::Product& product) {
-  Registers<2, 2>::multiply_add(product);
-}
+/// Declares the kernels of one instruction set. A function's target cannot be a template argument.
+#define TERRAIN_KERNELS(Set, attributes, lanes, vectors)                                                               \
+  struct Set {                                                                                                         \
+    attributes static void multiply_add(const Kernels::Product& p) { Registers<(lanes), (vectors)>::multiply_add(p); } \
+    attributes static void standardise(const Kernels::Standardisation& s) { standardise_rows(s); }                     \
+    attributes static void project(const Kernels::Thin& t) { ThinPasses<(lanes)>::project(t); }                        \
+    attributes static void gather(const Kernels::Thin& t) { ThinPasses<(lanes)>::gather(t); }                          \
+  }
 
-void standardise_baseline(const Kernels::Standardisation& rows) {
-  standardise_rows(rows);
-}
-
+TERRAIN_KERNELS(Baseline, , 2, 2);
 #ifdef __x86_64__
-[[gnu::target("avx2,fma")]] void multiply_add_avx2(const Kernels::Product& product) {
-  Registers<4, 2>::multiply_add(product);
-}
-
-[[gnu::target("avx2,fma")]] void standardise_avx2(const Kernels::Standardisation& rows) {
-  standardise_rows(rows);
-}
-
-[[gnu::target("avx512f,fma")]] void multiply_add_avx512(const Kernels::Product& product) {
-  Registers<8, 4>::multiply_add(product);
-}
-
-[[gnu::target("avx512f,fma")]] void standardise_avx512(const Kernels::Standardisation& rows) {
-  standardise_rows(rows);
-}
+TERRAIN_KERNELS(Avx2, [[gnu::target("avx2,fma")]], 4, 2);
+TERRAIN_KERNELS(Avx512, [[gnu::target("avx512f,fma")]], 8, 4);
 #endif
+
+template <typename Set>
+Kernels kernels_of(const char* name) {
+  return {name, Set::multiply_add, Set::standardise, Set::project, Set::gather};
+}
 
 }  // namespace
 
@@ -147,12 +213,12 @@ const std::vector<Kernels>& supported_kernels() {
   static const std::vector<Kernels> supported = [] {
     std::vector<Kernels> found;
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx512f")) found.push_back({"AVX-512", multiply_add_avx512, standardise_avx512});
+    if (__builtin_cpu_supports("avx512f")) found.push_back(kernels_of<Avx512>("AVX-512"));
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-      found.push_back({"AVX2", multiply_add_avx2, standardise_avx2});
+      found.push_back(kernels_of<Avx2>("AVX2"));
     }
 #endif
-    found.push_back({"baseline", multiply_add_baseline, standardise_baseline});
+    found.push_back(kernels_of<Baseline>("baseline"));
     return found;
   }();
   return supported;

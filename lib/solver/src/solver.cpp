@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "costs.hpp"
 #include "direct.hpp"
 #include "subspace_search.hpp"
 #include "terrain/base/memory.hpp"
@@ -19,7 +20,7 @@ namespace terrain::solver {
 
 struct Solver::State {
   State(Problem problem, std::shared_ptr<Spectrum> borrowed)
-      : design(std::make_shared<const Design>(std::move(problem))),
+      : design(std::make_shared<Design>(std::move(problem))),
         spectrum(borrowed ? std::move(borrowed) : std::make_shared<Spectrum>(design)) {}
 
   const Matrix& gram() {
@@ -35,11 +36,15 @@ struct Solver::State {
     const Vector penalties = group_penalties(*design, options.penalties);
     if (options.algorithm == Algorithm::kRidge) return solve_ridge(*design, gram(), options.penalties.lagged, monitor);
     if (options.algorithm == Algorithm::kReweighted) return solve_reweighted(*design, gram(), penalties, monitor);
-    if (!search) search.emplace(*design, *spectrum);
+    if (!search) {
+      if (transform_pays(*design)) design->transform_frames();
+      search.emplace(*design, *spectrum);
+    }
     return search->solve(penalties, options.tolerance, monitor);
   }
 
-  std::shared_ptr<const Design> design;
+  std::shared_ptr<Design> design;
+  std::shared_ptr<const Design> lender;  ///< kept alive for its transformed frames
   std::shared_ptr<Spectrum> spectrum;
   Matrix stored_gram;
   std::optional<SubspaceSearch> search;
@@ -49,10 +54,13 @@ Solver::Solver(Problem problem) : state_(std::make_unique<State>(std::move(probl
 
 Solver::Solver(Problem problem, const Solver& sibling)
     : state_(std::make_unique<State>(std::move(problem), sibling.state_->spectrum)) {
-  const Design& other = *sibling.state_->design;
+  Design& other = *sibling.state_->design;
   if (other.width() != state_->design->width() || other.history() != state_->design->history()) {
     throw std::invalid_argument("sibling problems differ in width or history");
   }
+  state_->lender = sibling.state_->design;
+  if (transform_pays(other)) state_->design->borrow_transform(other);
+  state_->spectrum->bands();  // now, on all threads, since the solves of several siblings may take one each
 }
 
 Solver::~Solver() = default;

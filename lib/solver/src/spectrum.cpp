@@ -40,7 +40,12 @@ Spectrum::Spectrum(std::shared_ptr<const Design> design) : design_(std::move(des
 }
 
 const std::vector<Spectrum::Band>& Spectrum::bands() {
-  if (bands_[0].covariance.size() > 0) return bands_;
+  const std::lock_guard lock(mutex_);
+  if (bands_[0].covariance.size() == 0) estimate();
+  return bands_;
+}
+
+void Spectrum::estimate() {
   for (Band& band : bands_) band.covariance = Matrix::Zero(design_->width(), design_->width());
   // The irrational step keeps the samples out of phase with a slower sensor.
   const double spacing = std::max(1.0, std::ceil(sample_spacing(*design_, 1)) - std::numbers::inv_pi);
@@ -55,7 +60,6 @@ const std::vector<Spectrum::Band>& Spectrum::bands() {
     }
   }
   add_windows(windows, spacing);
-  return bands_;
 }
 
 void Spectrum::add_windows(const std::vector<std::pair<std::size_t, Index>>& windows, double spacing) {

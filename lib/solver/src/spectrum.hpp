@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "terrain/solver/design.hpp"
@@ -24,15 +25,17 @@ class Spectrum {
 
   std::size_t band_count() const { return bands_.size(); }
 
-  /// Estimated from the frames at the first call.
+  /// Estimated from the frames at the first call, which several threads may make.
   const std::vector<Band>& bands();
 
  private:
+  void estimate();
   void add_windows(const std::vector<std::pair<std::size_t, Index>>& windows, double spacing);
 
   std::shared_ptr<const Design> design_;
   Matrix transform_;
   std::vector<Band> bands_;
+  std::mutex mutex_;
 };
 
 }  // namespace terrain::solver

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <memory>
+#include <mutex>
 #include <span>
 #include <vector>
 
 #include "terrain/solver/dense.hpp"
+#include "terrain/solver/fourier_frames.hpp"
 #include "terrain/solver/problem.hpp"
 
 namespace terrain::solver {
@@ -28,6 +31,12 @@ struct Chunk {
 class Design {
  public:
   explicit Design(Problem problem);
+
+  /// Makes later passes go through FourierFrames, which takes as long as a few passes.
+  void transform_frames();
+  /// The same through those of `lender`, which must outlive this. Does nothing unless it has all of these frames.
+  void borrow_transform(Design& lender);
+  bool is_transformed() const { return transformed_ != nullptr; }
 
   Index instances() const { return problem_.targets.rows(); }              ///< n
   Index outputs() const { return problem_.targets.cols(); }                ///< r
@@ -89,6 +98,9 @@ class Design {
   std::vector<Group> groups_;
   std::vector<Chunk> chunks_;
   std::vector<std::size_t> part_starts_;  ///< the first chunk of each task, and then the number of chunks
+  std::shared_ptr<const FourierFrames> transformed_;
+  Indices windows_;  ///< of the instances, within those frames
+  std::mutex transforming_;
 };
 
 }  // namespace terrain::solver

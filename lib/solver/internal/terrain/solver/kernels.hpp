@@ -30,9 +30,22 @@ struct Kernels {
     long out_stride;
   };
 
+  /// Complex matrices Z (rows × columns), W (outputs × columns) and Y (rows × outputs), with Z far the largest.
+  /// Each row of Z is its real part and then its imaginary part; W and Y have all real rows before all imaginary ones.
+  struct Thin {
+    long rows, columns, outputs;  ///< an even number of rows, and a multiple of kThinColumns columns
+    long y_stride;
+    const double* z;
+    double* w;
+    double* y;
+  };
+  static constexpr long kThinColumns = 8;
+
   const char* name;
   void (*multiply_add)(const Product&);
   void (*standardise)(const Standardisation&);
+  void (*complex_project)(const Thin&);  ///< Y = Z Wᵀ
+  void (*complex_gather)(const Thin&);   ///< W += Yᵀ conj(Z)
 };
 
 /// All that this processor can run, fastest first.
