@@ -6,6 +6,7 @@
 #include "terrain/data/dataset_file.hpp"
 #include "terrain/data/file_loss.hpp"
 #include "terrain/data/model_file.hpp"
+#include "terrain/learn/fit_share.hpp"
 
 namespace terrain::app {
 namespace {
@@ -64,10 +65,15 @@ void run_training(TrainArguments arguments, CommandLine& command_line) {
   const OutputGuard guard = command_line.guard_file(arguments.output, data::file_loss);
 
   Stopwatch since_shown;
+  Stopwatch since_first;
+  learn::FitShare share(options.tolerance);
   options.on_iteration = [&](const learn::Iteration& iteration) {
+    if (iteration.number == 1) since_first = {};
+    const double done = share.after(iteration);
     const bool due = iteration.number <= 10 || iteration.duality_gap <= options.tolerance || since_shown.seconds() > 1;
     if (!due) return;
-    log_info(iteration_text(iteration));
+    const double left = done > 0 && since_first.seconds() > 1 ? since_first.seconds() * (1 - done) / done : 0;
+    log_info(iteration_text(iteration) + (left >= 1 ? "  about " + duration_text(left) + " left" : ""));
     since_shown = {};
   };
   const learn::TrainResult result = learn::train(data::load_dataset(inputs), options);

@@ -80,11 +80,13 @@ void summarise(const solver::Solution& solution, const TrainOptions& options, Tr
 
 }  // namespace
 
-Chain::Chain(const data::Dataset& dataset, const std::vector<data::Span>& spans, const TrainOptions& options)
+Chain::Chain(const data::Dataset& dataset, const std::vector<data::Span>& spans, const TrainOptions& options,
+             const Chain* guide)
     : spans_(spans),
       options_(options),
       set_(dataset, spans, choose_modalities(dataset, options, warnings_)),
-      solver_(policy_problem(set_, options, warnings_)) {
+      solver_(guide != nullptr ? solver::Solver(policy_problem(set_, options, warnings_), guide->solver_)
+                               : solver::Solver(policy_problem(set_, options, warnings_))) {
   const solver::Penalties largest = solver_.largest_penalties();
   lambda_max_ = {is_ridge(options.method) ? 9 * solver_.largest_eigenvalue() : largest.lagged, largest.plain};
   shared_.method = options.method;
@@ -142,10 +144,14 @@ void Chain::fit_forecast() {
 }
 
 TrainResult Chain::fit(const TrainOptions& options) {
+  if (has_forecast(options.method) && shared_.forecast.intercept.size() == 0) fit_forecast();
+  return fit_policy(options);
+}
+
+TrainResult Chain::fit_policy(const TrainOptions& options) {
   const Eigen::Index r = shared_.lowest_behavior.size();
   shared_.pi = {gains_for(options.proportional_gains, r, "--kp"), gains_for(options.integral_gains, r, "--ki")};
   shared_.steering = r == 2 ? options.steering : control::Steering::kLearned;
-  if (has_forecast(options.method) && shared_.forecast.intercept.size() == 0) fit_forecast();
   const solver::Solution solution = solver_.solve(policy_options(options));
 
   TrainResult result{shared_, {}};

@@ -12,13 +12,16 @@ namespace terrain::learn {
 /// Fits on the same frames that differ only in λ1, λ2 and the gains. They share everything but the policy's weights.
 class Chain {
  public:
-  Chain(const data::Dataset& dataset, const std::vector<data::Span>& spans, const TrainOptions& options);
+  /// `guide` lends its covariance statistics, and may be null.
+  Chain(const data::Dataset& dataset, const std::vector<data::Span>& spans, const TrainOptions& options,
+        const Chain* guide);
 
   bool accepts(const std::vector<data::Span>& spans, const TrainOptions& options) const;
 
   LambdaMax lambda_max() const { return lambda_max_; }
 
   TrainResult fit(const TrainOptions& options);
+  TrainResult fit_policy(const TrainOptions& options);
 
   void restart() { solver_.restart(); }
 

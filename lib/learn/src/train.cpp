@@ -14,16 +14,21 @@ struct Trainer::State {
     if (dataset.runs.empty()) throw Error("", "the dataset has no runs", "ingest a recording first");
     if (!chain || !chain->accepts(spans, options)) {
       chain.reset();  // frees its memory first
-      chain = std::make_unique<Chain>(dataset, spans, options);
+      chain = std::make_unique<Chain>(dataset, spans, options, guide);
     }
     return *chain;
   }
 
   const data::Dataset& dataset;
   std::unique_ptr<Chain> chain;
+  const Chain* guide = nullptr;
 };
 
 Trainer::Trainer(const data::Dataset& dataset) : state_(std::make_unique<State>(dataset)) {}
+
+Trainer::Trainer(const data::Dataset& dataset, const Trainer& guide) : Trainer(dataset) {
+  state_->guide = guide.state_->chain.get();
+}
 
 Trainer::~Trainer() = default;
 
@@ -32,6 +37,10 @@ TrainResult Trainer::fit(const std::vector<data::Span>& spans, const TrainOption
   TrainResult result = state_->chain_for(spans, options).fit(options);
   result.summary.seconds = stopwatch.seconds();
   return result;
+}
+
+TrainResult Trainer::fit_policy(const std::vector<data::Span>& spans, const TrainOptions& options) {
+  return state_->chain_for(spans, options).fit_policy(options);
 }
 
 LambdaMax Trainer::lambda_max(const std::vector<data::Span>& spans, const TrainOptions& options) {

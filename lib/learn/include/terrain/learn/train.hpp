@@ -56,12 +56,19 @@ class Trainer {
  public:
   /// The dataset must outlive the trainer.
   explicit Trainer(const data::Dataset& dataset);
+  /// The same, but fits borrow the covariance statistics of `guide`'s latest fit or λ_max, which affect only the
+  /// speed. That must have had the same options but for the penalties, on frames that include theirs. The guide must
+  /// outlive the trainer and do no more meanwhile; it may serve several trainers on several threads.
+  Trainer(const data::Dataset& dataset, const Trainer& guide);
   ~Trainer();
   Trainer(const Trainer&) = delete;
   Trainer& operator=(const Trainer&) = delete;
 
   /// Fits on the valid frames of `spans` alone, which also give the scaling. The spans must not overlap.
   TrainResult fit(const std::vector<data::Span>& spans, const TrainOptions& options);
+
+  /// The same, but may leave out the forecast, which Eq. 5 does not need. Such a model predicts and cannot drive.
+  TrainResult fit_policy(const std::vector<data::Span>& spans, const TrainOptions& options);
 
   /// λ_max for the same arguments, without a fit.
   LambdaMax lambda_max(const std::vector<data::Span>& spans, const TrainOptions& options);
