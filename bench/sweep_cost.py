@@ -41,7 +41,7 @@ def copy_without(dataset: Path, held_out: set[str], target: Path) -> None:
 def compare(dataset: Path, programs: Path, threads: int, scratch: Path) -> None:
     common = ["--history=15", f"--threads={threads}", "--quiet", "--json"]
     sweep, alone = Cost(), Cost()
-    sweep.run(programs / "terrain-sweep", dataset, "-o", scratch, "--split=runs", "--folds=5", *common)
+    sweep.run(programs / "terrain-sweep", dataset, "-o", scratch, "--split=runs", "--folds=5", "--exhaustive", *common)
     for fold, spans in enumerate(json.loads((scratch / "sweep.json").read_text())["held_out"], start=1):
         copy_without(dataset, {span["run"] for span in spans}, scratch / f"fold{fold}.h5")
 

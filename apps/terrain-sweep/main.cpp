@@ -39,6 +39,7 @@ struct SweepArguments {
   std::string steering = "route";
   std::string split = "auto";
   std::optional<std::string> shard;
+  std::optional<double> tolerance;
   bool merge = false;
   bool json = false;
   sweep::Options options;
@@ -69,13 +70,14 @@ void add_flags(CLI::App& app, SweepArguments& arguments) {
   app.add_option("--method", arguments.method, "The method to tune (default: consistent)")
       ->check(CLI::IsMember(control::method_names()));
   add_list(app, "--modalities", options.train.modalities, "The policy's inputs (default: those of the method)");
-  app.add_option("--tol", options.train.tolerance, "Relative duality gap at which a fit stops (default: 1e-6)");
+  app.add_option("--tol", arguments.tolerance, "Relative gap at which a fit stops (default: 1e-6; in a search 3e-3)");
   app.add_option("--max-iterations", options.train.max_iterations, "Iterations after which a fit gives up");
   app.add_option("--seed", options.seed, "Seed of the folds, the sample and the validation trials (default: 0)");
   app.add_flag("--json", arguments.json, "Print best.json in place of the table");
 
   app.option_defaults()->group("Grid");
   for (const sweep::Axis& axis : sweep::axes()) add_list(app, flag_of(axis), options.grid[axis.name], axis.help);
+  app.add_flag("--exhaustive", options.exhaustive, "Score every point of the default grid, in place of a search");
   app.add_option("--sample", options.sample, "Score only this many points of the grid, drawn by the seed")
       ->check(CLI::Range(0, 1000000).description(""));
 
@@ -107,6 +109,7 @@ void add_flags(CLI::App& app, SweepArguments& arguments) {
 void run_sweep(const SweepArguments& arguments, CommandLine& command_line) {
   sweep::Options options = arguments.options;
   options.train.method = control::method_from_name(arguments.method);
+  if (arguments.tolerance) options.search_tolerance = options.train.tolerance = *arguments.tolerance;
   options.score = score_names().at(arguments.score);
   options.reference = eval::reference_from_name(arguments.reference);
   options.train.steering = control::steering_from_name(arguments.steering);

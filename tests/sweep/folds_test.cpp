@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <set>
 
 #include "support/testing.hpp"
 #include "terrain/sweep/folds.hpp"
@@ -47,6 +48,25 @@ TEST(SweepFolds, WholeRunsAreBalancedOverTerrainsAndHeldOutOnce) {
     }
     EXPECT_THAT(held_out, testing::UnorderedElementsAreArray(data::whole_runs(dataset)));
   }
+}
+
+TEST(SweepFolds, UnlabelledRunsOfLikeSpeedGoToDifferentFolds) {
+  data::Dataset dataset = runs_on("aaaaaaaaaa");
+  for (std::size_t run = 0; run < dataset.runs.size(); ++run) {
+    dataset.runs[run].terrain.clear();
+    dataset.runs[run].expected.setConstant(static_cast<double>(run % 5) + 0.01 * static_cast<double>(run));
+  }
+  std::set<std::size_t> first_held_out;
+  for (std::uint64_t seed = 0; seed < 30; ++seed) {
+    const Folds folds = folds_of(dataset, Split::kAuto, 2 + static_cast<int>(seed % 4), seed);
+    for (const Fold& fold : folds.folds) {
+      std::set<std::size_t> trained_speeds;
+      for (const data::Span& span : fold.training) trained_speeds.insert(span.run % 5);
+      EXPECT_EQ(trained_speeds.size(), 5) << seed;
+    }
+    if (folds.folds.size() == 5) first_held_out.insert(folds.folds[0].held_out[0].run);
+  }
+  EXPECT_GT(first_held_out.size(), 1);
 }
 
 TEST(SweepFolds, ATerrainLeftOutIsNotTrainedOnEvenInAShortRun) {

@@ -63,6 +63,34 @@ TEST(SweepGrid, GainAxesSetTheirOwnBehavior) {
   EXPECT_THAT(model.pi.integral, ElementsAre(3, 4));
 }
 
+TEST(SweepGrid, OnlyDefaultPenaltiesAreSearched) {
+  EXPECT_TRUE(consistent_grid({}).searched);
+  EXPECT_TRUE(consistent_grid({{"history", {3, 9}}, {"lambda1", {}}}).searched);
+  EXPECT_FALSE(consistent_grid({{"lambda1", {1}}}).searched);
+  EXPECT_FALSE(consistent_grid({{"lambda2", {1}}}).searched);
+  Options options;
+  options.score = Score::kClosedLoop;
+  EXPECT_FALSE(make_grid(options).searched);
+}
+
+TEST(SweepGrid, EverySettingOfTheControllerIsAnAxisWithinItsRange) {
+  Options options = grid_options(control::Method::kConsistentPlus, {});
+  const Grid grid = make_grid(options);
+  ASSERT_EQ(grid.axes.size(), kFitAxes + control::drive_settings().size());
+  std::size_t axis = kFitAxes;
+  for (const control::DriveSetting& setting : control::drive_settings()) {
+    EXPECT_EQ(flag_of(*grid.axes[axis]), std::string("--") + setting.name);
+    control::Model model;
+    EXPECT_THAT(grid.values[axis], testing::Contains(model.drive.tuning.*setting.value));
+    EXPECT_THAT(grid.values[axis], testing::Each(testing::Le(setting.largest)));
+    EXPECT_THAT(grid.beyond[axis], testing::Each(testing::Le(setting.largest)));
+    grid.axes[axis]->set(model, 0.123);
+    EXPECT_EQ(model.drive.tuning.*setting.value, 0.123);
+    options.grid = {{grid.axes[axis++]->name, {2 * setting.largest}}};
+    EXPECT_THAT(test::error_of([&] { make_grid(options); }), HasSubstr("give numbers from 0 to"));
+  }
+}
+
 TEST(SweepGrid, ASampleIsASeededSubset) {
   const Grid grid = consistent_grid({{"lambda1", {1, 2, 3, 4}}, {"lambda2", {1, 2, 3}}, {"history", {1, 2, 3}}});
   const std::vector<Point> sample = points_of(grid, 10, 1);

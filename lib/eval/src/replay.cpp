@@ -142,6 +142,16 @@ ReplaySums replay_stretch(const control::Model& model, control::Controller& cont
   return sums;
 }
 
+ReplaySums replay_spans(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans,
+                        int warm_up) {
+  control::Controller controller(model, learn::riding_options());
+  ReplaySums sums(model.behaviors());
+  for (const data::Span& span : data::valid_stretches(dataset, spans)) {
+    sums += replay_stretch(model, controller, dataset, span, std::max(warm_up, warm_up_frames(model)));
+  }
+  return sums;
+}
+
 ReplayRow make_replay_row(const ReplaySums& sums, bool forecasts, double rate_hz) {
   const auto mean = [&](ReplaySums::Row which, Eigen::Index count) {
     const Eigen::RowVectorXd errors = sums.errors.row(which) / static_cast<double>(count);
@@ -282,13 +292,16 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
 
 std::optional<double> replay_inconsistency(const control::Model& model, const data::Dataset& dataset,
                                            const std::vector<data::Span>& spans, int warm_up) {
-  control::Controller controller(model, learn::riding_options());
-  ReplaySums sums(model.behaviors());
-  for (const data::Span& span : data::valid_stretches(dataset, spans)) {
-    sums += replay_stretch(model, controller, dataset, span, std::max(warm_up, warm_up_frames(model)));
-  }
+  const ReplaySums sums = replay_spans(model, dataset, spans, warm_up);
   if (sums.frames == 0) return std::nullopt;
   return make_replay_row(sums, false, dataset.rate_hz).inconsistency;
+}
+
+std::optional<double> replay_forecast_error(const control::Model& model, const data::Dataset& dataset,
+                                            const std::vector<data::Span>& spans, int warm_up) {
+  const ReplaySums sums = replay_spans(model, dataset, spans, warm_up);
+  if (sums.forecast_frames == 0) return std::nullopt;
+  return sums.errors.row(ReplaySums::kForecast).sum() / static_cast<double>(sums.forecast_frames);
 }
 
 }  // namespace terrain::eval

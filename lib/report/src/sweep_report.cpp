@@ -22,6 +22,9 @@ namespace sweep = eval::sweep;
 
 std::string score_name(const sweep::Results& results) {
   if (results.options.score == sweep::Score::kClosedLoop) return "Closed-loop cost (simulated)";
+  if (results.axes.size() > sweep::kFitAxes) {
+    return results.simulated_runs ? "Inconsistency/s + forecast error (simulated)" : "Inconsistency/s + forecast error";
+  }
   return results.simulated_runs ? "Replay inconsistency/s (simulated)" : "Replay inconsistency per second";
 }
 

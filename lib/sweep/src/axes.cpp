@@ -27,13 +27,22 @@ void set_yaw_gain(Eigen::VectorXd& gains, double value) {
   gains.tail(gains.size() - 1).setConstant(value);
 }
 
-}  // namespace
+/// Half, once and twice the usual value; or off, half and full for a part that is usually off.
+Axis drive_axis(const control::DriveSetting& setting) {
+  std::string name = setting.name;
+  std::replace(name.begin(), name.end(), '-', '_');
+  const double usual = control::DriveTuning{}.*setting.value;
+  const double top = std::min(usual > 0 ? 2 * usual : 1, setting.largest);
+  const auto set = [field = setting.value](Model& model, double value) { model.drive.tuning.*field = value; };
+  const std::vector<double> defaults = {usual > 0 ? usual / 2 : top / 2, usual, top};
+  return {name, setting.help, is_consistent_plus, defaults, -1, set, name, true, usual, setting.largest};
+}
 
-const std::vector<Axis>& axes() {
+std::vector<Axis> make_axes() {
   // clang-format off
-  static const std::vector<Axis> table = {
-      {"lambda1", "Weights of the modality norm (default: six, from λ_max down)", any_method, {}, +1, nullptr, "lambda1"},
-      {"lambda2", "Weights of the temporal norm (default: four, from λ_max down)", learn::uses_lambda2, {}, +1, nullptr,
+  std::vector<Axis> table = {
+      {"lambda1", "Weights of the modality norm (default: searched, from λ_max down)", any_method, {}, +1, nullptr, "lambda1"},
+      {"lambda2", "Weights of the temporal norm (default: searched likewise)", learn::uses_lambda2, {}, +1, nullptr,
        "lambda2"},
       {"history", "Frames of history c (default: 15; with no grid flag at all, 5,15,30)", learn::uses_history, {15}, -1,
        nullptr, "history"},
@@ -47,17 +56,16 @@ const std::vector<Axis>& axes() {
        [](Model& model, double value) { set_yaw_gain(model.pi.proportional, value); }, "kp"},
       {"ki_yaw", "Integral gains of tral-pi on yaw rate, 1/s", is_tral_pi, {0.3, 0.8, 1.5}, -1,
        [](Model& model, double value) { set_yaw_gain(model.pi.integral, value); }, "ki"},
-
-      {"feed_forward", "Shares of its forecast that consistent-plus uses", is_consistent_plus, {0.5, 1}, -1,
-       [](Model& model, double value) { model.drive.tuning.feed_forward = value; }, "feed_forward"},
-      {"observer", "Factors on the speed of its observer", is_consistent_plus, {0.5, 1, 1.5}, -1,
-       [](Model& model, double value) { model.drive.tuning.observer = value; }, "observer"},
-      {"adaptation", "Factors on how freely it re-estimates the drive", is_consistent_plus, {0.5, 1, 2}, -1,
-       [](Model& model, double value) { model.drive.tuning.adaptation = value; }, "adaptation"},
-      {"lead", "Factors on how hard it pushes through the drive's lag", is_consistent_plus, {0.5, 1, 1.5}, -1,
-       [](Model& model, double value) { model.drive.tuning.lead = value; }, "lead"},
   };
   // clang-format on
+  for (const control::DriveSetting& setting : control::drive_settings()) table.push_back(drive_axis(setting));
+  return table;
+}
+
+}  // namespace
+
+const std::vector<Axis>& axes() {
+  static const std::vector<Axis> table = make_axes();
   return table;
 }
 

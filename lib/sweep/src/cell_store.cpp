@@ -6,18 +6,19 @@
 
 #include "terrain/base/files.hpp"
 #include "terrain/base/json.hpp"
+#include "terrain/base/random.hpp"
 
 namespace terrain::eval::sweep {
 
 CellStore::CellStore(const std::filesystem::path& sweep_folder, std::string plan_id)
     : folder_(sweep_folder / kCellFolder), plan_id_(std::move(plan_id)) {}
 
-std::filesystem::path CellStore::path_of(CellIndex cell) const {
-  return folder_ / fmt::format("point{}-fold{}.json", cell.point + 1, cell.fold + 1);
+std::filesystem::path CellStore::path_of(const Point& point, std::size_t fold) const {
+  return folder_ / fmt::format("point-{:016x}-fold{}.json", hash_bytes(json_text(point, -1)), fold + 1);
 }
 
-std::optional<CellResult> CellStore::load(CellIndex cell) const {
-  const std::filesystem::path path = path_of(cell);
+std::optional<CellResult> CellStore::load(const Point& point, std::size_t fold) const {
+  const std::filesystem::path path = path_of(point, fold);
   if (!std::filesystem::exists(path)) return std::nullopt;
   const Json saved = Json::parse(read_file(path), nullptr, false);
   if (!saved.is_object() || saved.value("plan", Json()) != plan_id_ || !saved.contains("score")) {
@@ -29,17 +30,19 @@ std::optional<CellResult> CellStore::load(CellIndex cell) const {
   read_json_value(saved, "duality_gap", result.duality_gap, path);
   read_json_value(saved, "objective", result.objective, path);
   read_json_value(saved, "iterations", result.iterations, path);
+  read_json_value(saved, "forecast_error", result.forecast_error, path);
   return result;
 }
 
-void CellStore::save(CellIndex cell, const CellResult& result) const {
+void CellStore::save(const Point& point, std::size_t fold, const CellResult& result) const {
   const Json saved = {{"plan", plan_id_},
                       {"score", result.score},
                       {"converged", result.converged},
                       {"duality_gap", result.duality_gap},
                       {"objective", result.objective},
-                      {"iterations", result.iterations}};
-  write_file(path_of(cell), json_text(saved, -1) + '\n');
+                      {"iterations", result.iterations},
+                      {"forecast_error", result.forecast_error}};
+  write_file(path_of(point, fold), json_text(saved, -1) + '\n');
 }
 
 void CellStore::tidy() const {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <span>
 
 #include "terrain/base/error.hpp"
 #include "terrain/base/random.hpp"
@@ -41,7 +42,30 @@ Fold holding_out(const data::Dataset& dataset, const std::vector<std::size_t>& r
   return fold;
 }
 
-/// Deals the shuffled runs of one terrain after another round the folds, like cards.
+void shuffle(std::span<std::size_t> runs, Random& random) {
+  for (std::size_t left = runs.size(); left > 0; --left) std::swap(runs[random.index(left)], runs[left - 1]);
+}
+
+/// Without labels the driver's speed tells terrains apart. Runs are sorted by it, and shuffled only among neighbours.
+void order_by_speed(const data::Dataset& dataset, std::vector<std::size_t>& runs, int folds, Random& random) {
+  std::map<std::size_t, double> speeds;
+  for (const std::size_t run : runs) {
+    double frames = 0;
+    for (const Span& span : data::valid_stretches(dataset, {{run, 0, dataset.runs[run].size()}})) {
+      speeds[run] += dataset.runs[run].expected.col(0).segment(span.begin, span.size()).cwiseAbs().sum();
+      frames += static_cast<double>(span.size());
+    }
+    speeds[run] /= frames;
+  }
+  std::ranges::stable_sort(runs, {}, [&](std::size_t run) { return speeds[run]; });
+  const std::size_t neighbours = folds / 2;  // few enough that runs next in speed never share a fold
+  for (std::size_t first = 0; first < runs.size(); first += neighbours) {
+    shuffle(std::span(runs).subspan(first, std::min(neighbours, runs.size() - first)), random);
+  }
+}
+
+/// Deals the runs of one terrain after another round the folds, like cards. A fold that held out all runs of a terrain
+/// would score the leap to unseen ground, which the flattest policy wins.
 Folds by_runs(const data::Dataset& dataset, std::map<std::string, std::vector<std::size_t>> terrains, int count,
               std::uint64_t seed) {
   Random random(derive_seed(seed, "sweep folds"));
@@ -49,10 +73,12 @@ Folds by_runs(const data::Dataset& dataset, std::map<std::string, std::vector<st
   std::size_t dealt = 0;
   for (auto& terrain : terrains) {
     std::vector<std::size_t>& runs = terrain.second;
-    for (std::size_t left = runs.size(); left > 0; --left) {
-      std::swap(runs[random.index(left)], runs[left - 1]);
-      hands[dealt++ % hands.size()].push_back(runs[left - 1]);
+    if (terrain.first.empty()) {
+      order_by_speed(dataset, runs, count, random);
+    } else {
+      shuffle(runs, random);
     }
+    for (auto run = runs.rbegin(); run != runs.rend(); ++run) hands[dealt++ % hands.size()].push_back(*run);
   }
   Folds folds;
   folds.description = fmt::format("{} folds of whole runs", count);

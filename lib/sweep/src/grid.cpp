@@ -26,7 +26,12 @@ std::vector<double> ascending(std::vector<double> values) {
 void check_values(std::size_t index, const std::vector<double>& values) {
   const bool frames = index == kHistory || index == kDelay;
   const double least = index == kHistory ? 1 : 0;
+  const double largest = axes()[index].largest;
   for (const double value : values) {
+    if (value > largest) {
+      throw UsageError(flag_of(axes()[index]), fmt::format("cannot be {}", value),
+                       fmt::format("give numbers from 0 to {}", largest));
+    }
     if (!std::isfinite(value) || value < least || (frames && (value != std::floor(value) || value > kMostFrames))) {
       throw UsageError(flag_of(axes()[index]), fmt::format("cannot be {}", value),
                        frames ? fmt::format("give whole numbers from {} to {}", least, kMostFrames)
@@ -45,20 +50,44 @@ std::vector<double> series_below(double lambda_max, double first, double step, i
   return ascending(values);
 }
 
+/// Off, and further halvings and doublings.
+std::vector<double> beyond_setting(const Axis& axis, const std::vector<double>& values) {
+  std::vector<double> beyond;
+  if (values.front() > 0) beyond = {0, values.front() / 2};
+  for (double value = values.back(); value < axis.largest && beyond.size() < 6;) {
+    value = beyond.emplace_back(std::min(2 * value, axis.largest));
+  }
+  return beyond;
+}
+
+/// A typed penalty or setting asks for just that grid; histories and delays are always all tried.
+bool is_searched(const Options& options, const std::map<std::string, std::vector<double>>& given) {
+  return options.score == Score::kReplay && !options.exhaustive && options.sample == 0 &&
+         std::ranges::all_of(given, [](const auto& entry) {
+           return entry.first == axes()[kHistory].name || entry.first == axes()[kDelay].name;
+         });
+}
+
 }  // namespace
 
 Grid make_grid(const Options& options) {
   std::map<std::string, std::vector<double>> given = options.grid;
   std::erase_if(given, [](const auto& entry) { return entry.second.empty(); });
   const bool nothing_given = given.empty();
+  const bool closed_loop = options.score == Score::kClosedLoop;
   Grid grid;
+  grid.searched = is_searched(options, given);
+  const bool tunes_all_drive_settings =
+      (closed_loop || grid.searched) && std::ranges::none_of(axes(), [&](const Axis& axis) {
+        return axis.is_drive_setting && given.contains(axis.name);
+      });
   for (std::size_t index = 0; index < axes().size(); ++index) {
     const Axis& axis = axes()[index];
     std::vector<double> values = std::move(given[axis.name]);
     given.erase(axis.name);
     check_values(index, values);
     const bool applies = axis.applies(options.train.method);
-    const bool scorable = index < kFitAxes || options.score == Score::kClosedLoop;
+    const bool scorable = index < kFitAxes || axis.is_drive_setting || closed_loop;
     if (!values.empty() && !applies) {
       grid.warnings.push_back(
           fmt::format("{} is ignored: {} has no such setting", flag_of(axis), method_name(options.train.method)));
@@ -66,10 +95,13 @@ Grid make_grid(const Options& options) {
       throw UsageError(flag_of(axis), "a recording cannot score a feedback gain", "add --score closed-loop");
     }
     if (index >= kFitAxes && !(applies && scorable)) continue;
+    if (axis.is_drive_setting && values.empty() && !tunes_all_drive_settings) continue;
     if (values.empty()) values = index == kHistory && nothing_given ? std::vector<double>{5, 15, 30} : axis.defaults;
     if (!applies) values = {index == kHistory ? 1.0 : 0.0};
     grid.axes.push_back(&axis);
     grid.values.push_back(ascending(values));
+    grid.beyond.emplace_back();
+    if (axis.is_drive_setting && grid.searched) grid.beyond.back() = beyond_setting(axis, grid.values.back());
   }
   if (!given.empty()) throw UsageError(given.begin()->first, "is not an axis of the grid", "see terrain-sweep --help");
   return grid;
@@ -78,8 +110,16 @@ Grid make_grid(const Options& options) {
 void add_penalties(Grid& grid, control::Method method, const learn::LambdaMax& lambda_max) {
   // Ridge weights act on squares, so they need twice the decades.
   const double step = method == control::Method::kLfd || method == control::Method::kMmLfd ? 1 : 0.5;
-  if (grid.values[kLambda1].empty()) grid.values[kLambda1] = series_below(lambda_max.lambda1, step, step, 6);
-  if (grid.values[kLambda2].empty()) grid.values[kLambda2] = series_below(lambda_max.lambda2, 0.5, 1, 4);
+  if (grid.values[kLambda1].empty()) {
+    grid.values[kLambda1] = series_below(lambda_max.lambda1, step, step, 6);
+    grid.beyond[kLambda1] = series_below(lambda_max.lambda1, 7 * step, step, 6);
+    grid.beyond[kLambda1].push_back(series_below(lambda_max.lambda1, step / 2, 0, 1).front());  // W is 0 at λ_max
+  }
+  if (grid.values[kLambda2].empty()) {
+    grid.values[kLambda2] = series_below(lambda_max.lambda2, 0.5, 1, 4);
+    grid.beyond[kLambda2] = series_below(lambda_max.lambda2, 4.5, 1, 2);
+    grid.beyond[kLambda2].push_back(series_below(lambda_max.lambda2, -0.5, 0, 1).front());
+  }
 }
 
 std::vector<Point> points_of(const Grid& grid, std::size_t sample, std::uint64_t seed) {
@@ -131,6 +171,11 @@ std::vector<std::vector<std::size_t>> chains_of(const std::vector<Point>& points
 
 bool same_fit(const Point& left, const Point& right) {
   return std::equal(left.begin(), left.begin() + kFitAxes, right.begin());
+}
+
+control::Model with_settings(control::Model model, const Grid& grid, const Point& point) {
+  for (std::size_t axis = kFitAxes; axis < point.size(); ++axis) grid.axes[axis]->set(model, point[axis]);
+  return model;
 }
 
 learn::TrainOptions train_options_at(const Point& point, learn::TrainOptions train) {

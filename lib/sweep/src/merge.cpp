@@ -6,30 +6,51 @@
 #include "cell_store.hpp"
 #include "plan.hpp"
 #include "terrain/base/files.hpp"
+#include "terrain/base/folder_lock.hpp"
 #include "terrain/base/json.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/learn/fit_share.hpp"
 #include "terrain/sweep/choice.hpp"
+#include "terrain/sweep/search.hpp"
 #include "terrain/sweep/sweep.hpp"
 
 namespace terrain::eval::sweep {
 namespace {
 
 /// By point, then by fold.
-using Cells = std::vector<std::vector<CellResult>>;
+using Cells = std::map<Point, std::vector<CellResult>>;
 
+ScoredPoint scored_point(const Point& point, const std::vector<CellResult>& folds) {
+  std::vector<double> scores;
+  scores.reserve(folds.size());
+  for (const CellResult& cell : folds) scores.push_back(cell.score);
+  return over_folds(point, scores);
+}
+
+/// Those of a search are found by retracing it.
 Cells load_all_cells(const Plan& plan, const std::filesystem::path& folder) {
+  const char* remedy = "run the missing shards, or the same command without --merge";
   const CellStore store(folder, plan.id);
-  Cells cells(plan.points.size());
+  Cells cells;
   std::size_t missing = 0;
-  for (std::size_t point = 0; point < cells.size(); ++point) {
+  const auto load = [&](const Point& point) {
     for (std::size_t fold = 0; fold < plan.folds.folds.size(); ++fold) {
-      const std::optional<CellResult> cell = store.load({point, fold});
+      const std::optional<CellResult> cell = store.load(point, fold);
       cells[point].push_back(cell.value_or(CellResult{}));
       if (!cell) ++missing;
     }
+    if (missing > 0 && plan.grid.searched) {
+      throw Error(folder, fmt::format("the search at history {} is not finished", point[kHistory]), remedy);
+    }
+    return scored_point(point, cells[point]).score;
+  };
+  if (plan.grid.searched) {
+    for (const SearchSpace& space : search_spaces(plan.grid)) search(space, load);
   }
+  for (const Point& point : plan.points) load(point);
   if (missing > 0) {
     throw Error(folder, fmt::format("{} of {} cells are not finished", missing, cells.size() * plan.folds.folds.size()),
-                "run the missing shards, or the same command without --merge");
+                remedy);
   }
   store.tidy();
   return cells;
@@ -47,12 +68,15 @@ std::string csv_line(const std::vector<Value>& values, const std::string& middle
 }
 
 std::string cells_csv(const Results& results, const Cells& cells) {
-  std::string text = csv_line(results.axes, "fold,score", "converged,duality_gap,objective,iterations");
-  for (std::size_t point = 0; point < cells.size(); ++point) {
-    for (std::size_t fold = 0; fold < cells[point].size(); ++fold) {
-      const CellResult& cell = cells[point][fold];
-      text += csv_line(results.points[point].values, fmt::format("{},{}", fold + 1, cell.score),
-                       fmt::format("{:d},{},{},{}", cell.converged, cell.duality_gap, cell.objective, cell.iterations));
+  const bool forecasts = results.options.score == Score::kReplay && results.axes.size() > kFitAxes;
+  const std::string columns = "converged,duality_gap,objective,iterations";
+  std::string text = csv_line(results.axes, "fold,score", columns + (forecasts ? ",forecast_error" : ""));
+  for (const auto& [point, folds] : cells) {
+    for (std::size_t fold = 0; fold < folds.size(); ++fold) {
+      const CellResult& cell = folds[fold];
+      std::string fit = fmt::format("{:d},{},{},{}", cell.converged, cell.duality_gap, cell.objective, cell.iterations);
+      if (forecasts) fit += fmt::format(",{}", cell.forecast_error);
+      text += csv_line(point, fmt::format("{},{}", fold + 1, cell.score), fit);
     }
   }
   return text;
@@ -83,7 +107,7 @@ Json train_config(const Point& point, const Grid& grid, const learn::TrainOption
     }
   }
   if (!train.modalities.empty()) config["modalities"] = train.modalities;
-  if (train.steering == control::Steering::kLearned) config["steering"] = steering_name(train.steering);
+  config["steering"] = steering_name(train.steering);
   if (train.forecast_lambda) config["forecast_lambda"] = *train.forecast_lambda;
   return config;
 }
@@ -107,9 +131,7 @@ void write_choices(const Results& results, const Grid& grid, std::size_t behavio
 std::vector<std::string> merge_warnings(const Results& results, const Grid& grid, const Cells& cells) {
   std::vector<std::string> warnings;
   std::size_t unconverged = 0;
-  for (const std::vector<CellResult>& folds : cells) {
-    unconverged += std::count_if(folds.begin(), folds.end(), [](const CellResult& cell) { return !cell.converged; });
-  }
+  for (const auto& point : cells) unconverged += std::ranges::count(point.second, false, &CellResult::converged);
   if (unconverged > 0) {
     warnings.push_back(
         fmt::format("the fits of {} cells did not converge (see results.csv); raise --max-iterations or "
@@ -118,19 +140,33 @@ std::vector<std::string> merge_warnings(const Results& results, const Grid& grid
   }
   const std::vector<double>& tried = grid.values[kLambda1];
   const double best = results.points[results.best].values[kLambda1];
-  if (tried.size() > 2 && best > 0 && (best == tried.front() || best == tried.back())) {
+  const bool at_edge = grid.searched ? best == std::ranges::min(grid.beyond[kLambda1])
+                                     : tried.size() > 2 && best > 0 && (best == tried.front() || best == tried.back());
+  if (at_edge) {
     warnings.push_back(
         fmt::format("the best lambda1, {}, is at the edge of the grid; a wider one may do better", best));
   }
   return warnings;
 }
 
+control::Model fit_on_all_runs(const data::Dataset& dataset, const Point& point, const Options& options) {
+  learn::TrainOptions train = train_options_at(point, options.train);
+  Progress progress("fit at the best point", 0);
+  learn::FitShare share(train.tolerance);
+  train.on_iteration = [&](const learn::Iteration& iteration) {
+    progress.set_share(share.after(iteration));
+    if (options.train.on_iteration) options.train.on_iteration(iteration);
+  };
+  return learn::Trainer(dataset).fit_policy(data::whole_runs(dataset), train).model;
+}
+
 }  // namespace
 
 Results merge(const data::Dataset& dataset, const Options& options, const std::filesystem::path& folder) {
   if (!std::filesystem::exists(folder / kPlanFile)) throw Error(folder, "holds no sweep", "run the shards first");
-  learn::Trainer trainer(dataset);
-  const Plan plan = open_plan(dataset, options, folder, trainer);
+  Planner planner(dataset, options, folder);
+  const FolderLock lock(folder, "another sweep", FolderLock::IfBusy::kWait);
+  const Plan plan = planner.bind(false);
   const Cells cells = load_all_cells(plan, folder);
 
   Results results;
@@ -140,10 +176,8 @@ Results merge(const data::Dataset& dataset, const Options& options, const std::f
   results.folds = plan.folds.description;
   for (const Axis* axis : plan.grid.axes) results.axes.push_back(axis->name);
   double lowest = HUGE_VAL;
-  for (std::size_t point = 0; point < cells.size(); ++point) {
-    std::vector<double> scores;
-    for (const CellResult& cell : cells[point]) scores.push_back(cell.score);
-    results.points.push_back(over_folds(plan.points[point], scores));
+  for (const auto& [point, folds] : cells) {
+    results.points.push_back(scored_point(point, folds));
     lowest = std::min(lowest, results.points.back().score);
   }
   if (!std::isfinite(lowest)) throw Error(folder, "no point has a finite score", "check the data with terrain-inspect");
@@ -151,8 +185,7 @@ Results merge(const data::Dataset& dataset, const Options& options, const std::f
   results.one_standard_error =
       simplest_within(results.points, plan.grid, lowest + results.points[results.best].standard_error);
   results.warnings = merge_warnings(results, plan.grid, cells);
-  const control::Model best =
-      trainer.fit(data::whole_runs(dataset), train_options_at(plan.points[results.best], options.train)).model;
+  const control::Model best = fit_on_all_runs(dataset, results.points[results.best].values, options);
   results.convergence = best.training;
   for (const std::string& warning : learn::driving_warnings(best))
     results.warnings.push_back("at the best point, " + warning);

@@ -4,6 +4,7 @@
 
 #include "cell_store.hpp"
 #include "terrain/base/files.hpp"
+#include "terrain/base/folder_lock.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/random.hpp"
 #include "terrain/base/version.hpp"
@@ -58,6 +59,7 @@ Json settings_of(const data::Dataset& dataset, const Options& options, const Pla
   }
   if (options.reference == Reference::kPlanner) settings["score"] = "closed-loop under the planner";
   if (options.score == Score::kClosedLoop) settings["steering"] = steering_name(options.train.steering);
+  settings["search"] = plan.grid.searched ? fmt::format("on, to a gap of {}", options.search_tolerance) : "off";
   settings["folds"] = plan.folds.description;
   return Json::parse(json_text(settings));  // as it will read back
 }
@@ -85,46 +87,61 @@ Json held_out_frames(const data::Dataset& dataset, const Folds& folds) {
   return all;
 }
 
-/// A corner of the grid at which options can be checked and λ_max found: the longest history and delay.
-learn::TrainOptions longest_window(const Grid& grid, const learn::TrainOptions& train) {
-  return train_options_at({1, 1, grid.values[kHistory].back(), grid.values[kDelay].back()}, train);
-}
-
 }  // namespace
 
-Plan open_plan(const data::Dataset& dataset, const Options& options, const std::filesystem::path& folder,
-               learn::Trainer& trainer) {
-  Plan plan;
-  plan.grid = make_grid(options);
-  const learn::TrainOptions longest = longest_window(plan.grid, options.train);
-  learn::validate(longest);
-  plan.window = static_cast<int>(plan.grid.values[kHistory].back() + plan.grid.values[kDelay].back());
-  plan.folds = make_folds(dataset, options, plan.window);
-  const Json settings = settings_of(dataset, options, plan);
+Planner::Planner(const data::Dataset& dataset, const Options& options, std::filesystem::path folder)
+    : dataset_(dataset), options_(options), folder_(std::move(folder)) {
+  draft_.grid = make_grid(options);
+  learn::validate(longest_window(draft_.grid, options.train));
+  draft_.window = static_cast<int>(draft_.grid.values[kHistory].back() + draft_.grid.values[kDelay].back());
+  draft_.folds = make_folds(dataset, options, draft_.window);
+  settings_ = settings_of(dataset, options, draft_);
+  if (!std::filesystem::exists(folder_ / kPlanFile)) {
+    survey_ = survey(dataset, options, draft_.grid, draft_.folds);
+    plan_for(*survey_);  // for its checks
+  }
+}
 
-  const std::filesystem::path path = folder / kPlanFile;
-  // A plan binds only once a cell is saved, so that a sweep that failed at its start can be corrected.
-  const bool recorded = std::filesystem::exists(path) && std::filesystem::exists(folder / kCellFolder);
-  learn::LambdaMax lambda_max;
-  if (recorded) {
-    const Json record = read_json_object(path);
-    refuse_other_settings(record.value("settings", Json()), settings, folder);
-    read_json_value(record, "lambda1_max", lambda_max.lambda1, path);
-    read_json_value(record, "lambda2_max", lambda_max.lambda2, path);
-  } else {
-    lambda_max = trainer.lambda_max(data::whole_runs(dataset), longest);  // also finds data that cannot be fitted
-  }
-  add_penalties(plan.grid, options.train.method, lambda_max);
-  plan.points = points_of(plan.grid, options.sample, options.seed);
-  plan.id = fmt::format("{:016x}", hash_bytes(json_text(settings) + json_text(plan.grid.values)));
-  if (!recorded) {
-    write_file(path, json_text({{"settings", settings},
-                                {"lambda1_max", lambda_max.lambda1},
-                                {"lambda2_max", lambda_max.lambda2},
-                                {"held_out", held_out_frames(dataset, plan.folds)}}) +
-                         '\n');
-  }
+Plan Planner::plan_for(const Survey& found) const {
+  Plan plan = draft_;
+  drop_inert_settings(plan.grid, found, options_);
+  add_penalties(plan.grid, options_.train.method, found.lambda_max);
+  if (!plan.grid.searched) plan.points = points_of(plan.grid, options_.sample, options_.seed);
+  plan.id = fmt::format("{:016x}", hash_bytes(json_text(settings_) + json_text(plan.grid.values)));
   return plan;
+}
+
+bool Planner::has_cells() const {
+  std::error_code missing;
+  return !std::filesystem::is_empty(folder_ / kCellFolder, missing) && !missing;
+}
+
+Plan Planner::bind(bool shared) {
+  const FolderLock planning(folder_ / kCellFolder, "another shard's plan", FolderLock::IfBusy::kWait);
+  const std::filesystem::path path = folder_ / kPlanFile;
+  if (std::filesystem::exists(path) && (shared || has_cells())) {
+    const Json record = read_json_object(path);
+    refuse_other_settings(record.value("settings", Json()), settings_, folder_);
+    Survey recorded;
+    read_json_value(record, "lambda1_max", recorded.lambda_max.lambda1, path);
+    read_json_value(record, "lambda2_max", recorded.lambda_max.lambda2, path);
+    read_json_value(record, "inert_settings", recorded.inert_settings, path);
+    return plan_for(recorded);
+  }
+  if (!survey_) survey_ = survey(dataset_, options_, draft_.grid, draft_.folds);
+  Plan plan = plan_for(*survey_);
+  write_file(path, json_text({{"settings", settings_},
+                              {"lambda1_max", survey_->lambda_max.lambda1},
+                              {"lambda2_max", survey_->lambda_max.lambda2},
+                              {"inert_settings", survey_->inert_settings},
+                              {"held_out", held_out_frames(dataset_, plan.folds)}}) +
+                       '\n');
+  return plan;
+}
+
+void Planner::unbind_if_empty() const {
+  std::error_code ignored;
+  if (!has_cells()) std::filesystem::remove(folder_ / kPlanFile, ignored);
 }
 
 }  // namespace terrain::eval::sweep

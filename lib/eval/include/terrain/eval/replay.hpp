@@ -73,4 +73,8 @@ std::vector<std::string> forecast_warnings(const ReplayResults& results);
 std::optional<double> replay_inconsistency(const control::Model& model, const data::Dataset& dataset,
                                            const std::vector<data::Span>& spans, int warm_up = 0);
 
+/// Likewise the mean absolute error of the forecast, summed over the behaviors.
+std::optional<double> replay_forecast_error(const control::Model& model, const data::Dataset& dataset,
+                                            const std::vector<data::Span>& spans, int warm_up = 0);
+
 }  // namespace terrain::eval

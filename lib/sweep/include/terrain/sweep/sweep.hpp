@@ -12,11 +12,11 @@
 #include "terrain/eval/columns.hpp"
 #include "terrain/learn/options.hpp"
 
-// A sweep scores each point of a grid on each fold. A point on one fold is a cell, the unit that is saved.
+// A sweep scores points of a grid on each fold. A point on one fold is a cell, the unit that is saved.
 namespace terrain::eval::sweep {
 
 enum class Score {
-  kReplay,      ///< replay inconsistency per second on the held-out frames
+  kReplay,      ///< held-out inconsistency per second, plus the forecast's error where settings are swept
   kClosedLoop,  ///< closed_loop_score() of a fit on all runs; a fold is a validation seed
 };
 
@@ -39,6 +39,9 @@ struct Options {
   std::vector<std::string> tracks;  ///< for kClosedLoop; empty: its default
   std::uint64_t seed = 0;
   Reference reference = Reference::kPolicy;  ///< for kClosedLoop
+  /// Replay searches a grid whose penalties and settings are all left to their defaults, unless this is set.
+  bool exhaustive = false;
+  double search_tolerance = 3e-3;  ///< the relative duality gap of a search's fits, in place of train.tolerance
 };
 
 /// Part `index` of `count`, from 1.
@@ -53,8 +56,8 @@ struct RunSummary {
   std::vector<std::string> warnings;
 };
 
-/// Scores the shard's cells that `folder` lacks, and saves each at once. Several processes may share the folder.
-/// Throws an Error if it holds a sweep of other data or options.
+/// Scores the shard's cells that `folder` lacks, and saves each at once. Several shards may share the folder.
+/// Throws an Error if it holds a sweep of other data or options, or an unsharded sweep is at work in it.
 RunSummary run(const data::Dataset& dataset, const Options& options, const std::filesystem::path& folder,
                Shard shard = {});
 
@@ -67,9 +70,9 @@ struct ScoredPoint {
 
 struct Results {
   Options options;
-  std::vector<std::string> axes;  ///< lambda1, lambda2, history and delay, then those that need no refit
-  std::string folds;              ///< in words
-  std::vector<ScoredPoint> points;
+  std::vector<std::string> axes;    ///< lambda1, lambda2, history and delay, then those that need no refit
+  std::string folds;                ///< in words
+  std::vector<ScoredPoint> points;  ///< all that were scored, in ascending order
   std::size_t best = 0;
   std::size_t one_standard_error = 0;   ///< the simplest point within a standard error of the best
   control::TrainingRecord convergence;  ///< of a fit from zero on all runs, at the best point

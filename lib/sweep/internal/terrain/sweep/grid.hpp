@@ -17,6 +17,8 @@ struct Grid {
   /// The four that need a refit, then the others that apply. One that the method lacks has a single neutral value.
   std::vector<const Axis*> axes;
   std::vector<std::vector<double>> values;  ///< of each axis, ascending; empty for a penalty until add_penalties()
+  std::vector<std::vector<double>> beyond;  ///< of each axis: further values, past its ends, that a search may try
+  bool searched = false;                    ///< whether search() picks the points to score; otherwise all are
   std::vector<std::string> warnings;
 };
 
@@ -34,6 +36,9 @@ std::vector<Point> points_of(const Grid& grid, std::size_t sample, std::uint64_t
 std::vector<std::vector<std::size_t>> chains_of(const std::vector<Point>& points);
 
 bool same_fit(const Point& left, const Point& right);
+
+/// The model with the point's values of the axes that need no refit.
+control::Model with_settings(control::Model model, const Grid& grid, const Point& point);
 
 /// `train` with the point's λ1, λ2, history and delay, as far as its method has them.
 learn::TrainOptions train_options_at(const Point& point, learn::TrainOptions train);
