@@ -60,16 +60,18 @@ def test_the_search_chooses_as_well_as_the_full_grid_from_fewer_cells(data, sear
     assert min(found.values()) < best["score"] + best["standard_error"]
 
 
-def test_the_grid_grows_until_the_best_penalty_is_inside(tmp_path):
+def test_the_grid_grows_past_its_edge_until_nothing_is_gained(tmp_path):
     data = write_runs(tmp_path / "data.h5", RUNS)
     with h5py.File(data, "r+") as file:
         for seed, each in enumerate(file["runs"].values()):
             noise = np.random.default_rng(seed).normal(size=(240, 2))
-            each["actual"][:] = [0.8, 0] + 0.2 * each["features/hog"][:, :2] + 1e-4 * noise
+            each["actual"][:] = [0.8, 0] + 0.2 * each["features/hog"][:, :2] + 5e-4 * noise
     done = run("terrain-sweep", data, "-o", tmp_path / "sweep", "--history=2", "--json")
-    best = json.loads(done.stdout)["lambda1"]
-    assert best < json.loads((tmp_path / "sweep/sweep.json").read_text())["lambda1_max"] / 2000
-    assert best > min(row["lambda1"] for row in rows_of(tmp_path / "sweep/summary.csv"))
+    best = json.loads(done.stdout)
+    assert best["lambda1"] < json.loads((tmp_path / "sweep/sweep.json").read_text())["lambda1_max"] / 2000
+    assert (
+        best["about"]["score"] < 0.5 * sweep(data, tmp_path / "grid", "--history=2", "--exhaustive")["about"]["score"]
+    )
     assert "warning" not in done.stderr
 
 
@@ -130,7 +132,9 @@ def lagging(tmp_path_factory):
         for seed, each in enumerate(file["runs"].values()):
             rng = np.random.default_rng(50 + seed)
             gain = 0.8 + lfilter([0.01], [1, -0.99], rng.normal(size=(400, 2)), axis=0)
-            each["actual"][:] = gain * lfilter([0.2], [1, -0.8], each["expected"], axis=0) + rng.normal(0, 0.02, gain.shape)
+            each["actual"][:] = gain * lfilter([0.2], [1, -0.8], each["expected"], axis=0) + rng.normal(
+                0, 0.02, gain.shape
+            )
     return path
 
 

@@ -116,7 +116,7 @@ void FourierFrames::transform_segment(Index segment) {
   for (std::size_t source = 0; source < spectra_.size(); ++source) {
     const Index width = design_.width(source);
     for (Index frequency = 0; frequency < length_ / 2; ++frequency) {
-      auto rows = spectra_[source].middleRows(2 * (frequency * segments_ + segment), 2);
+      auto rows = spectra_[source].values().middleRows(2 * (frequency * segments_ + segment), 2);
       rows.leftCols(width) = parts.block(2 * frequency, design_.offset(source), 2, width);
       rows.rightCols(rows.cols() - width).setZero();
     }
@@ -124,13 +124,13 @@ void FourierFrames::transform_segment(Index segment) {
 }
 
 const double* FourierFrames::spectra_at(std::size_t source, Index frequency) const {
-  return &spectra_[source](2 * frequency * segments_, 0);
+  return spectra_[source].row(2 * frequency * segments_);
 }
 
 Matrix FourierFrames::apply_each(const Indices& windows, const std::vector<Matrix>& weights) const {
   const Index c = design_.history();
-  Indices firsts = {0};              // each source's first column of the result
-  std::vector<Matrix> weight_parts;  // N × k·padded width
+  Indices firsts = {0};                     // each source's first column of the result
+  std::vector<AlignedMatrix> weight_parts;  // N × k·padded width
   for (std::size_t source = 0; source < spectra_.size(); ++source) {
     const Index width = design_.width(source);
     const Index padded = spectra_[source].cols();
@@ -139,7 +139,7 @@ Matrix FourierFrames::apply_each(const Indices& windows, const std::vector<Matri
       Matrix::Map(lags.data() + lag * lags.cols(), weights[source].cols(), padded).leftCols(width) =
           weights[source].middleRows(lag * width, width).transpose();
     }
-    weight_parts.push_back(product(forward_.leftCols(c), lags));
+    add_product(weight_parts.emplace_back(length_, lags.cols()).values().setZero(), forward_.leftCols(c), lags);
     firsts.push_back(firsts.back() + weights[source].cols());
   }
   const Index columns = firsts.back();
@@ -150,7 +150,7 @@ Matrix FourierFrames::apply_each(const Indices& windows, const std::vector<Matri
       if (k == 0) continue;
       supported_kernels().front().complex_project(
           {segments_, spectra_[source].cols(), k, columns, spectra_at(source, frequency),
-           &weight_parts[source](2 * frequency, 0), &parts(2 * frequency, firsts[source])});
+           &weight_parts[source].values()(2 * frequency, 0), &parts(2 * frequency, firsts[source])});
     }
   });
   const Matrix series = product(backward_, parts);
@@ -168,19 +168,20 @@ Matrix FourierFrames::correlate(const Indices& windows, const Matrix& residual) 
     series.row(windows[instance] % hop_).segment(windows[instance] / hop_ * k, k) = residual.row(instance);
   }
   Matrix parts = transposed_product(backward_, series);
-  std::vector<Matrix> weight_parts;
+  std::vector<AlignedMatrix> weight_parts;
   weight_parts.reserve(spectra_.size());
-  for (const Matrix& spectra : spectra_) weight_parts.emplace_back(Matrix::Zero(length_, k * spectra.cols()));
+  for (const AlignedMatrix& spectra : spectra_)
+    weight_parts.emplace_back(length_, k * spectra.cols()).values().setZero();
   for_each_strip(length_ / 2, 1, kPassOperations * segments_ * length_ * design_.width(), [&](Index frequency, Index) {
     for (std::size_t source = 0; source < spectra_.size(); ++source) {
-      supported_kernels().front().complex_gather({segments_, spectra_[source].cols(), k, k,
-                                                  spectra_at(source, frequency),
-                                                  &weight_parts[source](2 * frequency, 0), &parts(2 * frequency, 0)});
+      supported_kernels().front().complex_gather(
+          {segments_, spectra_[source].cols(), k, k, spectra_at(source, frequency),
+           &weight_parts[source].values()(2 * frequency, 0), &parts(2 * frequency, 0)});
     }
   });
   Matrix result(design_.lagged_size(), k);
   for (std::size_t source = 0; source < spectra_.size(); ++source) {
-    const Matrix lags = transposed_product(forward_.leftCols(design_.history()), weight_parts[source]);
+    const Matrix lags = transposed_product(forward_.leftCols(design_.history()), weight_parts[source].values());
     const Index width = design_.width(source);
     for (Index lag = 0; lag < lags.rows(); ++lag) {
       result.middleRows(lag * design_.width() + design_.offset(source), width) =

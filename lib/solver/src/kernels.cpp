@@ -113,8 +113,8 @@ struct ThinPasses {
   /// Each of the first two outputs fetches one complex row.
   [[gnu::always_inline]] static inline void fetch(const Kernels::Thin& t, const double* z, long output, long j) {
     const double* ahead = z + (4 + output % 2) * t.columns + j;
-    __builtin_prefetch(ahead, 0, 2);
-    __builtin_prefetch(ahead + 2 * t.columns, 0, 2);
+    __builtin_prefetch(ahead);
+    __builtin_prefetch(ahead + 2 * t.columns);
   }
 
   [[gnu::always_inline]] static inline void project(const Kernels::Thin t) {
