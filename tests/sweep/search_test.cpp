@@ -71,6 +71,10 @@ TEST(SweepSearch, CrossesOneRiseToADeeperValley) {
   EXPECT_EQ(found.best[kLambda1], 3.2);
 }
 
+TEST(SweepSearch, TakesNoRoundingOnAPlateauForARise) {
+  EXPECT_EQ(searched([](double x, double) { return x > 0.6 ? 1 - 1e-9 * x : 0.2 + std::abs(x); }).best[kLambda1], 1);
+}
+
 TEST(SweepSearch, StaysInsideTheGridWhereNothingIsGainedOrNothingIsFinite) {
   for (const double level : {1.0, HUGE_VAL, double{NAN}}) {
     for (const auto& entry : searched([&](double x, double) { return level + 1e-6 * x; }).scores) {

@@ -128,6 +128,18 @@ void write_choices(const Results& results, const Grid& grid, std::size_t behavio
   write_file(folder / "best.json", json_text(best) + '\n');
 }
 
+/// Of λ1. A search has grown its grid, so there it counts only at the last step down, and if that still gained.
+bool best_is_at_edge(const Results& results, const Grid& grid) {
+  const ScoredPoint& best = results.points[results.best];
+  const double lambda1 = best.values[kLambda1];
+  const std::vector<double>& tried = grid.values[kLambda1];
+  if (!grid.searched) return tried.size() > 2 && lambda1 > 0 && (lambda1 == tried.front() || lambda1 == tried.back());
+  return lambda1 == std::ranges::min(grid.beyond[kLambda1]) &&
+         std::ranges::all_of(results.points, [&](const ScoredPoint& other) {
+           return other.values[kLambda1] == lambda1 || clearly_below(best.score, other.score);
+         });
+}
+
 std::vector<std::string> merge_warnings(const Results& results, const Grid& grid, const Cells& cells) {
   std::vector<std::string> warnings;
   std::size_t unconverged = 0;
@@ -138,11 +150,8 @@ std::vector<std::string> merge_warnings(const Results& results, const Grid& grid
                     "the smallest --lambda1",
                     unconverged));
   }
-  const std::vector<double>& tried = grid.values[kLambda1];
-  const double best = results.points[results.best].values[kLambda1];
-  const bool at_edge = grid.searched ? best == std::ranges::min(grid.beyond[kLambda1])
-                                     : tried.size() > 2 && best > 0 && (best == tried.front() || best == tried.back());
-  if (at_edge) {
+  if (best_is_at_edge(results, grid)) {
+    const double best = results.points[results.best].values[kLambda1];
     warnings.push_back(
         fmt::format("the best lambda1, {}, is at the edge of the grid; a wider one may do better", best));
   }

@@ -12,9 +12,7 @@ namespace {
 constexpr std::size_t kPatientSteps = 3;
 constexpr int kMostRounds = 4;
 
-// Shares of the score.
-constexpr double kWorthAStep = 1e-3;   // past the end of the grid
-constexpr double kWorthARound = 3e-3;  // over all axes again
+constexpr double kWorthARound = 3e-3;  // of the score
 
 /// An index into each axis' values.
 using Place = std::vector<std::size_t>;
@@ -66,8 +64,9 @@ class Search {
     const SearchAxis& along = space_[kLambda1];
     for (std::size_t step = 1; step <= along.start - along.low; ++step) {
       const double score = try_value(kLambda1, along.start - step);
-      if (score > last && (rose || step > kPatientSteps)) break;
-      rose = score > last;
+      const bool rises = clearly_below(last, score);
+      if (rises && (rose || step > kPatientSteps)) break;
+      rose = rises;
       last = score;
     }
   }
@@ -82,7 +81,7 @@ class Search {
         if (next < along.low || next > along.high) {
           if (here - step >= along.values.size()) break;
           const double behind = try_value(axis, here - step);
-          if (!(lowest_ < (1 - kWorthAStep) * behind)) break;
+          if (!clearly_below(lowest_, behind)) break;
         }
         try_value(axis, next);
         if (best_[axis] != next) break;

@@ -25,6 +25,11 @@ std::vector<SearchSpace> search_spaces(const Grid& grid);
 /// About how many points a search scores.
 std::size_t usual_points(const SearchSpace& space);
 
+/// Whether a score is lower than another by more than loose fits account for.
+inline bool clearly_below(double score, double other) {
+  return score < (1 - 1e-3) * other;
+}
+
 /// Looks for the lowest score, and calls `score` once for each point that it tries. Which those are depends on the
 /// scores alone, so saved ones retrace a search.
 ///
