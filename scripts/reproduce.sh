@@ -110,7 +110,7 @@ paper_table() {
 # Tunes gain-pi's gains of speed and of yaw rate in turn. Each grid holds a pair of gains with their halves and
 # doubles, and moves until its best point is its middle. Leaves them in $kp and $ki.
 tune_gain_pi() {
-  local -A gains=([speed]="2 16" [yaw]="4 4")
+  local -A gains=([speed]="2 64" [yaw]="8 2")
   local axes=(speed yaw) round unmoved=0 axis other p i found
   around() { awk -v gain="$1" 'BEGIN { printf "%.10g,%.10g,%.10g", gain / 2, gain, gain * 2 }'; }
   for ((round = 1; unmoved < 2; ++round)); do
@@ -134,7 +134,7 @@ tracking_table() (
   local data=(../data.h5 data.h5) models=() kp ki trials
   # Under the planner gain-pi reads no features, so its model needs next to no policy.
   local blind=(--method tral-pi --modalities route --history 1 --lambda1 1)
-  # Tuning leaves out the tracks with large rocks, where a failure is luck more than it is the gains.
+  # Tuning leaves out all but one of the tracks with rocks, where a failure is luck more than it is the gains.
   local planned=(--score closed-loop --reference planner --folds 2
     --tracks "grass,sand,gravel,medium-rock,mixed-1,$shown,look-alikes")
   if $short; then
