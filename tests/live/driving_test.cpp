@@ -59,6 +59,27 @@ TEST(Correcting, InTheShadowComputesButNeverPublishes) {
   EXPECT_TRUE(std::ranges::none_of(rig.ticks, &Tick::publish));
 }
 
+TEST(Correcting, WorksFromGnssFixesAndAGyro) {
+  control::Model model = rig_model();
+  model.robot = R"({"actual": {"topic": "/fix", "orientation": "course", "from": "pose", "origin": [0, 10]},
+                    "gyro": "/gyro", "expected": "/base/cmd_vel"})";
+  Rig rig(correcting(), model);
+  rig.request = {-0.5, 0.2};
+  for (int frame = 0; frame < 600; ++frame) {
+    const Nanoseconds stamp = rig.now();
+    rig.send(
+        "/gyro",
+        MessageBuilder("sensor_msgs/msg/Imu").set_header(stamp, "base_link").set("angular_velocity.z", rig.actual[1]));
+    MessageBuilder fix("sensor_msgs/msg/NavSatFix");  // at the equator
+    rig.send("/fix", fix.set_header(stamp, "base_link")
+                         .set("longitude", 10 + rig.pose.x / 111'319.5)
+                         .set("latitude", rig.pose.y / 110'574.3));
+    rig.run(0);
+  }
+  EXPECT_NEAR(rig.actual[0], -0.5, 0.02) << rig.ticks.back().text;
+  EXPECT_NEAR(rig.actual[1], 0.2, 0.01);
+}
+
 TEST(Following, GoesAtTheModelsSpeedOrAtAFixedOne) {
   Rig by_model(following());
   EXPECT_NEAR(by_model.run(3).expected[0], 0.6, 1e-6);
@@ -67,6 +88,15 @@ TEST(Following, GoesAtTheModelsSpeedOrAtAFixedOne) {
   Rig fixed(options);
   fixed.silent = {"/grip"};
   EXPECT_NEAR(fixed.run(3).expected[0], 0.25, 1e-6);
+}
+
+TEST(Following, MayStartTheRouteWhereTheRobotStands) {
+  PilotOptions options = following();
+  options.align_start = true;
+  Rig rig(options);
+  rig.pose = {30, -20, 2.5};
+  EXPECT_EQ(rig.run(15).reason, "goal");
+  EXPECT_LT(std::hypot(rig.pose.x - 30 - 4 * std::cos(2.5), rig.pose.y + 20 - 4 * std::sin(2.5)), 0.1);
 }
 
 TEST(Following, TakesAPathInAnotherFrameThroughTf) {

@@ -25,6 +25,7 @@ void expect_stop(Rig& rig, double within, const std::string& reason, const std::
 
 void expect_gentle_restart(Rig& rig) {
   while (rig.run(0).state != State::kDriving) ASSERT_LT(rig.frame, 3000) << rig.ticks.back().text;
+  EXPECT_EQ(std::ranges::count(rig.ticks, State::kOverridden, &Tick::state), 0);
   EXPECT_LE(rig.ticks.back().command[0], 2.0 / 30 + 1e-9);
   EXPECT_GT(rig.run(1).command[0], 0.4);
 }

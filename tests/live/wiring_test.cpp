@@ -50,6 +50,8 @@ TEST(Wiring, CommandsHaveTheTypeOfTheRecordingsUnlessAFlagSaysOtherwise) {
   control::Model car = rig_model();
   car.robot = R"({"actual": "/odom", "expected": {"topic": "/drive", "type": "ackermann_msgs/msg/AckermannDrive"}})";
   EXPECT_THAT(refusal_of(correcting(), car), HasSubstr("AckermannDrive, which cannot be published"));
+  car.robot = R"({"actual": "/odom", "wheelbase": 1, "expected": {"topic": "/drive", "form": "steering"}})";
+  EXPECT_THAT(refusal_of(correcting(), car), HasSubstr("a meaning of its own"));
 }
 
 TEST(Wiring, AModelWithoutTopicsNeedsThemNamed) {

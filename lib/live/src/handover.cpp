@@ -7,7 +7,7 @@
 namespace terrain::live {
 
 void Handover::sent(Nanoseconds time, const Behavior& command) {
-  std::erase_if(recent_, [&](const Command& old) { return features::to_seconds(time - old.time) > timeout_; });
+  std::erase_if(recent_, [&](const Command& old) { return is_old(old.time, time); });
   if (recent_.empty()) sending_since_ = time;
   recent_.push_back({time, command});
 }
@@ -24,13 +24,19 @@ void Handover::base_got(Nanoseconds time, const Behavior& command) {
   }
 }
 
-std::optional<Behavior> Handover::other_command(Nanoseconds now) const {
+std::optional<Behavior> Handover::base_command(Nanoseconds now) const {
   if (!last_got_) return std::nullopt;
-  if (features::to_seconds(now - last_got_->time) <= timeout_) {
-    return got_own_ ? std::nullopt : std::optional(last_got_->values);
-  }
-  const bool just_started = !recent_.empty() && features::to_seconds(now - sending_since_) <= timeout_;
-  return just_started ? std::nullopt : std::optional(Behavior{});
+  return is_old(last_got_->time, now) ? Behavior{} : last_got_->values;
+}
+
+bool Handover::is_overridden(Nanoseconds now) const {
+  if (!last_got_) return false;
+  if (!is_old(last_got_->time, now)) return !got_own_;
+  return !recent_.empty() && !is_old(recent_.back().time, now) && is_old(sending_since_, now);
+}
+
+bool Handover::is_old(Nanoseconds time, Nanoseconds now) const {
+  return features::to_seconds(now - time) > timeout_;
 }
 
 }  // namespace terrain::live

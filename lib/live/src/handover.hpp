@@ -16,15 +16,18 @@ class Handover {
   void sent(Nanoseconds time, const Behavior& command);
   void base_got(Nanoseconds time, const Behavior& command);
 
-  /// What the base obeys, if that is not the pilot: another's command, or zero behind a locked multiplexer.
-  /// Nothing until the base's topic has been heard, since it may not be the base's at all.
-  std::optional<Behavior> other_command(Nanoseconds now) const;
+  /// What the base obeys. Nothing until its topic has been heard, since that may not be the base's at all.
+  std::optional<Behavior> base_command(Nanoseconds now) const;
+  /// Whether that is another's command, or zero behind a locked multiplexer.
+  bool is_overridden(Nanoseconds now) const;
 
  private:
   struct Command {
     Nanoseconds time;
     Behavior values;
   };
+
+  bool is_old(Nanoseconds time, Nanoseconds now) const;
 
   double timeout_;
   std::deque<Command> recent_;  ///< of the pilot, over the timeout

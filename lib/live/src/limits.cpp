@@ -15,6 +15,7 @@ void validate(const PilotOptions& options) {
   if (options.speed && !options.input.empty()) {
     throw UsageError("--speed", "is for a route or path", "leave it out, or give --max-speed");
   }
+  if (options.align_start && !options.route) throw UsageError("--align-start", "is for --route", "leave it out");
   struct Range {
     const char* flag;
     std::optional<double> value;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 
 #include "handover.hpp"
 #include "limits.hpp"
@@ -27,6 +28,11 @@ struct Halt {
 
 Behavior behavior_of(const Eigen::VectorXd& values) {
   return {values[0], values[1]};
+}
+
+control::PlanarPose seen_from(const control::PlanarPose& origin, const control::PlanarPose& pose) {
+  const std::complex place = std::complex(pose.x - origin.x, pose.y - origin.y) * std::polar(1.0, -origin.yaw);
+  return {place.real(), place.imag(), pose.yaw - origin.yaw};
 }
 
 std::string behavior_text(const Behavior& behavior) {
@@ -97,6 +103,7 @@ struct Pilot::Parts {
       controller.reset();
       handover = Handover(wiring.config.command_timeout);
       zeros_until = 0;
+      start.reset();
     }
     now = time;
   }
@@ -133,6 +140,10 @@ struct Pilot::Parts {
   /// While it is held, the controller gets no pose or request: it then stops, and keeps its place on the route.
   const control::Decision& decide(control::Measurement measurement, bool held) {
     if (held) measurement.pose.reset();
+    if (options.align_start && measurement.pose) {
+      if (!start) start = measurement.pose;
+      measurement.pose = seen_from(*start, *measurement.pose);
+    }
     if (options.input.empty()) return controller.step(frame, measurement);
     return controller.correct(frame, measurement, held ? control::Request() : control::Request{request});
   }
@@ -143,6 +154,11 @@ struct Pilot::Parts {
     tick.state = decision.stopped ? State::kStopped : State::kDriving;
     tick.reason = control::reason_name(decision.reason);
     tick.text = control::reason_text(decision.reason);
+    if (decision.reason == control::Reason::kNoPose) {
+      tick.text += " from " + wiring.find("actual")->source.topic;
+      if (wiring.config.actual.orientation == streams::Orientation::kCourse)
+        tick.text += "; drive a metre by hand to find the heading";
+    }
     for (const Wire& wire : wiring.wires) {
       if (std::ranges::count(wire.modalities, decision.modality) > 0) tick.text += ": " + wire.source.topic;
     }
@@ -161,7 +177,8 @@ struct Pilot::Parts {
     const std::optional<features::Pose> world = receiver.world_in(path_frame);
     const std::optional<Halt> held = halt(silence(), world.has_value());
     const control::Decision& decision = decide(senses.measurement(now, world), held.has_value());
-    const std::optional<Behavior> other = handover.other_command(now);
+    const std::optional<Behavior> other =
+        options.shadow || handover.is_overridden(now) ? handover.base_command(now) : std::nullopt;
     const State before = tick.state;
     fix = decision.fix;
     if (held) {
@@ -177,11 +194,10 @@ struct Pilot::Parts {
     tick.publish = !options.shadow && (drives(tick.state) || now < zeros_until);
     if (tick.publish) handover.sent(now, tick.command);
 
-    if (held) {
-      controller.override_command(other.value_or(Behavior{}));
-    } else if (other || options.shadow) {
-      controller.override_command(other.value_or(request));  // unseen, the base is taken to get the input
-    }
+    // In the shadow, a base that cannot be heard is taken to get the input.
+    const Behavior obeyed = other.value_or(options.shadow ? request : tick.command);
+    if (obeyed != behavior_of(decision.command)) controller.override_command(obeyed);
+    senses.take_command(now, obeyed);
   }
 
   PilotOptions options;
@@ -197,6 +213,7 @@ struct Pilot::Parts {
   Publishers stop_publishers = Publishers::kLatched;
   std::vector<Eigen::Vector2d> path;
   std::string path_frame;
+  std::optional<control::PlanarPose> start;
 
   std::span<const float> frame;
   std::optional<control::RouteFix> fix;

@@ -47,21 +47,33 @@ void Receiver::route_message(Channel& channel, const recording::Message& message
     const recording::Value value = message.decode();
     if (role == kPathRole) listener_.take_path(value);
     if (role == kTfRole || role == kStaticTfRole) take_transforms(value, role == kStaticTfRole);
-    if (role == kCameraInfoRole) camera_info_ = message;
+    if (role == kCameraInfoRole || role == kAccelerometerRole) companions_.insert_or_assign(role, message);
+    if (role == kAccelerometerRole) {
+      Channel& imu = *std::ranges::find_if(channels_, [](const Channel& other) { return other.wire.role == "imu"; });
+      if (imu.decoder) decode(imu, message);
+    }
     channel.time = message.receive_time();
     channel.fault.clear();
     return;
   }
   if (!channel.decoder) {
-    if (role == "depth" && !camera_info_) {
-      channel.fault = "it needs " + wiring_.find(kCameraInfoRole)->source.topic;
+    const Wire* companion = wiring_.find(role == "depth" ? kCameraInfoRole : role == "imu" ? kAccelerometerRole : "");
+    if (companion != nullptr && !companions_.contains(companion->role)) {
+      channel.fault = "it needs " + companion->source.topic;
       return;
     }
     if (awaits_transform(channel, message)) return;
     make_decoder(channel, message);
   }
+  decode(channel, message);
+}
+
+void Receiver::decode(Channel& channel, const recording::Message& message) {
   Extraction job{message};
-  if (channel.decoder->mounted) job.reading.mount = mounts_->of(role, streams::frame_of(message.decode()));
+  if (channel.decoder->mounted) {
+    const recording::Value value = message.decode();
+    job.reading.mount = mounts_->of(channel.wire.role, streams::frame_of(value), streams::stamp_of(value));
+  }
   if (channel.thread) {
     channel.skipped += channel.thread->give(std::move(job)) ? 0 : 1;
     return;
@@ -106,7 +118,7 @@ void Receiver::make_decoder(Channel& channel, const recording::Message& message)
   const std::string& role = channel.wire.role;
   streams::HeardFeed feed(message.topic().name);
   feed.hear(message);
-  if (camera_info_) feed.hear(*camera_info_);
+  for (const auto& [companion, newest] : companions_) feed.hear(newest);
   streams::Decoder decoder =
       streams::make_decoder({feed, wiring_.config, transforms_, *mounts_, findings_}, role, message.topic());
   if (role == "actual") {

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 
@@ -58,6 +59,7 @@ class Receiver {
   void take_transforms(const recording::Value& message, bool is_static);
   bool awaits_transform(Channel& channel, const recording::Message& message);
   void make_decoder(Channel& channel, const recording::Message& message);
+  void decode(Channel& channel, const recording::Message& message);
   void deliver(Channel& channel, const Extraction& job);
   void drop(Channel& channel, const std::string& fault);
   void place_sensors();
@@ -72,7 +74,7 @@ class Receiver {
   std::vector<std::string> logged_;
   streams::OdometryFrames frames_;
   std::optional<streams::Mounts> mounts_;
-  std::optional<recording::Message> camera_info_;
+  std::map<std::string, recording::Message> companions_;  ///< by role: the newest of topics that a decoder needs too
   streams::Workspace workspace_;
   std::deque<Channel> channels_;
 };

@@ -84,8 +84,7 @@ std::vector<std::size_t> Senses::columns_of(const Wire& wire, const std::string&
 
 bool Senses::take_row(const Wire& wire, Nanoseconds time, std::span<const double> row) {
   if (wire.role == "actual") {
-    const streams::MotionRow motion(row);
-    if (!features::is_possible(motion.pose) && !motion.has_possible_twist(wiring_.config)) return false;
+    if (std::ranges::none_of(row, [](double value) { return std::isfinite(value); })) return false;
     take_motion(wire, time, row);
     return true;
   }
@@ -104,6 +103,10 @@ bool Senses::take_row(const Wire& wire, Nanoseconds time, std::span<const double
   return true;
 }
 
+void Senses::take_command(Nanoseconds time, const Behavior& command) {
+  tracker_->add("expected", time, std::array{command[0], command[1], 0.0});
+}
+
 void Senses::hold(const Wire& wire, Nanoseconds time, std::span<const double> row) {
   for (const std::string& modality : wire.modalities) {
     Slot& slot = slots_.at(modality);
@@ -115,11 +118,11 @@ void Senses::hold(const Wire& wire, Nanoseconds time, std::span<const double> ro
 
 void Senses::take_motion(const Wire& wire, Nanoseconds time, std::span<const double> row) {
   const streams::MotionSample sample = tracker_->add(wire.role, time, row);
-  if (sample.pose) std::tie(pose_, pose_time_) = std::pair(*sample.pose, time);
+  if (sample.pose) std::tie(pose_, pose_time_) = std::pair(*sample.pose, sample.time);
   if (!sample.behavior) return;
-  hold(wire, time, *sample.behavior);
+  hold(wire, sample.time, *sample.behavior);
   // Across a jump of the pose the last velocity stands, and ages.
-  if (is_finite(*sample.behavior)) std::tie(motion_, motion_time_) = std::pair(*sample.behavior, time);
+  if (is_finite(*sample.behavior)) std::tie(motion_, motion_time_) = std::pair(*sample.behavior, sample.time);
 }
 
 void Senses::take_imu(const Wire& wire, Nanoseconds time, std::span<const double> row) {

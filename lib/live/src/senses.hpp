@@ -17,6 +17,8 @@ class Senses {
   /// As Receiver::Listener's.
   void prepare(const Wire& wire, const streams::Decoder& decoder);
   bool take_row(const Wire& wire, Nanoseconds time, std::span<const double> row);
+  /// What the base obeys. Positions without a heading need it to tell forward from reverse.
+  void take_command(Nanoseconds time, const Behavior& command);
 
   /// NaN for what is missing or stale.
   std::span<const float> frame(Nanoseconds now);

@@ -55,7 +55,10 @@ class WiringBuilder {
   }
 
   Wiring wiring() {
-    for (const std::string& role : streams::MotionTracker(config_).roles()) need(role, "the robot's motion");
+    wiring_.command_type = command_type();
+    for (const std::string& role : streams::MotionTracker(config_).roles()) {
+      if (!streams::is_command(role)) need(role, "the robot's motion");
+    }
     for (const std::string& modality : used_modalities(model_)) {
       if (modality == "route" && options_.input.empty()) continue;  // the follower knows it
       need(role_of(modality), "the modality \"" + modality + "\"").modalities.push_back(modality);
@@ -67,7 +70,6 @@ class WiringBuilder {
     if (!topic_of(config_, "stop").empty()) add("stop", {topic_of(config_, "stop"), "std_msgs/msg/Bool", true, 10});
     add_behavior_topics();
     add_calibration_topics();
-    wiring_.command_type = command_type();
     for (const Wire& wire : wiring_.wires) list(wire.source);
     return wiring_;
   }
@@ -143,18 +145,23 @@ class WiringBuilder {
         throw UsageError("--input", "is " + input + ", as is the output, so each command would be corrected again",
                          "remap the planner's or joystick's output to a topic of its own");
       }
-      Wire& wire = add("expected", {options_.input, "", false, 10});
+      Wire& wire = add("expected", {options_.input, wiring_.command_type, false, 10});
       wire.needed = true;
       wire.max_age = options_.input_timeout;
     }
     if (!options_.path.empty()) add(kPathRole, {options_.path, "nav_msgs/msg/Path", true, 1});
 
     std::string base = options_.base_topic.empty() ? topic_of(config_, base_role(config_)) : options_.base_topic;
+    // From here on "expected" is the input, a plain twist, whatever form the commands had in the recordings.
+    const streams::SourceConfig recorded = config_.sources.at(base_role(config_));
+    config_.sources["command"] = options_.base_topic.empty() ? recorded : streams::SourceConfig();
+    config_.sources["command"].ignore_zeros = false;
+    config_.sources["expected"] = {};
     if (base.empty() && options_.shadow) base = options_.output;
     if (base.empty() || base == "none") return;
     const std::string resolved = options_.resolve(base);
     if (!options_.shadow && (resolved == input || resolved == output)) return;  // nothing lies in between
-    add("command", {base, "", false, 10}).max_age = config_.command_timeout;
+    add("command", {base, config_.sources["command"].type, false, 10}).max_age = config_.command_timeout;
   }
 
   void add_calibration_topics() {
@@ -174,6 +181,10 @@ class WiringBuilder {
     if (moving) add(kTfRole, {"/tf", kTransforms, false, 100});
     if (moving || fixed) add(kStaticTfRole, {"/tf_static", kTransforms, true, 100});
 
+    std::string& half = config_.sources.at("imu").accelerometer;
+    if (wiring_.find("imu") != nullptr && !half.empty()) {
+      half = add(kAccelerometerRole, {half, "sensor_msgs/msg/Imu", false, 100}).source.topic;
+    }
     if (wiring_.find("depth") == nullptr) return;
     std::string& info = config_.sources.at("depth").camera_info;
     const std::string depth = topic_of(config_, "depth");
@@ -185,14 +196,19 @@ class WiringBuilder {
     if (options_.output_type != CommandType::kRecorded) {
       return options_.output_type == CommandType::kTwist ? kTwist : kTwistStamped;
     }
-    std::string type = config_.sources.at(base_role(config_)).type;
-    if (type.empty()) {
+    streams::SourceConfig base = config_.sources.at(base_role(config_));
+    if (base.type.empty()) {
       const streams::RobotConfig recorded = streams::load_config({}, {}, model_.robot);
-      type = recorded.sources.at(base_role(recorded)).type;
+      base = recorded.sources.at(base_role(recorded));
     }
-    if (type.empty() || type == kTwist || type == kTwistStamped) return type.empty() ? kTwist : type;
-    throw Error(name_, "its robot took " + type + ", which cannot be published",
-                "give --output-type twist, and convert that in a node of your own");
+    const bool is_twist = base.type.empty() || base.type == kTwist || base.type == kTwistStamped;
+    const bool is_plain = base.field_map.empty() && base.scales.empty() &&
+                          (base.form == streams::CommandForm::kAuto || base.form == streams::CommandForm::kBody);
+    if (options_.shadow || (is_twist && is_plain)) return base.type == kTwistStamped ? kTwistStamped : kTwist;
+    throw Error(name_,
+                fmt::format("its robot took {}, which cannot be published",
+                            is_twist ? "a twist with a meaning of its own" : base.type),
+                "give --output-type twist, and convert its speed and yaw rate in a node of your own");
   }
 
   void list(const Source& source) {

@@ -13,6 +13,7 @@ inline const std::string kPathRole = "/path";
 inline const std::string kTfRole = "/tf";
 inline const std::string kStaticTfRole = "/tf_static";
 inline const std::string kCameraInfoRole = "/camera_info";
+inline const std::string kAccelerometerRole = "/accelerometer";
 
 /// One topic in one role. "expected" is the input, and "command" is what the base gets.
 struct Wire {

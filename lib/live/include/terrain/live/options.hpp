@@ -17,6 +17,8 @@ struct PilotOptions {
   std::string input;                    ///< a topic of Twist or TwistStamped, to be corrected
   std::optional<control::Route> route;  ///< in the frame of the poses
   std::string path;                     ///< a topic of nav_msgs/Path
+  /// The route's origin is where the robot stands when it first may drive, with x ahead.
+  bool align_start = false;
 
   std::string output;  ///< the topic of the commands
   CommandType output_type = CommandType::kRecorded;
