@@ -20,6 +20,7 @@ set(TERRAIN_STAGES base solver control data learn features recording streams ing
 foreach(stage IN LISTS TERRAIN_STAGES)
   add_subdirectory(lib/${stage})
 endforeach()
+include(cmake/Ros.cmake)
 add_subdirectory(apps)
 include(cmake/Install.cmake)
 

@@ -37,22 +37,32 @@ install(TARGETS terrain_pcd DESTINATION lib/terrain)
 
 file(GLOB programs RELATIVE ${PROJECT_SOURCE_DIR}/apps apps/terrain-*)
 foreach(program IN LISTS programs)
-  install(TARGETS ${program})
+  if(NOT TARGET ${program})
+    continue()
+  endif()
+  set(component Unspecified)
+  if(program STREQUAL terrain-drive)
+    set(component ros)
+    install(TARGETS ${program} DESTINATION lib/terrain COMPONENT ros)  # where `ros2 run` looks
+  endif()
+  install(TARGETS ${program} COMPONENT ${component})
   install(FILES packaging/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
-          RENAME ${program})
+          RENAME ${program} COMPONENT ${component})
   set(page ${PROJECT_BINARY_DIR}/man/${program}.1.gz)
   install(CODE "execute_process(COMMAND [[${PROJECT_SOURCE_DIR}/packaging/man_page.sh]] [[$<TARGET_FILE:${program}>]]
-                                        [[${page}]] COMMAND_ERROR_IS_FATAL ANY)")
-  install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+                                        [[${page}]] COMMAND_ERROR_IS_FATAL ANY)" COMPONENT ${component})
+  install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT ${component})
 endforeach()
 
-install(DIRECTORY configs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/terrain)
+install(DIRECTORY configs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/terrain USE_SOURCE_PERMISSIONS
+        PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY docs TYPE DOC)
 install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 
 # The .deb. Its dependencies are read from the libraries that the executables and the PCD module load.
 set(CPACK_GENERATOR DEB)
+set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR};terrain;Unspecified;/")  # the node belongs to one ROS 2
 set(CPACK_PACKAGE_CONTACT "The terrain maintainers")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "learn how to drive on each terrain from ROS recordings")
 set(CPACK_PACKAGE_DESCRIPTION

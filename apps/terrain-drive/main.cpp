@@ -1,0 +1,140 @@
+#include <algorithm>
+
+#include "common/command_line.hpp"
+#include "route.hpp"
+#include "terrain/base/error.hpp"
+#include "terrain/data/model_file.hpp"
+#include "terrain/ros/drive.hpp"
+
+namespace terrain::app {
+namespace {
+
+struct DriveArguments {
+  std::string route;
+  std::string output_type = "recorded";
+  std::string offset_law = "model";
+  std::vector<std::string> settings;
+  ros::DriveOptions options;
+};
+
+const std::map<std::string, live::CommandType> kOutputTypes = {{"recorded", live::CommandType::kRecorded},
+                                                               {"twist", live::CommandType::kTwist},
+                                                               {"twist-stamped", live::CommandType::kTwistStamped}};
+const std::map<std::string, control::OffsetLaw> kOffsetLaws = {{"model", control::OffsetLaw::kModel},
+                                                               {"none", control::OffsetLaw::kNone},
+                                                               {"gain", control::OffsetLaw::kGain},
+                                                               {"gain-pi", control::OffsetLaw::kGainPi}};
+
+void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
+  live::PilotOptions& pilot = arguments.options.pilot;
+  const char* group = "Options";
+  const auto add = [&](const char* flag, auto& value, const char* type, const char* help) {
+    return app.add_option(flag, value, help)->type_name(type)->group(group)->capture_default_str();
+  };
+  add("--model", arguments.options.model_name, "FILE", "Model from terrain-train")->required();
+  add("--output", pilot.output, "TOPIC", "Where the commands go")->required();
+  add("--output-type", arguments.output_type, "", "By default what the base took in the recordings")
+      ->check(CLI::IsMember(kOutputTypes));
+  add("--expected", arguments.options.expected_topic, "TOPIC", "Where the expected behavior goes, as TwistStamped");
+  add("--offset-law", arguments.offset_law, "", "The correction: the model's own, or a baseline")
+      ->check(CLI::IsMember(kOffsetLaws));
+  app.add_flag("--shadow", pilot.shadow, "Compute and log, but never publish a command");
+  app.add_flag("--lockstep", pilot.lockstep, "Finish all features before each command, for a simulator that waits");
+
+  group = "Way to drive (give one)";
+  add("--input", pilot.input, "TOPIC", "Correct a planner's or joystick's Twist or TwistStamped");
+  add("--route", arguments.route, "FILE", "Follow a CSV file with columns x,y, or the path driven in a recording");
+  add("--path", pilot.path, "TOPIC", "Follow a planner's nav_msgs/Path");
+
+  app.add_flag("--align-start", pilot.align_start, "Start the route where the robot stands, with x ahead")
+      ->group(group);
+
+  group = "Limits";
+  add("--speed", pilot.speed, "M/S", "Speed along a route or path (default: the model's, for each terrain)");
+  add("--max-speed", pilot.max_speed, "M/S", "Of the command, either way (default: the range in training)");
+  add("--max-yaw-rate", pilot.max_yaw_rate, "RAD/S", "Of the command, either way (default: the range in training)");
+  add("--max-acceleration", pilot.max_acceleration, "M/S2", "Of the command; a stop is never held back");
+  add("--max-yaw-acceleration", pilot.max_yaw_acceleration, "RAD/S2", "Likewise");
+  add("--max-offset", pilot.max_offset, "M", "Stop when further than this from the route");
+  add("--input-timeout", pilot.input_timeout, "S", "Stop when the input is silent for this long");
+  add("--hold", pilot.hold, "S", "Send zeros for this long after a stop, then leave the base to others");
+}
+
+void add_topic_flags(CLI::App& app, DriveArguments& arguments) {
+  live::PilotOptions& pilot = arguments.options.pilot;
+  const char* group = "Topics (default: those of the model's recordings)";
+  const auto add = [&](const std::string& flag, const std::string& key, const char* type, const std::string& help) {
+    const auto take = [&pilot, key](const std::string& value) { pilot.settings[key] = value; };
+    app.add_option_function<std::string>(flag, take, help)->type_name(type)->group(group);
+  };
+  app.add_option("--command", pilot.base_topic, "What the base gets, after any multiplexer; or \"none\"")
+      ->type_name("TOPIC")
+      ->group(group);
+  add("--stop", "stop.topic", "TOPIC", "Bool that is true during an emergency stop; or \"none\"");
+  add("--actual", "actual.topic", "TOPIC", "Measured motion: Odometry, PoseStamped, TwistStamped or /tf");
+  for (const std::string role :
+       {"camera", "cloud", "depth", "scan", "imu", "wheels", "motor", "battery", "gyro", "heading"}) {
+    add("--" + role, role + ".topic", "TOPIC", "As for terrain-ingest");
+  }
+  add("--clock", "clock", "auto|stamp|receive", "What times a message");
+  add("--velocity", "actual.from", "auto|twist|pose", "The twist of --actual, or its poses differentiated");
+  add("--base-frame", "base_frame", "FRAME", "The robot's frame in TF");
+  app.add_option("--set", arguments.settings, "Any key of the config, such as imu.max_age=0.2")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false)
+      ->group(group);
+}
+
+/// Moves each stretch from "--ros-args" up to "--" or the end into `for_ros`, and returns the rest.
+std::vector<char*> without_ros_arguments(std::span<char*> words, std::vector<std::string>& for_ros) {
+  std::vector<char*> own;
+  bool in_ros = false;
+  for (char* word : words) {
+    in_ros = in_ros || word == std::string_view("--ros-args");
+    in_ros ? for_ros.push_back(word) : own.push_back(word);
+    in_ros = in_ros && word != std::string_view("--");
+  }
+  return own;
+}
+
+void run_node(DriveArguments arguments, const std::filesystem::path& config) {
+  live::PilotOptions& pilot = arguments.options.pilot;
+  pilot.config = config;
+  pilot.output_type = kOutputTypes.at(arguments.output_type);
+  pilot.offset_law = kOffsetLaws.at(arguments.offset_law);
+  for (const std::string& pair : arguments.settings) {
+    const std::size_t equals = pair.find('=');
+    if (equals == std::string::npos) throw UsageError("--set", "\"" + pair + "\" has no \"=\"", "write KEY=VALUE");
+    pilot.settings[pair.substr(0, equals)] = pair.substr(equals + 1);
+  }
+  if (!pilot.input.empty() + !arguments.route.empty() + !pilot.path.empty() != 1) {
+    throw UsageError("", "there must be one way to drive", "give one of --input, --route and --path");
+  }
+  const control::Model model = data::load_model(arguments.options.model_name);
+  if (!arguments.route.empty()) pilot.route = read_route(arguments.route, model, pilot);
+  ros::drive(model, arguments.options);
+}
+
+}  // namespace
+}  // namespace terrain::app
+
+int main(int argc, char** argv) {
+  using namespace terrain::app;
+  terrain::ros::catch_stop_signals();
+  const auto define = [&](CommandLine& command_line) {
+    DriveArguments arguments;
+    add_driving_flags(command_line.app(), arguments);
+    add_topic_flags(command_line.app(), arguments);
+    CommandLine::show_examples(
+        command_line.app(),
+        {"terrain-drive --model model.h5 --input cmd_vel_nav --output cmd_vel --shadow",
+         "terrain-drive --model model.h5 --route route.csv --output cmd_vel --max-speed 0.3",
+         "terrain-drive --model model.h5 --path plan --output cmd_vel --ros-args -p use_sim_time:=true"});
+    command_line.on(
+        command_line.app(), [&] { run_node(arguments, command_line.config_path()); }, ConfigKind::kOwn);
+    std::vector<char*> own = without_ros_arguments({argv, argv + argc}, arguments.options.ros_arguments);
+    command_line.run(static_cast<int>(own.size()), own.data());
+  };
+  return run_main("terrain-drive", "Drive a ROS 2 robot by a model: correct a planner, or follow a route", define,
+                  Signals::kOwn);
+}
