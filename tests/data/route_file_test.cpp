@@ -16,8 +16,9 @@ control::Route route_from_text(const std::string& text) {
 
 TEST(RouteFile, EveryWayOfSavingATableGivesTheSameRoute) {
   for (const char* text :
-       {"x,y\n0,0\n1.5,2\n", "\xEF\xBB\xBFX (m), Y [m]\r\n0, 0\r\n\r\n+1.5e0, 2", "y\tx\r0\t0\r2\t1.5\r",
-        "sep=;\nx;y;\n0;0;\n1,5;2;\n;;\n", "# a 5\" note\n,name,\"x\",y\n0,\"a,\n\"\"b\"\",\",0,0\n1,c,\"1,5\",2\n"}) {
+       {"x,y\n0,0\n1.5,2\n", "My route\nx,y\n0,0\n# the goal\n1.5,−2\n",
+        "\xEF\xBB\xBFX (m), Y [m]\r\n0, 0\r\n\r\n+1.5e0, 2", "y\tx\r0\t0\r2\t1.5\r", "sep=;\nx;y;\n0;0;\n1,5;2;\n;;\n",
+        "# a 5\" note\n,name,\"x\",y\n0,\"a,\n\"\"b\"\",\",0,0\n1,c,\"1,5\",2\n"}) {
     const control::Route route = route_from_text(text);
     EXPECT_EQ(route.length(), 2.5) << text;
     EXPECT_EQ(route.waypoints().back().x, 1.5) << text;
@@ -39,6 +40,7 @@ TEST(RouteFile, AFaultNamesTheFileAndTheCause) {
                                     {"x,y,x\n", "two columns"},
                                     {"x,y\n0,0\n1,nan\n", "line 3"},
                                     {"x,y\n0,0\n1\n", "line 3"},
+                                    {"x,y\n0,0\n#N/A,1\n2,2\n", "line 3"},
                                     {"x,y\n0,0\n1,5,2,5\n", "line 3 has more cells"}}) {
     EXPECT_THAT(test::error_of([written = text] { route_from_text(written); }),
                 testing::AllOf(testing::HasSubstr("route.csv: "), testing::HasSubstr(cause)));

@@ -22,7 +22,8 @@ struct RouteRow {
   std::vector<std::string> cells;
 };
 
-/// The rows of a CSV text that hold anything, but for comments. A quoted cell may hold delimiters and line breaks.
+/// The rows of a CSV text that hold anything, but for comments, which start with "# ". A quoted cell may hold
+/// delimiters and line breaks.
 std::vector<RouteRow> route_rows(std::string_view text, char delimiter) {
   std::vector<RouteRow> rows = {{1, {""}}};
   std::size_t line = 1;
@@ -44,7 +45,7 @@ std::vector<RouteRow> route_rows(std::string_view text, char delimiter) {
     }
   }
   std::erase_if(rows, [](const RouteRow& row) {
-    return trim(row.cells.front()).starts_with('#') || trim(join(row.cells, "")).empty();
+    return trim(row.cells.front()).starts_with("# ") || trim(join(row.cells, "")).empty();
   });
   return rows;
 }
@@ -69,6 +70,7 @@ double route_number(const RouteRow& row, std::optional<std::size_t> column, std:
   if (const std::string word = lower_case(text); fallback && (word == "true" || word == "false")) return word == "true";
   const std::string written = text;
   std::ranges::replace(text, ',', '.');
+  if (const std::string_view minus = "−"; text.starts_with(minus)) text.replace(0, minus.size(), "-");
   double number = 0;
   const char* end = text.data() + text.size();
   const auto [last, fault] = std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), end, number);
@@ -79,12 +81,14 @@ double route_number(const RouteRow& row, std::optional<std::size_t> column, std:
 control::Route parse_route(std::string_view text) {
   for (const char delimiter : {',', ';', '\t'}) {
     std::vector<RouteRow> rows = route_rows(text, delimiter);
-    if (!rows.empty() && rows.front().cells.front().starts_with("sep=")) rows.erase(rows.begin());  // Excel's hint
-    if (rows.empty()) break;
+    const auto names_both = [](const RouteRow& row) {
+      return route_column(row, "x", "m") && route_column(row, "y", "m");
+    };
+    rows.erase(rows.begin(), std::ranges::find_if(rows, names_both));  // a title, or Excel's "sep=;"
+    if (rows.empty()) continue;
     const RouteRow& header = rows.front();
     const auto x = route_column(header, "x", "m");
     const auto y = route_column(header, "y", "m");
-    if (!x || !y) continue;
     const auto speed = route_column(header, "speed", "m/s");
     const auto reverse = route_column(header, "reverse", "");
     const auto wait = route_column(header, "wait", "s");
@@ -100,7 +104,7 @@ control::Route parse_route(std::string_view text) {
     }
     return speed || reverse || wait ? control::Route(waypoints) : control::Route::through(points);
   }
-  throw std::invalid_argument("its first line does not name the columns x and y");
+  throw std::invalid_argument("no line names the columns x and y");
 }
 
 bool starts_as_hdf5(const std::filesystem::path& path) {
