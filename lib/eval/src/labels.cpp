@@ -9,8 +9,8 @@ namespace {
 
 std::string folded_label(std::string_view label) {
   std::string folded = lower_case(trim(label));
-  const auto repeats = std::ranges::unique(folded, [](char one, char next) { return one == ' ' && next == ' '; });
-  folded.erase(repeats.begin(), repeats.end());
+  const auto both_spaces = [](char one, char next) { return one == ' ' && next == ' '; };
+  folded.erase(std::unique(folded.begin(), folded.end(), both_spaces), folded.end());
   return folded;
 }
 

@@ -1,5 +1,7 @@
 #include "terrain/eval/pool.hpp"
 
+#include <fmt/core.h>
+
 #include <set>
 
 #include "terrain/base/error.hpp"
@@ -25,8 +27,8 @@ void require_same_design(const TrialResults& results, const std::string& folder,
   for (const auto& [what, items] : design_of(results)) {
     if (items == wanted.at(what)) continue;
     throw Error(folder,
-                "differs from " + first_folder + " in its " + what + ": " + join({items.begin(), items.end()}) +
-                    " against " + join({wanted.at(what).begin(), wanted.at(what).end()}),
+                fmt::format("differs from {} in its {}: {} against {}", first_folder, what,
+                            join({items.begin(), items.end()}), join({wanted.at(what).begin(), wanted.at(what).end()})),
                 "pool only repetitions of one comparison");
   }
 }
@@ -66,14 +68,16 @@ TrialResults pool_results(const std::vector<std::filesystem::path>& folders) {
     for (Trial& trial : results->trials) {
       const std::size_t holder = folder_of_trial.emplace(identity_of(trial), index).first->second;
       if (holder != index) {
-        throw Error(folders[index], "repeats trials of " + folders[holder].string(), "give each folder a seed of its own");
+        throw Error(folders[index], "repeats trials of " + folders[holder].string(),
+                    "give each folder a seed of its own");
       }
       trial.replicate += replicates;
       if (index > 0) trial.trace = {};
       trials.push_back(std::move(trial));
     }
     replicates += results->replicates;
-    for (const auto& setting : first.provenance.settings) results->provenance.settings.emplace(setting.first, "not set");
+    for (const auto& setting : first.provenance.settings)
+      results->provenance.settings.emplace(setting.first, "not set");
     for (const auto& [key, value] : results->provenance.settings) {
       if (index > 0 && !settings.contains(key)) settings[key] = {"not set"};
       add_if_new(settings[key], value);

@@ -28,8 +28,8 @@ std::string terminal_text(const eval::TrialResults& results) {
   if (!has_seeds(results) && results.trials.size() <= kMostTrialsListed) {
     tables.main.insert(tables.main.begin(), tables.details.back());
   }
-  std::ranges::stable_partition(tables.summaries,
-                                [](const Table& table) { return table.name != "summary" && table.name != "lead"; });
+  std::stable_partition(tables.summaries.begin(), tables.summaries.end(),
+                        [](const Table& table) { return table.name != "summary" && table.name != "lead"; });
   std::ranges::move(tables.summaries, back_inserter(tables.main));
   return with_answer(tables.main, answer_of(results), results.simulated);
 }
