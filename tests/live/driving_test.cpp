@@ -80,6 +80,28 @@ TEST(Correcting, WorksFromGnssFixesAndAGyro) {
   EXPECT_NEAR(rig.actual[1], 0.2, 0.01);
 }
 
+TEST(Following, TakesItsPosesFromTf) {
+  control::Model model = rig_model();
+  model.robot = R"({"actual": {"topic": "/robot/tf", "parent": "odom"}, "base_frame": "base_link"})";
+  PilotOptions options = following();
+  options.speed = 0.5;
+  Rig rig(options, model);
+  rig.pose.y = 0.3;
+  for (int frame = 0; frame < 400; ++frame) {
+    MessageBuilder link("tf2_msgs/msg/TFMessage");
+    link.set_text("transforms[0].header.frame_id", "odom").set_text("transforms[0].child_frame_id", "base_link");
+    link.set_time("transforms[0].header.stamp", rig.now());
+    link.set_numbers("transforms[0].transform.translation", {rig.pose.x, rig.pose.y, 0});
+    link.set_numbers("transforms[0].transform.rotation",
+                     {0, 0, std::sin(rig.pose.yaw / 2), std::cos(rig.pose.yaw / 2)});
+    rig.send("/robot/tf", link);
+    rig.run(0);
+  }
+  EXPECT_EQ(rig.ticks.back().text, "the goal is reached");
+  EXPECT_LT(std::hypot(rig.pose.x - 4, rig.pose.y), 0.1);
+  EXPECT_EQ(rig.health("malformed messages"), "0");
+}
+
 TEST(Following, GoesAtTheModelsSpeedOrAtAFixedOne) {
   Rig by_model(following());
   EXPECT_NEAR(by_model.run(3).expected[0], 0.6, 1e-6);

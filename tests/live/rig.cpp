@@ -42,7 +42,7 @@ PilotOptions following() {
   return options;
 }
 
-Rig::Rig(PilotOptions options, const control::Model& model) : pilot(model, options) {}
+Rig::Rig(const PilotOptions& options, const control::Model& model) : pilot(model, options) {}
 
 void Rig::send(const std::string& topic, const MessageBuilder& message) {
   if (!silent.contains(topic)) pilot.receive(message.message(topic, now()));

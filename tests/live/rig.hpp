@@ -25,7 +25,7 @@ PilotOptions following();
 
 class Rig {
  public:
-  explicit Rig(PilotOptions options, const control::Model& model = rig_model());
+  explicit Rig(const PilotOptions& options, const control::Model& model = rig_model());
 
   /// Lets whole frames pass, and returns the last tick.
   const Tick& run(double seconds);

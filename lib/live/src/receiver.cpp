@@ -27,15 +27,14 @@ Receiver::Receiver(Wiring& wiring, bool lockstep, Listener listener)
 }
 
 void Receiver::receive(const recording::Message& message) {
-  // Backwards, so that TF, which is wired last, is taken in before a pose is read from it.
-  for (auto channel = channels_.rbegin(); channel != channels_.rend(); ++channel) {
-    if (channel->wire.source.topic != message.topic().name) continue;
-    if (!channel->first_receipt) channel->first_receipt = message.receive_time();
-    channel->last_receipt = message.receive_time();
+  for (Channel& channel : channels_) {
+    if (channel.wire.source.topic != message.topic().name) continue;
+    if (!channel.first_receipt) channel.first_receipt = message.receive_time();
+    channel.last_receipt = message.receive_time();
     try {
-      route_message(*channel, message);
+      route_message(channel, message);
     } catch (const std::exception& error) {
-      drop(*channel, error.what());
+      drop(channel, error.what());
     }
   }
   log_findings();

@@ -70,6 +70,9 @@ class WiringBuilder {
     if (!topic_of(config_, "stop").empty()) add("stop", {topic_of(config_, "stop"), "std_msgs/msg/Bool", true, 10});
     add_behavior_topics();
     add_calibration_topics();
+    // TF is taken in before a pose is read from the same message.
+    std::stable_partition(wiring_.wires.begin(), wiring_.wires.end(),
+                          [](const Wire& wire) { return wire.role == kTfRole; });
     for (const Wire& wire : wiring_.wires) list(wire.source);
     return wiring_;
   }
