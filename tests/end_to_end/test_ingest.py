@@ -196,3 +196,30 @@ def test_a_makers_own_types_are_read_by_shape_or_by_a_field_map(tmp_path):
     with h5py.File(tmp_path / "data.h5") as file:
         assert np.allclose(file["runs/bag/expected"][:], [0.5, np.pi / 10])
         assert np.allclose(file["runs/bag/actual"][:], [0.4, 0.25])
+
+
+@pytest.mark.parametrize("change", [10, 30])
+def test_both_types_of_a_command_topic_are_read(tmp_path, change):
+    rosbag2 = pytest.importorskip("rosbags.rosbag2")
+    typesys = pytest.importorskip("rosbags.typesys")
+    store = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
+
+    def make(name, *fields):
+        return store.types[name.replace("/", "/msg/")](*fields)
+
+    def ahead(speed):
+        return make("geometry_msgs/Twist", *(make("geometry_msgs/Vector3", x, 0, 0) for x in (speed, 0)))
+
+    with rosbag2.Writer(tmp_path / "bag", version=9) as writer:
+        connections = {}
+        for step in range(40):
+            header = make("std_msgs/Header", make("builtin_interfaces/Time", 100 + step, 0), "")
+            sent = make("geometry_msgs/TwistStamped", header, ahead(step / 8)) if step < change else ahead(step / 8)
+            for topic, message in (("/cmd_vel", sent), ("/speed", ahead(step / 10))):
+                kind = message.__msgtype__
+                if (topic, kind) not in connections:
+                    connections[topic, kind] = writer.add_connection(topic, kind, typestore=store)
+                writer.write(connections[topic, kind], (100 + step) * 10**9, store.serialize_cdr(message, kind))
+    ingest(tmp_path / "bag", "--actual", "/speed", "--rate", 1, "-o", tmp_path / "data.h5")
+    with h5py.File(tmp_path / "data.h5") as file:
+        assert np.array_equal(file["runs/bag/expected"][:, 0], np.arange(40) / 8)

@@ -67,6 +67,9 @@ TEST(Commands, NanAndAJoystickGetTheirRemedies) {
   cruise.commands({"/cmd_vel", 30, setting("", [](double) { return std::array<double, 2>{0.5, NAN}; })}).odometry();
   EXPECT_THAT(cruise.fault(), HasSubstr("yaw rate on /cmd_vel is not a number"));
   EXPECT_EQ(cruise.ingest({{"expected.fields.speed", "linear.x"}}).run.expected.row(9), Eigen::RowVector2d(0.5, 0));
+  const auto at_times = [](double t) { return std::array<double, 2>{commanded(t)[0], t < 4 ? NAN : commanded(t)[1]}; };
+  EXPECT_THAT(Drive().commands({"/cmd_vel", 30, setting("", at_times)}).odometry().ingest().summary.warnings,
+              Contains(HasSubstr("in 120 of 301 messages")));
   EXPECT_THAT(Drive().add("sensor_msgs/msg/Joy", {"/pad"}).odometry().fault(), HasSubstr("--expected /pad --set"));
 }
 
@@ -107,6 +110,10 @@ TEST(Check, FindsALongDelayAndDoesNotBlameASteadyCommandForSlip) {
   };
   const auto late = [&](double t) { return std::array{0.7 * wander(t - 2.4)[0], 0.7 * wander(t - 2.4)[1]}; };
   EXPECT_THAT(warnings(wander, late), Contains(HasSubstr("only after 2.40 s")));
+  // The driver speeds up a little where the robot slips.
+  const auto steady = [](double t) { return std::array{0.8 + 0.06 * std::sin(t), 0.0}; };
+  const auto slipping = [](double t) { return std::array{0.55 - 0.1 * std::sin(t + 0.3), 0.0}; };
+  EXPECT_THAT(warnings(steady, slipping), testing::ElementsAre(HasSubstr("no sensor")));
 }
 
 }  // namespace

@@ -22,6 +22,8 @@ TEST(Stretches, OneRecordingGivesARunForEachRowAndNoFrameTwice) {
 
   write_file(options.manifest, "recording,start_s,end_s\ndrive,0,5\ndrive,4,9\n");
   EXPECT_THAT(test::error_of([&] { ingest(options); }), HasSubstr("do not overlap"));
+  write_file(options.manifest, "recording,terrain\ndrive,\xEF\xE5\xF1\xEE\xEA\n");  // Cyrillic, in Windows-1251
+  EXPECT_THAT(test::error_of([&] { ingest(options); }), HasSubstr("save it as UTF-8"));
 }
 
 TEST(Stretches, TrimmingKeepsOnlyThatTime) {

@@ -20,6 +20,8 @@ struct Delayed {
 
   double correlation() const { return fit.input_varies() ? fit.correlation() : 0; }
   double unexplained() const { return 1 - std::pow(correlation(), 2); }
+  /// A command that varies by less than a fifth of its size says less of the motion than slip does.
+  bool varies() const { return fit.x * fit.x < 0.96 * fit.n * fit.xx; }
   bool is_usual() const { return delay >= kEarliestDelay && delay <= kLatestDelay; }
 };
 
@@ -69,10 +71,11 @@ std::optional<Delayed> choose_fit(const std::vector<Delayed>& fits, const std::v
     chosen = reversed;
   }
   const auto odd = best_fit(fits, false, 1);
-  if (!odd || fits[*odd].correlation() < 0.8) return chosen;
-  if (fits[*odd].unexplained() + (chosen.correlation() < 0 ? 0.02 : 0.001) > chosen.unexplained() / 2 &&
-      !(chosen.correlation() < 0 && chosen.fit.gain() > 0))
-    return chosen;
+  if (!odd || fits[*odd].correlation() < 0.8 || !fits[*odd].varies()) return chosen;
+  // A command that swings evenly looks reversed half a swing later, and the other way round. The gain tells which.
+  const bool seems_reversed = chosen.correlation() < 0;
+  const bool far_better = fits[*odd].unexplained() + (seems_reversed ? 0.02 : 0.001) <= chosen.unexplained() / 2;
+  if (!far_better && !(seems_reversed && chosen.fit.gain() > 0)) return chosen;
   const auto other_plain = best_fit(other, true, 1);
   const bool contradicted =
       other_plain && other[*other_plain].correlation() > std::max(0.5, other[*odd].correlation() + 0.05);
@@ -82,8 +85,7 @@ std::optional<Delayed> choose_fit(const std::vector<Delayed>& fits, const std::v
 std::string response_fault(const Delayed& found, double rate_hz) {
   const double gain = found.fit.gain();
   const double correlation = found.correlation();
-  // A command that varies little, for its size or for the motion's noise, says less of the motion than slip does.
-  const bool varies = found.fit.x * found.fit.x < 0.96 * found.fit.n * found.fit.xx;
+  const bool varies = found.varies();
   const bool would_show =
       found.fit.n > 8 * rate_hz && ((varies && found.fit.expected_share() > 0.6) || std::abs(gain) < 0.1);
   if (std::abs(correlation) < 0.3 && would_show) {
@@ -103,7 +105,7 @@ std::string response_fault(const Delayed& found, double rate_hz) {
   if (found.delay < kEarliestDelay) {
     return fmt::format("comes {:.2f} s before its command, so the clocks disagree; try --clock receive", -found.delay);
   }
-  if (found.delay > 1.5 && correlation > 0.8) {
+  if (found.delay > 1.5 && correlation > 0.8 && varies) {
     return fmt::format("follows its command only after {:.2f} s; check the clocks, or try --clock receive",
                        found.delay);
   }

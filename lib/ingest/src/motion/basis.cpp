@@ -49,7 +49,8 @@ void settle_basis(Inquiry& inquiry) {
   if ((!survey.has_poses && !survey.has_twists) || (wanted == VelocitySource::kPose && !survey.has_poses) ||
       (wanted == VelocitySource::kTwist && !survey.has_twists)) {
     throw Error(inquiry.sources.feed.name(),
-                inquiry.topic + " has no usable " + (wanted == VelocitySource::kTwist ? "twist" : "pose"),
+                inquiry.sources.feed.with_last_loss(inquiry.topic + " has no usable " +
+                                                    (wanted == VelocitySource::kTwist ? "twist" : "pose")),
                 "name another topic with --actual, or change --velocity");
   }
   if (actual.twist_frame == TwistFrame::kAuto && survey.poses_move) actual.twist_frame = frame_of_twist(survey);

@@ -110,8 +110,8 @@ void settle_updates(Inquiry& inquiry) {
     const double time = to_seconds(sample.time - start);
     if (track.empty() || time > track.back().time) track.push_back({time, features::position_of(*sample.path_pose)});
   });
-  if (track.size() < 50) return;
   int& updates = inquiry.settled.actual.velocity.updates;
+  if (std::ssize(track) < updates + 50) return;
   const double period = (track.back().time - track.front().time) / static_cast<double>(track.size() - 1);
   const auto most =
       static_cast<int>(std::min({kLongestSpan / period + 0.1, 200.0, static_cast<double>(track.size()) / 4}));

@@ -32,17 +32,17 @@ void require_numbers(const Sources& sources, const Stream& commands, const std::
   const std::string& role = commands.summary.role;
   for (const int part : {0, 1}) {
     const auto missing = std::ranges::count_if(rows, [&](const CommandRow& row) { return std::isnan(row[part]); });
-    if (10 * missing < 9 * std::ssize(rows)) continue;
-    throw Error(
-        sources.feed.name(),
-        fmt::format("the {} on {} is not a number (NaN), or beyond \"{}\", in {} of {} messages",
-                    part == 0 ? "speed" : "yaw rate", commands.topic->name, part == 0 ? "max_speed" : "max_yaw_rate",
-                    missing, rows.size()),
+    if (10 * missing < std::ssize(rows)) continue;
+    const std::string cause = fmt::format("the {} on {} is not a number (NaN), or beyond \"{}\", in {} of {} messages",
+                                          part == 0 ? "speed" : "yaw rate", commands.topic->name,
+                                          part == 0 ? "max_speed" : "max_yaw_rate", missing, rows.size());
+    const std::string remedy = fmt::format(
+        "name another topic with --{}, or {}", role,
         part == 0
-            ? fmt::format("name another topic with --{0}, or correct its unit with \"fields\" and \"scales\"", role)
-            : fmt::format("name another topic with --{0}, or take the yaw rate for 0 by mapping the speed alone, as in "
-                          "--set {0}.fields.speed=linear.x",
-                          role));
+            ? R"(correct its unit with "fields" and "scales")"
+            : "take the yaw rate for 0 by mapping the speed alone, as in --set " + role + ".fields.speed=linear.x");
+    if (10 * missing >= 9 * std::ssize(rows)) throw Error(sources.feed.name(), cause, remedy);
+    sources.findings.warnings.push_back(fmt::format("{}, whose frames are invalid; {}", cause, remedy));
   }
 }
 

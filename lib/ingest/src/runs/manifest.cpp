@@ -52,6 +52,12 @@ std::string checked_outcome(const std::string& outcome, const std::string& where
   return means_success(outcome) ? "success" : outcome;
 }
 
+/// Western words have an accent here and there. In other code pages nearly every byte is beyond ASCII.
+bool looks_western(std::string_view text) {
+  const auto is_beyond_ascii = [](unsigned char byte, bool) { return byte >= 0x80; };
+  return std::search_n(text.begin(), text.end(), 3, true, is_beyond_ascii) == text.end();
+}
+
 std::vector<RunRequest> read_manifest(const fs::path& path) {
   recording::CsvReader reader(path, {"recording"});
   const std::size_t recording_column = reader.column("recording");
@@ -65,6 +71,7 @@ std::vector<RunRequest> read_manifest(const fs::path& path) {
   const auto cell = [&](std::string_view name) {
     const auto column = reader.find_column(name);
     const std::string_view text = column ? reader.bytes(*column) : "";
+    if (!is_utf8(text) && !looks_western(text)) return std::string(reader.text(*column));  // which refuses it
     if (!is_utf8(text) && !std::exchange(told_of_encoding, true)) {
       log_warning(fmt::format(
           "{}: it is not UTF-8, so it is read as Windows-1252, as in \"{}\"; save it as UTF-8 if that is wrong",

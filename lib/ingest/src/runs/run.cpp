@@ -56,7 +56,8 @@ void require_overlap(const Sources& sources, const Streams& streams, TimeSpan sp
     const std::vector<Sample>& samples = stream.series.samples;
     if (samples.front().time <= span.end && samples.back().time >= span.start) continue;
     throw Error(sources.feed.name(),
-                fmt::format("{} and {} have no time in common", stream.topic->name, streams.at("actual").topic->name),
+                sources.feed.with_last_loss(fmt::format("{} and {} have no time in common", stream.topic->name,
+                                                        streams.at("actual").topic->name)),
                 "choose other topics, or try --clock receive");
   }
 }
@@ -83,7 +84,9 @@ void summarise_streams(const Streams& streams, const Modalities& modalities, Run
 
 /// The time `seconds` after `origin`, for any number of them.
 Nanoseconds time_after(Nanoseconds origin, double seconds) {
-  return origin + std::llround(std::clamp(seconds, -2e9, 2e9) * 1e9);
+  constexpr Nanoseconds kNever = std::numeric_limits<Nanoseconds>::max();
+  if (std::abs(seconds) > 1e9) return seconds > 0 ? kNever : -kNever;
+  return origin + std::llround(seconds * 1e9);
 }
 
 /// Drops the behavior that no run needs, so that it has no say in how the rest is read.

@@ -163,10 +163,10 @@ void align_stream(Stream& stream, ClockChoice choice, const ReceiptMap& map, Fin
     stream.timing = fault ? Timing::kForcedReceipt : Timing::kReceipt;
     return;
   }
-  const bool mapped =
-      choice == ClockChoice::kAuto && !map.is_identity() && role != "actual" && stamped_by_recorder(recorded, map);
+  const bool mapped = choice == ClockChoice::kAuto && !map.is_identity() && role != "actual" &&
+                      stamped_by_recorder(without_backlogs(recorded), map);
   for (Sample& sample : samples) sample.stamp = mapped && sample.stamp > 0 ? map(sample.stamp) : sample.stamp;
-  const Lags lags(mapped ? stamped_of(samples) : map.applied_to(recorded));
+  const Lags lags(without_backlogs(mapped ? stamped_of(samples) : map.applied_to(recorded)));
   const bool late = is_prompt(role) && lags.low > kPromptLatency && !mapped;
   const bool in_step = lags.on_one_clock() && !late && (lags.steady() || smooth_samples(recorded));
   // Messages that all arrive at once, as in a converted file, say nothing about clocks.

@@ -63,8 +63,7 @@ class TopicChooser {
 
  private:
   Error fault(const std::string& cause, const std::string& remedy) const {
-    const std::string lost = feed_.last_loss();
-    return {feed_.name(), lost.empty() ? cause : cause + " (" + lost + ")", remedy};
+    return {feed_.name(), feed_.with_last_loss(cause), remedy};
   }
 
   Topics those(const std::function<bool(const Topic&)>& passes) const {

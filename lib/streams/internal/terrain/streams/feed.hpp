@@ -28,6 +28,11 @@ class Feed {
   virtual void visit(const std::vector<std::string>& names, const Visitor& visit) const = 0;
   /// What was last lost or left out on reading, which is often why a topic is missing. May be empty.
   virtual std::string last_loss() const { return {}; }
+
+  /// The cause of an error, with that after it in brackets.
+  std::string with_last_loss(const std::string& cause) const {
+    return last_loss().empty() ? cause : cause + " (" + last_loss() + ")";
+  }
 };
 
 class RecordedFeed : public Feed {
