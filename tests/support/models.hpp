@@ -34,6 +34,7 @@ inline control::Model random_model(Random& random, control::Method method = cont
   model.pi = {Eigen::Vector2d(0.2, 0.2), Eigen::Vector2d(1.5, 1.5)};
   const auto both = [](double value) { return Eigen::Vector2d(value, value); };
   model.drive = {both(0.9), both(0.15), both(0.1), both(0.5), both(0.02), both(0.5), {}};
+  model.response = {both(0.8), both(0.15), both(0), Eigen::VectorXd::Ones(1)};
   model.lowest_behavior = Eigen::Vector2d(-100, -100);
   model.highest_behavior = Eigen::Vector2d(100, 100);
   return model;

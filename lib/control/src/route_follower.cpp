@@ -11,8 +11,8 @@ namespace terrain::control {
 namespace {
 
 constexpr double kCreep = 0.08;      // m/s: the least speed of an approach, so that a slipping robot arrives
-constexpr double kAligned = 0.5;     // rad off the wanted heading up to which the speed is whole
-constexpr double kTurnedAway = 1.2;  // rad from which the robot turns on the spot
+constexpr double kAligned = 0.3;     // rad off the wanted heading up to which the speed is whole
+constexpr double kTurnedAway = 0.9;  // rad from which the robot turns on the spot
 
 void check_options(const FollowerOptions& options) {
   bool sound = options.delay >= 0 && options.delay <= 20 && options.look_ahead_time >= 0 && options.rate_hz <= 1e5;
@@ -72,9 +72,12 @@ struct RouteFollower::State {
 
     double along = fix.along + speed * age;
     double planned = speed;
-    const double cap = std::min(wanted, std::max(least, aligned * std::min(wanted, profile().at(along).speed)));
+    // It goes no faster than it can steer.
+    const double bend = std::abs(profile().at(along).curvature - 2 * error / look_ahead);
+    const double steerable = std::min(wanted, options.max_yaw_rate / std::max(bend, 1e-3));
+    const double cap = std::min(wanted, std::max(least, aligned * steerable));
     for (Eigen::Index frame = -1; frame < guidance.ahead.rows(); ++frame) {
-      const auto [next, cause] = next_speed(planned, along, aligned < 1 ? cap : wanted);
+      const auto [next, cause] = next_speed(planned, along, cap);
       planned = frame < 0 || leg().end - along > options.goal_tolerance ? next : 0;
       // A robot that is turned away comes round at the pace that its delay allows, whatever its speed.
       const double turning = std::max(2 * planned / look_ahead, (1 - aligned) / (0.5 + 2 * delay));
@@ -84,7 +87,7 @@ struct RouteFollower::State {
       if (frame < 0) {
         speed = planned;
         guidance.expected << sign * planned, yaw_rate;
-        guidance.reason = aligned < 1 ? Reason::kSharpTurn : cause;
+        guidance.reason = cause == Reason::kNone && cap < wanted ? Reason::kSharpTurn : cause;
       } else {
         guidance.ahead.row(frame) << sign * planned, yaw_rate;
       }
