@@ -76,7 +76,7 @@ void run_training(TrainArguments arguments, CommandLine& command_line) {
     log_info(iteration_text(iteration) + (left >= 1 ? "  about " + duration_text(left) + " left" : ""));
     since_shown = {};
   };
-  const learn::TrainResult result = learn::train(data::load_dataset(inputs), options);
+  const learn::JudgedResult result = learn::train_and_judge(data::load_dataset(inputs), options);
   for (const std::string& warning : result.summary.warnings) log_warning(warning);
   data::save_model(arguments.output, result.model);
   print_result(arguments.json ? result_json(result) : result_text(result));

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "terrain/base/json.hpp"
+#include "terrain/base/terminal.hpp"
 
 namespace terrain::app {
 namespace {
@@ -37,8 +38,9 @@ std::string iteration_text(const learn::Iteration& iteration) {
                      iteration.duality_gap);
 }
 
-std::string result_text(const learn::TrainResult& result) {
-  const auto& [model, summary] = result;
+std::string result_text(const learn::JudgedResult& result) {
+  const control::Model& model = result.model;
+  const learn::TrainSummary& summary = result.summary;
   std::string text = fmt::format("{}: {} after {} iteration{}, {:.2f} s\n", control::method_name(model.method),
                                  summary.converged ? "converged" : "DID NOT CONVERGE", summary.iterations,
                                  summary.iterations == 1 ? "" : "s", summary.seconds);
@@ -51,11 +53,14 @@ std::string result_text(const learn::TrainResult& result) {
   if (learn::uses_lambda2(model.method)) {
     text += fmt::format("  lambda2      {:g} (lambda2_max {:g})\n", model.lambda2, summary.lambda_max.lambda2);
   }
-  return text + importance_text(result);
+  text += fmt::format("  steering     {}\n", control::steering_name(model.steering));
+  return text + importance_text(result) + "\n" +
+         wrapped("Verdict: " + learn::verdict_text(result.verdict), terminal_width(), 4);
 }
 
-std::string result_json(const learn::TrainResult& result) {
-  const auto& [model, summary] = result;
+std::string result_json(const learn::JudgedResult& result) {
+  const control::Model& model = result.model;
+  const learn::TrainSummary& summary = result.summary;
   return json_text({{"method", control::method_name(model.method)},
                     {"converged", summary.converged},
                     {"criterion", summary.stopped_on_gradient ? "gradient" : "duality_gap"},
@@ -69,7 +74,14 @@ std::string result_json(const learn::TrainResult& result) {
                     {"importance", summary.importance},
                     {"lag_importance", summary.lag_importance},
                     {"vector_instructions", learn::vector_instructions()},
-                    {"warnings", summary.warnings}}) +
+                    {"warnings", summary.warnings},
+                    {"steering", control::steering_name(model.steering)},
+                    {"verdict",
+                     {{"fit_to_drive", result.verdict.fit_to_drive()},
+                      {"fit_to_correct", result.verdict.fit_to_correct()},
+                      {"offset_faults", result.verdict.offset_faults},
+                      {"policy_faults", result.verdict.policy_faults},
+                      {"held_out_seconds", result.verdict.held_out_seconds}}}}) +
          "\n";
 }
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "terrain/learn/train.hpp"
+#include "terrain/learn/verdict.hpp"
 
 namespace terrain::app {
 
@@ -10,7 +10,7 @@ namespace terrain::app {
 std::string iteration_text(const learn::Iteration& iteration);
 
 /// The result for people, and for scripts.
-std::string result_text(const learn::TrainResult& result);
-std::string result_json(const learn::TrainResult& result);
+std::string result_text(const learn::JudgedResult& result);
+std::string result_json(const learn::JudgedResult& result);
 
 }  // namespace terrain::app

@@ -15,7 +15,8 @@ constexpr double kPi = std::numbers::pi;
 /// A figure of eight that starts and ends at its crossing.
 std::vector<Vector2d> figure_of_eight() {
   std::vector<Vector2d> points;
-  for (int step = 0; step <= 400; ++step) points.emplace_back(4 * std::sin(step * kPi / 200), 2 * std::sin(step * kPi / 100));
+  for (int step = 0; step <= 400; ++step)
+    points.emplace_back(4 * std::sin(step * kPi / 200), 2 * std::sin(step * kPi / 100));
   return points;
 }
 
@@ -43,8 +44,12 @@ Journey follow(test::TestRobot& robot, const Route& route, double speed = 0.6) {
     const RouteFix& fix = progress.update({robot.pose.x, robot.pose.y});
     EXPECT_GE(fix.along, journey.along);
     if (fix.along > route.length() / 2) journey.worst = std::max(journey.worst, fix.distance);
-    journey = {decision.reason == Reason::kGoal, frame / 30.0, journey.worst, std::min(journey.slowest, robot.behavior[0]),
-               std::max(journey.fastest, robot.behavior[0]), fix.along};
+    journey = {decision.reason == Reason::kGoal,
+               frame / 30.0,
+               journey.worst,
+               std::min(journey.slowest, robot.behavior[0]),
+               std::max(journey.fastest, robot.behavior[0]),
+               fix.along};
   }
   for (int frame = 0; frame < 30; ++frame) robot.move(Vector2d::Zero());
   return journey;
@@ -73,7 +78,8 @@ TEST(Route, FindsWhereADriveReversedAndIgnoresJitter) {
   std::vector<PlanarPose> poses;
   std::vector<Vector2d> points;
   for (int step = -100; step <= 500; ++step) {  // stands, goes 3 m, and backs up 2 m
-    poses.push_back({3 - std::abs(std::max(step, 0) - 300) * 0.01 + 0.002 * random.normal(), 0.002 * random.normal(), 0});
+    poses.push_back(
+        {3 - std::abs(std::max(step, 0) - 300) * 0.01 + 0.002 * random.normal(), 0.002 * random.normal(), 0});
     points.emplace_back(poses.back().x, poses.back().y);
   }
   for (const Route& route : {Route::driven(poses), Route::through(points)}) {
@@ -96,7 +102,8 @@ TEST(RouteFollower, DrivesAWholeFigureOfEightFromBesideIt) {
   Random random(3);
   const Route route = Route::through(figure_of_eight());
   for (int draw = 0; draw < 6; ++draw) {
-    test::TestRobot robot{{random.uniform(0.6, 1), random.uniform(0.4, 1)}, random.uniform(0.05, 0.25), 1 + random.index(8)};
+    test::TestRobot robot{
+        {random.uniform(0.6, 1), random.uniform(0.4, 1)}, random.uniform(0.05, 0.25), 1 + random.index(8)};
     robot.pose = {random.uniform(-0.2, 0), random.uniform(-0.3, 0.3), random.uniform(-3, 3)};
     const Journey journey = follow(robot, route);
     ASSERT_TRUE(journey.arrived) << draw;

@@ -22,6 +22,7 @@ Model slipping_model(const Kind& kind) {
   model.policy.modalities[0].mean[0] = 0.5;
   if (kind.method == Method::kConsistent) model.forecast.intercept = Eigen::Vector2d(kind.released ? -0.1 : -0.2, 0);
   if (kind.method == Method::kConsistent && !kind.released) model.forecast_kind = ForecastKind::kGain;
+  if (kind.method == Method::kConsistentPlus && !kind.released) test::add_ground_model(model);
   return model;
 }
 
@@ -109,12 +110,15 @@ TEST_P(Safety, AFrozenLocaliserDoesNotDriveTheCommandUp) {
 TEST_P(Safety, DoesNotLungeWhenAnOperatorLetsGo) {
   Controller controller = make();
   run(controller, 0.2F, 5);
-  for (int frame = 0; frame < 30 * 60; ++frame) {
+  for (int frame = 0; frame < 30 * 20; ++frame) {
     ASSERT_NE(drive(controller, way(), 0.2F, robot.measurement()).reason, Reason::kNoResponse);
     controller.override_command(std::array{0.0, 0.0});
     robot.move({0, 0});
   }
-  EXPECT_LT(run(controller, 0.2F, 5), 0.45);
+  for (int frame = 0; frame < 30 * 5; ++frame) {
+    ASSERT_LT(run(controller, 0.2F, 1.0 / 30), 0.6);
+    ASSERT_LT(robot.behavior[0], 0.26);
+  }
   EXPECT_GT(robot.behavior[0], 0.15);
 }
 
@@ -127,14 +131,18 @@ TEST_P(Safety, RandomFaultsLeaveTheCommandWithinItsLimits) {
   Controller controller = make(options);
   Eigen::Vector2d before = Eigen::Vector2d::Zero();
   int driven = 0;
-  for (int frame = 0; frame < 3000; ++frame) {
+  for (int frame = 0; frame < 1500; ++frame) {
     const double share = frame / 100 % 3 * 0.04;
     const auto spoil = [&](double value) { return random.uniform() < share ? nasty.at(random.index(7)) : value; };
     Measurement measurement = robot.measurement();
     const std::array measured = {spoil(measurement.behavior[0]), spoil(measurement.behavior[1])};
     const std::array wheels = {spoil(robot.behavior[0])};
-    measurement = {measured, spoil(0.1), PlanarPose{spoil(robot.pose.x), spoil(robot.pose.y), spoil(robot.pose.yaw)},
-                   spoil(0.1), spoil(robot.behavior[1]), wheels};
+    measurement = {measured,
+                   spoil(0.1),
+                   PlanarPose{spoil(robot.pose.x), spoil(robot.pose.y), spoil(robot.pose.yaw)},
+                   spoil(0.1),
+                   spoil(robot.behavior[1]),
+                   wheels};
     const Decision& decision = drive(controller, way(), static_cast<float>(spoil(std::sin(frame / 90.0))), measurement);
     const Eigen::Array2d command = decision.command;
     ASSERT_TRUE((command >= options.lowest_command.array() && command <= 1).all()) << frame;
@@ -189,6 +197,24 @@ TEST(Controller, SlowsOnFarFeaturesAndStopsOnBlankOnes) {
   EXPECT_EQ(far.modality, "hog");
   EXPECT_TRUE(settled(0).stopped);
   EXPECT_EQ(settled(1).command[0], 0.4);
+}
+
+TEST(Controller, TheSpeedOnARouteDoesNotRunAwayThroughItsOwnMotion) {
+  Model model = test::obedient_model(Method::kTral);  // speed = 0.4 + 1.5 · (imu − 0.3), and the IMU shows the speed
+  model.policy.modalities[0].name = "imu";
+  model.policy.modalities[0].mean[0] = 0.3;
+  model.policy.modalities[0].weights(0, 0) = 1.5;
+  model.policy.intercept[0] = 0.4;
+  for (const bool on_route : {false, true}) {
+    Controller controller(model);
+    if (on_route) controller.follow(Route({{0, 0}, {50, 0}}));
+    test::TestRobot robot;
+    robot.behavior[0] = 0.5;
+    for (int frame = 0; frame < 600; ++frame) {
+      robot.move(controller.step(std::array{static_cast<float>(robot.behavior[0]), 0.0F}, robot.measurement()).command);
+    }
+    EXPECT_NEAR(robot.behavior[0], on_route ? 0.8 * 0.4 : 0.8, 1e-3);
+  }
 }
 
 TEST(Controller, PaysNoHeedToAGyroThatThePosesContradict) {

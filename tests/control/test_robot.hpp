@@ -38,7 +38,8 @@ struct TestRobot {
     pose.x += behavior[0] * std::cos(pose.yaw) / 30;
     pose.y += behavior[0] * std::sin(pose.yaw) / 30;
     const auto blurred = [&](double value) { return value + noise * random.normal(); };
-    past.push_front({{blurred(pose.x), blurred(pose.y), blurred(pose.yaw)}, {blurred(behavior[0]), blurred(behavior[1])}});
+    past.push_front(
+        {{blurred(pose.x), blurred(pose.y), blurred(pose.yaw)}, {blurred(behavior[0]), blurred(behavior[1])}});
     past.resize(late + 1);
   }
 };

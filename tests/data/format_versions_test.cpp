@@ -35,6 +35,7 @@ TEST(FormatVersions, Model1OpensWhole) {
   const control::Model loop = load_model(sample("model_1_tral-pi.h5"));
   const control::Model plus = load_model(sample("model_1_consistent-plus.h5"));
   const Dataset dataset = load_dataset({sample("dataset_1.h5")});
+  EXPECT_EQ(paper.steering, control::Steering::kLearned);
   EXPECT_NO_THROW(check_compatible(paper, "the sample", dataset));
   EXPECT_EQ(paper.training.runs.at(0).fingerprint, fingerprint(dataset.runs.at(0)));
   // Values as h5py reads them.
@@ -46,6 +47,22 @@ TEST(FormatVersions, Model1OpensWhole) {
   EXPECT_NEAR(loop.pi.integral[1], 1.5000000000, 1e-10);
   EXPECT_NEAR(plus.drive.gain[0], 2.3848347416, 1e-10);
   EXPECT_NEAR(plus.drive.noise[1], 0.0362463570, 1e-10);
+}
+
+TEST(FormatVersions, Model2OpensWhole) {
+  const control::Model paper = load_model(sample("model_2_consistent.h5"));
+  const control::Model plus = load_model(sample("model_2_consistent-plus.h5"));
+  EXPECT_EQ(paper.steering, control::Steering::kRoute);
+  EXPECT_EQ(paper.forecast_kind, control::ForecastKind::kGain);
+  EXPECT_EQ(plus.drive.tuning.easing, 0);
+  // Values as h5py reads them.
+  EXPECT_NEAR(paper.response.gain[0], 0.6869556313, 1e-10);
+  EXPECT_NEAR(paper.response.dead_time[1], 0.3333333333, 1e-10);
+  EXPECT_NEAR(paper.usual_distance.at("imu"), 1.5513209813, 1e-10);
+  EXPECT_NEAR(paper.forecast.intercept[0], -0.3130443687, 1e-10);
+  EXPECT_NEAR(plus.drive.by_command(1, 0), 0.0849321033, 1e-10);
+  EXPECT_NEAR(plus.drive.prompt_noise[1], 0.0359044221, 1e-10);
+  EXPECT_NEAR(plus.drive.cell, 0.1500000000, 1e-10);
 }
 
 }  // namespace

@@ -40,6 +40,16 @@ inline control::Model random_model(Random& random, control::Method method = cont
   return model;
 }
 
+/// Makes a `consistent-plus` model one of format 2.
+inline void add_ground_model(control::Model& model) {
+  model.forecast_kind = control::ForecastKind::kGain;
+  model.drive.by_command = Eigen::Matrix2d::Zero();
+  model.drive.prompt_dead_time = Eigen::Vector2d::Zero();
+  model.drive.prompt_noise = model.drive.noise;
+  model.drive.cell = 0.15;
+  model.drive.tuning.easing = 0;
+}
+
 /// A model that expects what its modality "a" (2 features) says, has no U and no forecast, and commands up to ±1.
 inline control::Model obedient_model(control::Method method) {
   Random random(0);

@@ -9,6 +9,7 @@
 #include "feature_watch.hpp"
 #include "freshness.hpp"
 #include "law.hpp"
+#include "pace.hpp"
 #include "response_watch.hpp"
 #include "terrain/control/drive_lag.hpp"
 
@@ -35,25 +36,6 @@ std::vector<InputBlock> lay_out_inputs(const Model& model) {
     offset += width;
   }
   return inputs;
-}
-
-std::unique_ptr<Law> make_law(const Model& model, OffsetLaw choice, Eigen::Index memory) {
-  if (choice == OffsetLaw::kNone) return nullptr;
-  if (choice == OffsetLaw::kPrinted) {
-    if (model.method != Method::kConsistent)
-      throw std::invalid_argument("the printed offset law needs a consistent model");
-    return make_printed_law(model);
-  }
-  if (choice != OffsetLaw::kModel) {
-    if (model.response.gain.size() == 0 || (choice == OffsetLaw::kGainPi && model.pi.integral.size() == 0)) {
-      throw std::invalid_argument("the offset laws gain and gain-pi need a fitted gain, so train the model again");
-    }
-    return choice == OffsetLaw::kGain ? make_gain_law(model) : make_pi_law(model, memory, true);
-  }
-  if (model.method == Method::kConsistent) return make_consistent_law(model, memory);
-  if (model.method == Method::kConsistentPlus) return make_plus_law(model, memory);
-  if (model.method == Method::kTralPi) return make_pi_law(model, memory, false);
-  return nullptr;
 }
 
 /// Steps from the one whose command was in force `age` seconds ago.
@@ -89,13 +71,12 @@ struct Controller::State {
         fresh_request(fresh_measurement),
         policy(model.policy, inputs, model.behaviors()),
         forecast(model.forecast, inputs, model.behaviors()),
+        pace(model, inputs),
         commands(model.behaviors(), std::max<Eigen::Index>(memory, model.history)),
         forecasts(forecast.output().size(), memory + 1),
         law(make_law(model, options.offset_law, memory)),
         measured(model.behaviors()),
-        ahead(forecast_frames(model.rate_hz), model.behaviors()),
-        fastest(model.highest_behavior[0]),
-        first_speed(std::abs(model.policy.intercept[0])) {
+        ahead(forecast_frames(model.rate_hz), model.behaviors()) {
     decision.expected = decision.command = decision.offset = decision.forecast = Eigen::VectorXd::Zero(measured.size());
     suited.rate_hz = model.rate_hz;
     suited.delay = std::min(delay, 1.0);
@@ -130,6 +111,7 @@ struct Controller::State {
     const bool policy_is_finite = policy.push(features.frame());
     if (!forecast.push(features.frame()) || !policy_is_finite) return Reason::kNotFinite;
     trust = std::clamp(2 - features.novelty(), 0.0, 1.0);
+    pace.push(features.frame(), policy.output()[0], trust == 1);
     const double share = features.novelty() > FeatureWatch::kFar ? kFarSpeedShare : 1;
     speed_share = driving ? share + lag_keep(kSlowingSeconds, period) * (speed_share - share) : share;
     if (speed_share > 0.999) speed_share = 1;
@@ -155,19 +137,12 @@ struct Controller::State {
     return needed && unmeasured_for > options.stale_after ? Reason::kNoMeasurement : Reason::kNone;
   }
 
-  /// W's speed. On ground that it does not know, it may lower the last speed of known ground but not raise it.
-  double policy_speed() {
-    const double speed = policy.output()[0];
-    if (trust == 1) familiar_speed = std::abs(speed);
-    return std::clamp(speed, -familiar_speed, familiar_speed);
-  }
-
   /// Sets the expected behavior from the route, and gives the reason if that is to stand.
   Reason guide(const Measurement& measurement) {
     if (!follower) return Reason::kNoRoute;
     if (!measurement.pose || !fresh_pose.accepts(measurement.pose_age)) return Reason::kNoPose;
     if (response.lost()) return Reason::kNoResponse;
-    const double speed = fixed_speed.value_or(std::min(policy_speed(), fastest));
+    const double speed = fixed_speed.value_or(pace.route_speed());
     const Guidance& guidance = follower->step(*measurement.pose, measurement.pose_age, speed_share * speed);
     decision.expected = guidance.expected;
     decision.fix = guidance.fix;
@@ -232,9 +207,10 @@ struct Controller::State {
     bounds.narrow(decision.expected, commands[0]);
     if (law) {
       const bool overridden = overridden_for + period * static_cast<double>(measured_lag) > 0;
-      law->step({policy, commands, forecasts, bounds, decision.measurement_usable ? &measured : nullptr, measured_lag,
-                 motion, overridden, std::span<const double>(ahead.data(), ahead_frames * ahead.cols())},
-                decision);
+      law->step(
+          {policy, forecast, trust, commands, forecasts, bounds, decision.measurement_usable ? &measured : nullptr,
+           measured_lag, motion, overridden, std::span<const double>(ahead.data(), ahead_frames * ahead.cols())},
+          decision);
     }
     decision.command = decision.expected - decision.offset;
     if (!decision.command.allFinite()) {
@@ -250,6 +226,7 @@ struct Controller::State {
     if (!decision.features_usable) {
       policy.reset();
       forecast.reset();
+      pace.reset();
     }
     if (law) law->reset();
     if (follower) follower->set_speed(0);
@@ -267,7 +244,6 @@ struct Controller::State {
     if (follower) follower->reset();
     unmeasured_for = INFINITY;
     overridden_for = -INFINITY;
-    familiar_speed = first_speed;
     own_fix = {};
   }
 
@@ -286,6 +262,7 @@ struct Controller::State {
   Freshness fresh_request;
   LaggedFilter policy;
   LaggedFilter forecast;
+  Pace pace;
   Ring commands;
   Ring forecasts;
   std::unique_ptr<Law> law;
@@ -303,11 +280,8 @@ struct Controller::State {
   Eigen::Index ahead_frames = 0;
   Decision decision;
   bool driving = false;
-  double trust = 1;        ///< in the features: 1 on familiar ground, 0 from twice the usual distance
-  double speed_share = 1;  ///< of the expected behavior that is left
-  double fastest;          ///< m/s: of the training commands
-  double first_speed;      ///< m/s: familiar_speed until some ground has been familiar
-  double familiar_speed = 0;
+  double trust = 1;           ///< in the features: 1 on familiar ground, 0 from twice the usual distance
+  double speed_share = 1;     ///< of the expected behavior that is left
   double unmeasured_for = 0;  ///< s
   double overridden_for = 0;  ///< s for which the robot still answers someone else's command
 };
@@ -343,7 +317,7 @@ const Decision& Controller::step(std::span<const float> frame, const Measurement
     halt = state.guide(measurement);
   } else if (halt == Reason::kNone) {
     state.decision.expected = state.speed_share * state.policy.output();
-    state.decision.expected[0] = state.speed_share * state.policy_speed();
+    state.decision.expected[0] = state.speed_share * state.pace.speed();
   }
   return state.finish(halt);
 }

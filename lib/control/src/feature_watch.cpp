@@ -13,10 +13,14 @@ constexpr double kRepeatSeconds = 0.5;   // for which a FrameBuilder repeats a s
 constexpr Eigen::Index kBlankShare = 4;  // a blank frame fills under a quarter of the values that are seldom zero
 constexpr Eigen::Index kLeastWidth = 8;  // of those values, to tell a blank frame from chance
 
+/// The modality as the policy scales it, or else the forecast; null unless one of them gives it a weight.
 const ModalityWeights* weighted(const Model& model, const std::string& name) {
+  const ModalityWeights* first = nullptr;
   for (const LaggedMap* map : {&model.policy, &model.forecast}) {
     const auto found = std::ranges::find(map->modalities, name, &ModalityWeights::name);
-    if (found != map->modalities.end() && !found->weights.isZero(0)) return &*found;
+    if (found == map->modalities.end()) continue;
+    if (first == nullptr) first = &*found;
+    if (!found->weights.isZero(0)) return first;
   }
   return nullptr;
 }

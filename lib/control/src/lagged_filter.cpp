@@ -9,21 +9,20 @@ Eigen::Index lag_count(const ModalityWeights& modality) {
   return modality.weights.rows() / modality.mean.size();
 }
 
+}  // namespace
+
 Eigen::Index lag_count(const LaggedMap& map) {
   Eigen::Index lags = 1;
   for (const ModalityWeights& modality : map.modalities) lags = std::max(lags, lag_count(modality));
   return lags;
 }
 
-}  // namespace
-
 LaggedFilter::LaggedFilter(const LaggedMap& map, const std::vector<InputBlock>& inputs, Eigen::Index outputs)
     : lags_(lag_count(map)),
       intercept_(map.intercept.size() > 0 ? map.intercept : Eigen::VectorXd::Zero(outputs)),
-      newest_(lags_ * intercept_.size()),
-      products_(newest_.size(), lags_),
+      newest_(lags_ * outputs),
+      products_(lags_ * outputs, lags_),
       output_(intercept_) {
-  outputs = intercept_.size();
   for (const ModalityWeights& modality : map.modalities) {
     if (modality.weights.isZero(0)) continue;
     const InputBlock& input = *std::ranges::find(inputs, modality.name, &InputBlock::name);

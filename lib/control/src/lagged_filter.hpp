@@ -8,6 +8,9 @@
 
 namespace terrain::control {
 
+/// The most lags that any modality has, at least 1.
+Eigen::Index lag_count(const LaggedMap& map);
+
 /// Runs a LaggedMap frame by frame. Each frame is multiplied once by the weights of all lags, and only those
 /// c·r products are kept.
 class LaggedFilter {
@@ -21,6 +24,8 @@ class LaggedFilter {
 
   const Eigen::VectorXd& output() const { return output_; }
   const Eigen::VectorXd& intercept() const { return intercept_; }
+  /// The newest frame times the weights of each lag: lags·r values.
+  auto products() const { return products_[0]; }
   Eigen::Index lags() const { return lags_; }
   /// W_lagᵀ x(t − lag).
   auto term(Eigen::Index lag) const { return products_[lag].segment(lag * output_.size(), output_.size()); }

@@ -16,6 +16,8 @@ inline constexpr double kFadeSeconds = 2;
 /// What an offset law may look at during one step.
 struct StepContext {
   const LaggedFilter& policy;
+  const LaggedFilter& forecast;
+  double trust;           ///< in this step's features, 0 to 1
   const Ring& commands;   ///< what was sent; lag 0 is the step before this one
   const Ring& forecasts;  ///< the output of Model::forecast, drawn to its mean on unfamiliar ground; lag 0 is this step
   const CommandBounds& bounds;
@@ -44,6 +46,9 @@ class Law {
 
 // `memory` is the largest measured_lag.
 
+/// The law for a model and a choice; null for no offset. Throws std::invalid_argument if the model lacks a part of it.
+std::unique_ptr<Law> make_law(const Model& model, OffsetLaw choice, Eigen::Index memory);
+
 /// offset = ṽ + Uᵀ(e − past ṽ).
 std::unique_ptr<Law> make_consistent_law(const Model& model, Eigen::Index memory);
 /// Eqs. 6 and 7 as printed.
@@ -52,7 +57,9 @@ std::unique_ptr<Law> make_printed_law(const Model& model);
 std::unique_ptr<Law> make_gain_law(const Model& model);
 /// A velocity loop: on the poses alone for `tral-pi`, or with the fitted gain and the prompt sensors.
 std::unique_ptr<Law> make_pi_law(const Model& model, Eigen::Index memory, bool with_gain);
-/// A drive model with an observer.
+/// A drive model with an observer, for models of format 1.
+std::unique_ptr<Law> make_format1_plus_law(const Model& model, Eigen::Index memory);
+/// A gain from the command and the ground, adapted while driving.
 std::unique_ptr<Law> make_plus_law(const Model& model, Eigen::Index memory);
 
 }  // namespace terrain::control

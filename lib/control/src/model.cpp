@@ -32,14 +32,20 @@ void validate_map(const LaggedMap& map, Eigen::Index outputs, const std::string&
   }
 }
 
-void validate_drive(const DriveModel& drive, Eigen::Index behaviors) {
-  for (const auto* part : {&drive.gain, &drive.lag, &drive.observer_time, &drive.noise, &drive.reach}) {
+void validate_drive(const DriveModel& drive, Eigen::Index behaviors, ForecastKind kind) {
+  const bool format2 = kind == ForecastKind::kGain;
+  for (const auto* part :
+       {&drive.gain, &drive.lag, format2 ? &drive.prompt_noise : &drive.observer_time, &drive.noise, &drive.reach}) {
     validate_vector(*part, behaviors, "a part of the drive model");
     require(part->minCoeff() > 0, "a part of the drive model is not positive");
   }
-  validate_vector(drive.dead_time, behaviors, "the dead time");
-  require(drive.dead_time.minCoeff() >= 0 && drive.dead_time.maxCoeff() <= 10,
-          "the dead time is not between 0 and 10 s");
+  for (const auto* seconds : {&drive.dead_time, format2 ? &drive.prompt_dead_time : &drive.dead_time}) {
+    validate_vector(*seconds, behaviors, "the dead time");
+    require(seconds->minCoeff() >= 0 && seconds->maxCoeff() <= 10, "the dead time is not between 0 and 10 s");
+  }
+  require(!format2 || (drive.by_command.rows() == behaviors && drive.by_command.cols() == behaviors &&
+                       drive.by_command.allFinite() && drive.cell > 0 && drive.lag.maxCoeff() <= 10),
+          "the drive model lacks a finite by_command, a cell above 0 or a lag under 10 s");
   for (const DriveSetting& setting : drive_settings()) {
     const double value = drive.tuning.*setting.value;
     require(value >= 0 && value <= setting.largest, std::string("the setting ") + setting.name + " is out of range");
@@ -105,7 +111,7 @@ void validate(const Model& model) {
   validate_vector(model.lowest_behavior, r, "the lowest behavior");
   validate_vector(model.highest_behavior, r, "the highest behavior");
   require((model.lowest_behavior.array() <= model.highest_behavior.array()).all(), "the range of behaviors is empty");
-  if (model.method == Method::kConsistentPlus) validate_drive(model.drive, r);
+  if (model.method == Method::kConsistentPlus) validate_drive(model.drive, r, model.forecast_kind);
   if (model.response.gain.size() > 0 || model.forecast_kind == ForecastKind::kGain)
     validate_response(model.response, r);
   require(model.steering == Steering::kLearned || r == 2, "steering by route needs two behaviors: speed and yaw rate");

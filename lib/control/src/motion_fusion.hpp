@@ -20,6 +20,7 @@ class MotionFusion {
 
   /// These hold only while there is a measurement.
   double value(Eigen::Index axis) const { return axes_[axis].value; }
+  double sensed(Eigen::Index axis) const { return prompts_[0][axis]; }  ///< as the prompt sensor has it
   bool is_prompt(Eigen::Index axis) const { return axes_[axis].prompt; }
 
  private:

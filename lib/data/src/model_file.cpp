@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <stdexcept>
 
@@ -52,22 +53,39 @@ control::LaggedMap read_map(const Node& group) {
 }
 
 using DrivePart = std::pair<const char*, Eigen::VectorXd control::DriveModel::*>;
-constexpr std::array<DrivePart, 6> kDriveParts = {{{"gain", &control::DriveModel::gain},
+constexpr std::array<DrivePart, 8> kDriveParts = {{{"gain", &control::DriveModel::gain},
                                                    {"lag", &control::DriveModel::lag},
                                                    {"dead_time", &control::DriveModel::dead_time},
                                                    {"observer_time", &control::DriveModel::observer_time},
                                                    {"noise", &control::DriveModel::noise},
-                                                   {"reach", &control::DriveModel::reach}}};
+                                                   {"reach", &control::DriveModel::reach},
+                                                   {"prompt_dead_time", &control::DriveModel::prompt_dead_time},
+                                                   {"prompt_noise", &control::DriveModel::prompt_noise}}};
 
 void write_drive(const Node& group, const control::DriveModel& drive) {
-  for (const auto& [name, part] : kDriveParts) write_vector(group, name, drive.*part);
+  for (const auto& [name, part] : kDriveParts) {
+    if ((drive.*part).size() > 0) write_vector(group, name, drive.*part);
+  }
   for (const auto& setting : control::drive_settings()) group.set_number(setting.name, drive.tuning.*setting.value);
+  if (drive.by_command.size() == 0) return;
+  group.write("by_command", {drive.by_command.rows(), drive.by_command.cols()}, RowMatrix(drive.by_command).data());
+  group.set_number("cell", drive.cell);
 }
 
+/// What a format lacks stays empty, or at its default. control::validate() knows what each needs.
 control::DriveModel read_drive(const Node& group) {
   control::DriveModel drive;
-  for (const auto& [name, part] : kDriveParts) drive.*part = read_vector(group.child(name));
-  for (const auto& setting : control::drive_settings()) drive.tuning.*setting.value = group.number(setting.name);
+  for (const auto& [name, part] : kDriveParts) {
+    if (group.has(name)) drive.*part = read_vector(group.child(name));
+  }
+  const std::vector<std::string> stored = group.attributes();
+  for (const auto& setting : control::drive_settings()) {
+    if (std::ranges::count(stored, setting.name) > 0) drive.tuning.*setting.value = group.number(setting.name);
+  }
+  if (group.has("by_command")) {
+    drive.by_command = read_matrix(group.child("by_command"));
+    drive.cell = group.number("cell");
+  }
   return drive;
 }
 

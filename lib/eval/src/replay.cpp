@@ -10,6 +10,7 @@
 #include "terrain/base/text.hpp"
 #include "terrain/base/version.hpp"
 #include "terrain/learn/ride_along.hpp"
+#include "terrain/learn/verdict.hpp"
 
 namespace terrain::eval {
 namespace {
@@ -243,6 +244,12 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   const std::vector<data::Span> stretches = data::valid_stretches(dataset, data::whole_runs(dataset));
   ReplayResults results;
   results.warnings = training_overlaps(dataset, models);
+  for (const NamedModel& named : models) {
+    if (named.offset_law != control::OffsetLaw::kModel) continue;
+    for (const std::string& fault : learn::judge_on(named.model, dataset, stretches).policy_faults) {
+      results.warnings.push_back(named.name + " is not fit to drive by its own policy: " + fault);
+    }
+  }
   const std::vector<std::string> labels = shown_labels(dataset, &data::Run::terrain, results.warnings);
   const std::vector<data::Span> traced = traced_stretches(stretches, labels);
   std::vector<ModelReplay> replays(models.size());

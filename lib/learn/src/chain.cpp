@@ -7,6 +7,8 @@
 
 #include "drive_identification.hpp"
 #include "driving_facts.hpp"
+#include "gain_forecast.hpp"
+#include "ground_forecast.hpp"
 #include "modalities.hpp"
 #include "objectives.hpp"
 #include "terrain/base/error.hpp"
@@ -93,7 +95,7 @@ Chain::Chain(const data::Dataset& dataset, const std::vector<data::Span>& spans,
   shared_.history = policy_window(options).history;
   shared_.delay = policy_window(options).before;
   shared_.rate_hz = dataset.rate_hz;
-  if (options.method == Method::kConsistent) shared_.forecast_kind = control::ForecastKind::kGain;
+  if (has_forecast(options.method)) shared_.forecast_kind = control::ForecastKind::kGain;
   describe_runs();
   add_driving_facts(set_, shared_);
 }
@@ -130,16 +132,13 @@ void Chain::describe_runs() {
 }
 
 void Chain::fit_forecast() {
-  if (shared_.method == Method::kConsistentPlus) shared_.drive = identify_drive(set_);
-  solver::Solver forecaster(forecast_problem(set_, shared_), solver_);
-  solver::Options options;
-  // Where no feature varies with the differences λ_max is 0, and any positive λ gives the zero weights.
-  const double share = kForecastLambdaShare * forecaster.largest_penalties().lagged;
-  options.penalties.lagged = options_.forecast_lambda.value_or(share > 0 ? share : 1);
-  options.tolerance = options_.tolerance;
-  options.max_iterations = options_.max_iterations;
-  const solver::Solution solution = forecaster.solve(options);
-  shared_.forecast = set_.lagged_map(solution, solution.intercept.size());
+  if (shared_.method == Method::kConsistentPlus) {
+    shared_.drive = identify_drive(set_, shared_.response);
+    shared_.forecast = fit_ground_forecast(set_, shared_, options_.forecast_lambda);
+    return;
+  }
+  const auto [map, solution] = fit_gain_forecast(set_, shared_, options_, solver_);
+  shared_.forecast = map;
   if (!solution.converged) warnings_.push_back(unconverged_warning("the forecast", solution, options_));
 }
 

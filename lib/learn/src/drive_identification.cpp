@@ -1,13 +1,11 @@
 #include "drive_identification.hpp"
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <limits>
+#include <Eigen/Cholesky>
+#include <optional>
 
+#include "response_fit.hpp"
 #include "series.hpp"
-#include "terrain/base/error.hpp"
-#include "terrain/base/parallel.hpp"
+#include "terrain/learn/ride_along.hpp"
 
 namespace terrain::learn {
 namespace {
@@ -15,159 +13,123 @@ namespace {
 using Eigen::ArrayXd;
 using Eigen::Index;
 
-constexpr std::array kLags = {0.02, 0.05, 0.08, 0.12, 0.17, 0.24, 0.35, 0.5, 0.75, 1.2, 2.0};  // s
-constexpr std::array kObserverTimes = {0.1, 0.15, 0.25, 0.4, 0.6, 1.0, 1.5, 2.5};              // s
-constexpr double kLongestDeadTime = 1.2;                                                       // s
-constexpr double kLeastGain = 0.1;
-constexpr double kMostGain = 3;
+constexpr double kPoseSmoothing = 0.12;   // s by which a velocity from poses lags a prompt sensor, if none was recorded
+constexpr double kNoiseSeconds = 0.2;     // a change of the remainder within this time is noise
+constexpr double kLeastNoise = 0.02;      // of the typical behavior
+constexpr double kSlopeShrinkage = 0.02;  // keeps the gain constant where the commands hardly vary
+constexpr double kShortestCell = 0.15;    // m
+constexpr double kCellSeconds = 0.25;
 
-/// One behavior in one valid stretch.
-struct Response {
-  ArrayXd command;
-  ArrayXd measured;
-};
-
-Response response_of(const data::Dataset& dataset, const data::Span& stretch, Index axis) {
-  const data::Run& run = dataset.runs[stretch.run];
-  return {run.sent().col(axis).segment(stretch.begin, stretch.size()),
-          run.actual.col(axis).segment(stretch.begin, stretch.size())};
+/// The wheels' speed or the gyro's yaw rate over a stretch, if it was recorded.
+std::optional<ArrayXd> prompt_series(const control::ResponseModel& response, const data::Run& run,
+                                     const data::Span& stretch, Index axis) {
+  const auto found = run.features.find(axis == 0 ? "wheels" : "imu");
+  if (response.gain.size() != 2 || found == run.features.end()) return std::nullopt;
+  const data::RowMatrix values = found->second.middleRows(stretch.begin, stretch.size()).cast<double>();
+  if (axis == 0 && response.wheel_weights.size() > 0) return values.lazyProduct(response.wheel_weights);
+  if (axis == 1 && has_turn_rates(run.feature_settings, values.cols())) return values.col(2);
+  return std::nullopt;
 }
 
-struct Candidate {
-  double lag = kLags[3];
-  Index dead_frames = 0;
-  double observer_time = kObserverTimes[3];
-  double gain = 1;
-  double error = std::numeric_limits<double>::infinity();
-};
+/// A standard deviation from the mean size of the quick changes, which jumps sway less than they would the squares.
+double noise_of(const Answers& answers, const Timing& timing, double rate_hz) {
+  double sum = 0;
+  double count = 0;
+  for (std::size_t part = 0; part < answers.commands.size(); ++part) {
+    const ArrayXd remainder =
+        answers.measurements[part] - timing.gain * shifted(low_pass(answers.commands[part], timing.lag, rate_hz),
+                                                           control::frames_in(timing.dead_time, rate_hz));
+    sum += (remainder - shifted(remainder, std::max(1, control::frames_in(kNoiseSeconds, rate_hz)))).abs().sum();
+    count += static_cast<double>(remainder.size());
+  }
+  return 0.9 * sum / count;
+}
 
-class AxisFit {
- public:
-  AxisFit(const TrainingSet& set, Index axis)
-      : rate_hz_(set.dataset().rate_hz), horizon_(control::forecast_frames(rate_hz_)) {
-    for (const data::Span& stretch : set.stretches()) {
-      if (stretch.size() <= horizon_) continue;
-      responses_.push_back(response_of(set.dataset(), stretch, axis));
-      forecasts_ += stretch.size() - horizon_;
+/// Least absolute deviations for the gain and its slopes.
+void fit_by_command(const TrainingSet& set, const control::ResponseModel& response, Index axis,
+                    control::DriveModel& drive) {
+  const Index r = drive.gain.size();
+  const data::RowMatrix rows = set.stack({}, [&](const data::Span& stretch, const data::Span&) {
+    const data::RowMatrix answered = answered_commands(response, set.dataset(), stretch);
+    data::RowMatrix part(stretch.size(), r + 2);
+    part.col(0) = answered.col(axis);
+    for (Index other = 0; other < r; ++other) {
+      const auto size = [&](double command) { return control::command_size(command, drive.reach[other]); };
+      part.col(1 + other) = answered.col(axis).cwiseProduct(answered.col(other).unaryExpr(size));
     }
-    if (forecasts_ == 0) {
-      throw Error(data::describe(set.dataset().runs[0]),
-                  "no run has enough valid frames in a row to identify the drive", "record drives of several seconds");
-    }
+    part.col(r + 1) = set.dataset().runs[stretch.run].actual.col(axis).segment(stretch.begin, stretch.size()) -
+                      response.gain[axis] * answered.col(axis);
+    return part;
+  });
+  const auto causes = rows.leftCols(r + 1);
+  Eigen::VectorXd change = Eigen::VectorXd::Zero(r + 1);
+  for (int round = 0; round < 6; ++round) {
+    const ArrayXd error = (rows.col(r + 1) - causes.lazyProduct(change)).array().abs();
+    const data::RowMatrix weighted = causes.array().colwise() / (error + 0.3 * error.mean() + 1e-9);
+    Eigen::MatrixXd products = weighted.transpose().lazyProduct(causes);
+    products.diagonal().array() += kSlopeShrinkage * products(0, 0) + 1e-12;
+    change = products.llt().solve(weighted.transpose().lazyProduct(rows.col(r + 1)));
   }
+  drive.gain[axis] = std::clamp(response.gain[axis] + change[0], control::kLeastGain, control::kMostGain);
+  drive.by_command.row(axis) = change.tail(r);
+}
 
-  /// Searches lag and dead time together, since they trade off, and the observer time in turn with them.
-  Candidate best() const {
-    const auto longest = static_cast<Index>(kLongestDeadTime * rate_hz_);
-    const Index stride = std::max<Index>(1, std::lround(rate_hz_ / 30));
-    Candidate best;
-    for (int round = 0; round < 2; ++round) {
-      std::vector<Candidate> tries;
-      for (Index dead_frames = 0; dead_frames <= longest; dead_frames += stride) {
-        for (const double lag : kLags) tries.push_back({lag, dead_frames, best.observer_time});
-      }
-      best = best_of(tries);
-      tries.clear();
-      for (const double seconds : kObserverTimes) tries.push_back({best.lag, best.dead_frames, seconds});
-      best = best_of(tries);
-    }
-    return best;
-  }
-
-  /// The mean absolute error of the observer's estimate of the next measurement.
-  double noise(const Candidate& drive) const {
-    double sum = 0;
-    for (const Response& response : responses_) {
-      const ArrayXd remainder = response.measured - drive.gain * modelled(response, drive);
-      sum += (remainder - shifted(low_pass(remainder, drive.observer_time, rate_hz_), 1)).abs().sum();
-    }
-    return sum / static_cast<double>(frames());
-  }
-
-  double reach() const {
-    double sum = 0;
-    for (const Response& response : responses_) sum += response.command.square().sum();
-    return std::sqrt(sum / static_cast<double>(frames()));
-  }
-
- private:
-  Index frames() const { return forecasts_ + std::ssize(responses_) * horizon_; }
-
-  ArrayXd modelled(const Response& response, const Candidate& drive) const {
-    return shifted(low_pass(response.command, drive.lag, rate_hz_), drive.dead_frames);
-  }
-
-  /// For each frame but the first: the mean of the next `horizon_` values less the running mean of those before.
-  void write_changes(const ArrayXd& values, double observer_time, double*& changes) const {
-    const ArrayXd past = low_pass(values, observer_time, rate_hz_);
-    double coming = values.head(horizon_).sum();
-    for (Index frame = 0; frame + horizon_ < values.size(); ++frame) {
-      coming += values[frame + horizon_] - values[frame];
-      *changes++ = coming / static_cast<double>(horizon_) - past[frame];
+/// The drive's own lag shows best in a prompt sensor, where neither slip nor the smoothing of poses adds to it.
+void fit_timing_and_noise(const TrainingSet& set, const control::ResponseModel& response, Index axis,
+                          control::DriveModel& drive) {
+  const double rate_hz = set.dataset().rate_hz;
+  Answers late;
+  Answers prompt;
+  for (const data::Span& stretch : set.stretches()) {
+    const data::Run& run = set.dataset().runs[stretch.run];
+    late.commands.emplace_back(run.sent().col(axis).segment(stretch.begin, stretch.size()));
+    late.measurements.emplace_back(run.actual.col(axis).segment(stretch.begin, stretch.size()));
+    if (const std::optional<ArrayXd> sensed = prompt_series(response, run, stretch, axis)) {
+      prompt.commands.push_back(late.commands.back());
+      prompt.measurements.push_back(*sensed);
     }
   }
-
-  /// The forecast's error is linear in the gain, which reweighted least squares then finds.
-  void fit_gain(Candidate& drive) const {
-    ArrayXd cause(forecasts_);
-    ArrayXd effect(forecasts_);
-    double* next_cause = cause.data();
-    double* next_effect = effect.data();
-    for (const Response& response : responses_) {
-      write_changes(modelled(response, drive), drive.observer_time, next_cause);
-      write_changes(response.measured, drive.observer_time, next_effect);
-    }
-    ArrayXd weighted = cause;
-    for (int round = 0; round < 6; ++round) {
-      const double excitation = (weighted * cause).sum();
-      if (excitation > 1e-12) drive.gain = std::clamp((weighted * effect).sum() / excitation, kLeastGain, kMostGain);
-      drive.error = (effect - drive.gain * cause).abs().mean();
-      weighted = cause / ((effect - drive.gain * cause).abs() + 0.1 * drive.error + 1e-12);
-    }
+  const double least = kLeastNoise * response.gain[axis] * drive.reach[axis];
+  const Timing slow{response.gain[axis], response.lag[axis], response.dead_time[axis]};
+  drive.prompt_noise[axis] = drive.noise[axis] = std::max(least, noise_of(late, slow, rate_hz));
+  if (prompt.commands.empty()) {
+    // The motors that drive the robot also turn it.
+    const double smoothing = axis == 0 ? kPoseSmoothing : response.dead_time[axis] - drive.prompt_dead_time[0];
+    drive.prompt_dead_time[axis] = std::max(0.0, response.dead_time[axis] - std::max(kPoseSmoothing, smoothing));
+    return;
   }
-
-  Candidate best_of(std::vector<Candidate>& tries) const {
-    parallel_for(tries.size(), [&](std::size_t index) { fit_gain(tries[index]); });
-    return *std::ranges::min_element(tries, {}, &Candidate::error);
-  }
-
-  double rate_hz_;
-  Index horizon_;
-  std::vector<Response> responses_;
-  Index forecasts_ = 0;
-};
+  const Timing quick = fit_timing(prompt, rate_hz);
+  drive.prompt_noise[axis] = std::max(least, noise_of(prompt, quick, rate_hz));
+  drive.prompt_dead_time[axis] = std::max(0.0, quick.dead_time - 1 / rate_hz);  // a step sees the last command
+  drive.lag[axis] = quick.lag;
+  drive.dead_time[axis] = fit_timing(late, rate_hz, quick.lag).dead_time;
+}
 
 }  // namespace
 
-control::DriveModel identify_drive(const TrainingSet& set) {
-  constexpr double kFloor = 1e-3;  // keeps the observer well posed on exact or constant data
-  const Index r = set.dataset().runs.front().expected.cols();
+control::DriveModel identify_drive(const TrainingSet& set, const control::ResponseModel& response) {
+  const Index r = response.gain.size();
   control::DriveModel drive;
-  for (auto* part : {&drive.gain, &drive.lag, &drive.dead_time, &drive.observer_time, &drive.noise, &drive.reach})
-    part->resize(r);
+  drive.gain = drive.noise = drive.prompt_noise = drive.prompt_dead_time = response.gain;
+  drive.lag = response.lag;
+  drive.dead_time = response.dead_time;
+  drive.reach = command_reach(set);
+  drive.by_command.setZero(r, r);
+  drive.cell = std::max(kShortestCell, kCellSeconds * response.gain[0] * drive.reach[0]);
   for (Index axis = 0; axis < r; ++axis) {
-    const AxisFit fit(set, axis);
-    const Candidate best = fit.best();
-    drive.gain[axis] = best.gain;
-    drive.lag[axis] = best.lag;
-    drive.dead_time[axis] = static_cast<double>(best.dead_frames) / set.dataset().rate_hz;
-    drive.observer_time[axis] = best.observer_time;
-    drive.reach[axis] = std::max(fit.reach(), kFloor);
-    drive.noise[axis] = std::max(fit.noise(best), 0.02 * drive.reach[axis]);
+    fit_by_command(set, response, axis, drive);
+    fit_timing_and_noise(set, response, axis, drive);
   }
   return drive;
 }
 
-data::RowMatrix drive_remainder(const control::DriveModel& drive, const data::Dataset& dataset,
-                                const data::Span& stretch) {
-  data::RowMatrix remainder(stretch.size(), drive.gain.size());
-  for (Index axis = 0; axis < remainder.cols(); ++axis) {
-    const Response response = response_of(dataset, stretch, axis);
-    const Index dead_frames = std::lround(drive.dead_time[axis] * dataset.rate_hz);
-    const ArrayXd modelled = shifted(low_pass(response.command, drive.lag[axis], dataset.rate_hz), dead_frames);
-    remainder.col(axis) = shifted(response.measured - drive.gain[axis] * modelled, -dead_frames);
+data::RowMatrix fitted_gains(const control::DriveModel& drive, const data::RowMatrix& answered) {
+  data::RowMatrix gains = drive.gain.transpose().replicate(answered.rows(), 1);
+  for (Index other = 0; other < answered.cols(); ++other) {
+    const auto size = [&](double command) { return control::command_size(command, drive.reach[other]); };
+    gains += answered.col(other).unaryExpr(size).lazyProduct(drive.by_command.col(other).transpose());
   }
-  return remainder;
+  return gains;
 }
 
 }  // namespace terrain::learn

@@ -1,18 +1,15 @@
 #pragma once
 
-#include "terrain/control/drive_model.hpp"
+#include "terrain/control/model.hpp"
 #include "training_set.hpp"
 
 namespace terrain::learn {
 
-/// Finds, for each behavior, the gain, lag, dead time and observer time that best forecast the mean measurement over
-/// the next kForecastSeconds. The error is absolute, not squared, so that pose jumps do not decide.
-/// Throws an Error if no valid stretch is long enough.
-control::DriveModel identify_drive(const TrainingSet& set);
+/// The drive model of `consistent-plus`: the robot's response, with how its gain depends on the command, how soon the
+/// gyro and the wheels answer, and the noise of each measurement.
+control::DriveModel identify_drive(const TrainingSet& set, const control::ResponseModel& response);
 
-/// What the drive model leaves unexplained in a valid stretch, frames × r. Each row holds the remainder that a command
-/// sent at that frame will meet: it is measured a dead time later.
-data::RowMatrix drive_remainder(const control::DriveModel& drive, const data::Dataset& dataset,
-                                const data::Span& stretch);
+/// The drive model's gain at each frame of a valid stretch, frames × r, from the commands that it answers to.
+data::RowMatrix fitted_gains(const control::DriveModel& drive, const data::RowMatrix& answered);
 
 }  // namespace terrain::learn

@@ -7,16 +7,13 @@
 
 #include "terrain/base/error.hpp"
 #include "terrain/base/text.hpp"
+#include "terrain/control/modality_kinds.hpp"
 
 namespace terrain::learn {
 namespace {
 
+using control::is_drive_state;
 using Names = std::vector<std::string>;
-
-/// Senses the robot's own drive rather than the terrain.
-bool is_drive_state(const std::string& name) {
-  return name == "wheels" || name == "motor" || name == "battery";
-}
 
 bool is_camera(const std::string& name) {
   return name == "hog" || name == "lbp";

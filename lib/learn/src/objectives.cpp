@@ -4,9 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "drive_identification.hpp"
-#include "response_fit.hpp"
-
 namespace terrain::learn {
 namespace {
 
@@ -81,28 +78,6 @@ solver::Problem policy_problem(const TrainingSet& set, const TrainOptions& optio
   solver::Problem problem = set.problem(window, part_of_runs(set, &data::Frames::expected));
   if (uses_history(options.method)) add_terrain_head(set, window, problem.targets, warnings);
   return problem;
-}
-
-solver::Problem forecast_problem(const TrainingSet& set, const control::Model& model) {
-  const int history = model.history;
-  const control::DriveModel& drive = model.drive;
-  if (model.forecast_kind == control::ForecastKind::kGain) {
-    const Eigen::VectorXd reach = command_reach(set);
-    return set.problem({.history = history, .after = 1}, [&](const Span& instances, const Span& stretch) -> RowMatrix {
-      const RowMatrix gains = coming_gains(model.response, set.dataset(), stretch, reach);
-      return gains.middleRows(instances.begin - stretch.begin, instances.size()).array() - 1;
-    });
-  }
-  const Eigen::Index horizon = control::forecast_frames(set.dataset().rate_hz);
-  return set.problem({.history = history, .after = 1}, [&](const Span& instances, const Span& stretch) {
-    const RowMatrix series = drive_remainder(drive, set.dataset(), stretch);
-    const auto coming = series.bottomRows(stretch.end - instances.begin - 1);
-    RowMatrix rows(instances.size(), coming.cols());
-    for (Eigen::Index i = 0; i < rows.rows(); ++i) {
-      rows.row(i) = coming.middleRows(i, std::min(horizon, coming.rows() - i)).colwise().mean();
-    }
-    return rows;
-  });
 }
 
 }  // namespace terrain::learn

@@ -14,8 +14,4 @@ Window policy_window(const TrainOptions& options);
 /// What the method's policy minimises. Its first r targets are the behaviors.
 solver::Problem policy_problem(const TrainingSet& set, const TrainOptions& options, std::vector<std::string>& warnings);
 
-/// Eq. 1 for the mean of actual − command over the next forecast_frames(), cut short at the end of a valid stretch.
-/// With a drive model, it is for the mean of what that leaves unexplained.
-solver::Problem forecast_problem(const TrainingSet& set, const control::Model& model);
-
 }  // namespace terrain::learn

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <array>
+#include <span>
 
 #include "series.hpp"
 
@@ -45,41 +46,6 @@ double robust_gain(const ArrayXd& cause, const ArrayXd& effect) {
   return std::clamp(gain, control::kLeastGain, control::kMostGain);
 }
 
-void fit_axis(const TrainingSet& set, Index axis, control::ResponseModel& response) {
-  const double rate_hz = set.dataset().rate_hz;
-  std::vector<ArrayXd> commands;
-  std::vector<ArrayXd> measurements;
-  for (const data::Span& stretch : set.stretches()) {
-    commands.push_back(column_of(set.dataset().runs[stretch.run].sent(), stretch, axis));
-    measurements.push_back(column_of(set.dataset().runs[stretch.run].actual, stretch, axis));
-  }
-  const double largest = control::kMostGain * joined(commands).abs().maxCoeff();
-  if (largest < kNoCommand) return;
-  const ArrayXd measured = joined(measurements).max(-largest).min(largest);
-
-  double least = INFINITY;
-  ArrayXd best;
-  const int stride = std::max(1, control::frames_in(1.0 / 30, rate_hz));
-  for (const double lag : kResponseLags) {
-    std::vector<ArrayXd> lagged;
-    lagged.reserve(commands.size());
-    for (const ArrayXd& command : commands) lagged.push_back(low_pass(command, lag, rate_hz));
-    for (int dead = 0; dead <= kLongestAnswer * rate_hz; dead += stride) {
-      const ArrayXd cause = joined(lagged);
-      const double gain = (cause * measured).sum() / (cause.square().sum() + 1e-300);
-      const double error = ((measured - gain * cause).abs().mean() + 1e-9) * (1 + kSlowPrice * (lag + dead / rate_hz));
-      if (error < least) {
-        least = error;
-        best = cause;
-        response.lag[axis] = lag;
-        response.dead_time[axis] = dead / rate_hz;
-      }
-      for (ArrayXd& series : lagged) series = shifted(series, stride);
-    }
-  }
-  if (best.abs().maxCoeff() > 0) response.gain[axis] = robust_gain(best, measured);
-}
-
 /// Ridge regression of the measured speed on the wheels' values, which shares the weight among wheels that turn alike.
 Eigen::VectorXd fit_wheels(const TrainingSet& set, double largest_speed) {
   Eigen::MatrixXd products;
@@ -105,6 +71,36 @@ Eigen::VectorXd fit_wheels(const TrainingSet& set, double largest_speed) {
 
 }  // namespace
 
+Timing fit_timing(const Answers& answers, double rate_hz, std::optional<double> lag) {
+  Timing timing;
+  const double largest = control::kMostGain * joined(answers.commands).abs().maxCoeff();
+  if (largest < kNoCommand) return timing;
+  const ArrayXd measured = joined(answers.measurements).max(-largest).min(largest);
+
+  double least = INFINITY;
+  ArrayXd best;
+  const int stride = std::max(1, control::frames_in(1.0 / 30, rate_hz));
+  for (const double seconds : lag ? std::span<const double>(&*lag, 1) : kResponseLags) {
+    std::vector<ArrayXd> lagged;
+    lagged.reserve(answers.commands.size());
+    for (const ArrayXd& command : answers.commands) lagged.push_back(low_pass(command, seconds, rate_hz));
+    for (int dead = 0; dead <= kLongestAnswer * rate_hz; dead += stride) {
+      const ArrayXd cause = joined(lagged);
+      const double gain = (cause * measured).sum() / (cause.square().sum() + 1e-300);
+      const double error =
+          ((measured - gain * cause).abs().mean() + 1e-9) * (1 + kSlowPrice * (seconds + dead / rate_hz));
+      if (error < least) {
+        least = error;
+        best = cause;
+        timing = {1, seconds, dead / rate_hz};
+      }
+      for (ArrayXd& series : lagged) series = shifted(series, stride);
+    }
+  }
+  if (best.size() > 0 && best.abs().maxCoeff() > 0) timing.gain = robust_gain(best, measured);
+  return timing;
+}
+
 Eigen::VectorXd command_reach(const TrainingSet& set) {
   Eigen::ArrayXd squares = Eigen::ArrayXd::Zero(set.dataset().runs.front().expected.cols());
   double frames = 0;
@@ -118,9 +114,18 @@ Eigen::VectorXd command_reach(const TrainingSet& set) {
 
 control::ResponseModel fit_response(const TrainingSet& set) {
   const Index r = set.dataset().runs.front().expected.cols();
-  control::ResponseModel response{
-      Eigen::VectorXd::Ones(r), Eigen::VectorXd::Constant(r, kResponseLags[3]), Eigen::VectorXd::Zero(r), {}};
-  for (Index axis = 0; axis < r; ++axis) fit_axis(set, axis, response);
+  control::ResponseModel response{Eigen::VectorXd(r), Eigen::VectorXd(r), Eigen::VectorXd(r), {}};
+  for (Index axis = 0; axis < r; ++axis) {
+    Answers answers;
+    for (const data::Span& stretch : set.stretches()) {
+      answers.commands.push_back(column_of(set.dataset().runs[stretch.run].sent(), stretch, axis));
+      answers.measurements.push_back(column_of(set.dataset().runs[stretch.run].actual, stretch, axis));
+    }
+    const Timing timing = fit_timing(answers, set.dataset().rate_hz);
+    response.gain[axis] = timing.gain;
+    response.lag[axis] = timing.lag;
+    response.dead_time[axis] = timing.dead_time;
+  }
   if (r == 2) response.wheel_weights = fit_wheels(set, 10 * command_reach(set)[0]);
   return response;
 }

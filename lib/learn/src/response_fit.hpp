@@ -1,9 +1,27 @@
 #pragma once
 
+#include <optional>
+
 #include "terrain/control/response_model.hpp"
 #include "training_set.hpp"
 
 namespace terrain::learn {
+
+/// One behavior over some stretches: what was commanded, and what a sensor measured.
+struct Answers {
+  std::vector<Eigen::ArrayXd> commands;
+  std::vector<Eigen::ArrayXd> measurements;
+};
+
+struct Timing {
+  double gain = 1;
+  double lag = 0.12;     ///< s
+  double dead_time = 0;  ///< s
+};
+
+/// The gain, lag and dead time that best give the measurements from the commands, in absolute error. The lag may be
+/// given. Without commands, the defaults.
+Timing fit_timing(const Answers& answers, double rate_hz, std::optional<double> lag = {});
 
 /// Finds for each behavior the gain, lag and dead time that best give the measurements from the commands, and the
 /// speed that the wheels' values stand for. The gain is fitted in absolute error, so that pose jumps do not decide it.

@@ -34,6 +34,13 @@ class TrainingSet {
 
   const solver::Scaling& scaling(std::size_t modality) const { return scalings_[modality]; }
 
+  /// Some of the valid frames, with the scaling of all.
+  TrainingSet part(std::vector<data::Span> stretches) const {
+    TrainingSet some = *this;
+    some.stretches_ = std::move(stretches);
+    return some;
+  }
+
   /// The indices of the runs that have an instance, in order.
   std::vector<std::size_t> runs_with(const Window& window) const;
 

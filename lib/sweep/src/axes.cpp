@@ -31,7 +31,7 @@ void set_yaw_gain(Eigen::VectorXd& gains, double value) {
 Axis drive_axis(const control::DriveSetting& setting) {
   std::string name = setting.name;
   std::replace(name.begin(), name.end(), '-', '_');
-  const double usual = control::DriveTuning{}.*setting.value;
+  const double usual = learn::TrainOptions{}.drive_tuning.*setting.value;
   const double top = std::min(usual > 0 ? 2 * usual : 1, setting.largest);
   const auto set = [field = setting.value](Model& model, double value) { model.drive.tuning.*field = value; };
   const std::vector<double> defaults = {usual > 0 ? usual / 2 : top / 2, usual, top};

@@ -35,7 +35,7 @@ Steering steering_from_name(std::string_view name);
 /// What Model::forecast gives for each behavior.
 enum class ForecastKind {
   kDifference,  ///< actual − command, as in models of format 1
-  kGain,        ///< actual / command − 1
+  kGain,        ///< actual / command − 1; for `consistent-plus`, the logarithm of a factor on its drive's gain
 };
 
 /// The weights of one modality with q features, for c lags and r outputs.
@@ -85,7 +85,7 @@ struct Model {
   RowMatrix difference_weights;  ///< U of Eq. 5, c·r × r: row lag·r + input. Zero for methods without it.
   LaggedMap forecast;            ///< ṽ: the slip over the next kForecastSeconds, see ForecastKind
   PiGains pi;
-  /// Of `consistent-plus`, whose forecast is of what this model leaves unexplained rather than of the difference.
+  /// Of `consistent-plus`, whose forecast is of what this model leaves unexplained.
   DriveModel drive;
 
   Eigen::VectorXd lowest_behavior;   ///< r: the range of the commands in the training runs

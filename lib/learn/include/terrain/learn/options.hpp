@@ -43,7 +43,7 @@ struct TrainOptions {
   std::vector<double> proportional_gains = {0.3};
   std::vector<double> integral_gains = {1.5};  ///< 1/s
 
-  control::DriveTuning drive_tuning;  ///< of consistent-plus
+  control::DriveTuning drive_tuning = {.easing = 0};  ///< of consistent-plus
 
   std::function<void(const Iteration&)> on_iteration;  ///< may be empty
 

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "terrain/learn/train.hpp"
+
+namespace terrain::learn {
+
+/// What held-out recordings say against driving with a model. They can find faults, but cannot prove it safe.
+struct Verdict {
+  /// Against the offset, and so against both ways to drive. Each is a clause: the finding, then the remedy.
+  std::vector<std::string> offset_faults;
+  /// Against W's choices. The model can still correct a planner, or follow a route at a fixed speed.
+  std::vector<std::string> policy_faults;
+  double held_out_seconds = 0;
+
+  bool fit_to_correct() const { return offset_faults.empty(); }
+  bool fit_to_drive() const { return fit_to_correct() && policy_faults.empty(); }
+};
+
+/// Judges a model on frames that it was not fitted on.
+Verdict judge_on(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans);
+
+struct JudgedResult : TrainResult {
+  Verdict verdict;
+};
+
+/// train(), and a verdict from a quick second fit that leaves out a quarter of each run.
+JudgedResult train_and_judge(const data::Dataset& dataset, const TrainOptions& options);
+
+/// The verdict in plain words: a sentence, then a line for each fault.
+std::string verdict_text(const Verdict& verdict);
+
+}  // namespace terrain::learn

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "terrain/data/dataset.hpp"
+
+namespace terrain::learn {
+
+struct Split {
+  std::vector<data::Span> kept;
+  std::vector<data::Span> held_out;
+};
+
+/// Holds out the third quarter of each run's frames among the valid `stretches`, so that every terrain is on both
+/// sides.
+Split hold_out_a_quarter(const std::vector<data::Span>& stretches);
+
+/// What a map with `lags` lags gives at each frame of a valid span that has a whole history, frames × outputs.
+data::RowMatrix predict(const control::LaggedMap& map, Eigen::Index lags, const data::Run& run, const data::Span& span);
+
+}  // namespace terrain::learn
