@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 
 #include "common/command_line.hpp"
@@ -16,12 +17,6 @@ namespace {
 
 namespace sweep = eval::sweep;
 
-const std::map<std::string, sweep::Score>& score_names() {
-  static const std::map<std::string, sweep::Score> names = {{"replay", sweep::Score::kReplay},
-                                                            {"closed-loop", sweep::Score::kClosedLoop}};
-  return names;
-}
-
 const std::map<std::string, sweep::Split>& split_names() {
   static const std::map<std::string, sweep::Split> names = {{"auto", sweep::Split::kAuto},
                                                             {"runs", sweep::Split::kRuns},
@@ -34,7 +29,7 @@ struct SweepArguments {
   std::vector<std::filesystem::path> datasets;
   std::filesystem::path folder;
   std::string method = "consistent";
-  std::string score = "replay";
+  std::optional<std::string> score;
   std::string reference = "policy";
   std::string steering = "route";
   std::string split = "auto";
@@ -82,12 +77,14 @@ void add_flags(CLI::App& app, SweepArguments& arguments) {
       ->check(CLI::Range(0, 1000000).description(""));
 
   app.option_defaults()->group("Scoring");
-  app.add_option("--score", arguments.score, "Replay of held-out frames (default), or simulated trials")
-      ->check(CLI::IsMember(score_names()));
+  app.add_option(
+         "--score", arguments.score,
+         "Held-out error of the speed (default where a route steers) or of the whole motion, or simulated trials")
+      ->check(CLI::IsMember(sweep::score_names()));
   app.add_option("--reference", arguments.reference,
                  "Who expects in closed loop (default: policy); under the planner, tral-pi tunes gain-pi")
       ->check(CLI::IsMember(eval::reference_names()));
-  app.add_option("--steering", arguments.steering, "Who steers in closed loop, and in best.json (default: route)")
+  app.add_option("--steering", arguments.steering, "Who steers the model that is tuned (default: route)")
       ->check(CLI::IsMember(control::steering_names()));
   app.add_option("--split", arguments.split, "Hold out whole runs, a terrain or blocks of time (default: auto)")
       ->check(CLI::IsMember(split_names()));
@@ -110,7 +107,6 @@ void run_sweep(const SweepArguments& arguments, CommandLine& command_line) {
   sweep::Options options = arguments.options;
   options.train.method = control::method_from_name(arguments.method);
   if (arguments.tolerance) options.search_tolerance = options.train.tolerance = *arguments.tolerance;
-  options.score = score_names().at(arguments.score);
   options.reference = eval::reference_from_name(arguments.reference);
   options.train.steering = control::steering_from_name(arguments.steering);
   options.split = split_names().at(arguments.split);
@@ -119,6 +115,10 @@ void run_sweep(const SweepArguments& arguments, CommandLine& command_line) {
   const Loss loss = std::filesystem::exists(arguments.folder / "sweep.json") ? Loss::kNothing : Loss::kOtherWork;
   const OutputGuard guard = command_line.guard_folder(arguments.folder, [loss](auto&, auto&) { return loss; });
   const data::Dataset dataset = data::load_dataset(arguments.datasets);
+  const std::vector<std::string>& scores = sweep::score_names();
+  options.score = arguments.score
+                      ? static_cast<sweep::Score>(std::ranges::find(scores, *arguments.score) - scores.begin())
+                      : sweep::default_score(dataset, options.train);
 
   if (!arguments.merge) {
     const sweep::RunSummary summary = sweep::run(dataset, options, arguments.folder, shard);

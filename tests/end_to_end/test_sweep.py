@@ -13,7 +13,7 @@ from commands import BIN, SOURCE, run
 from slipping_runs import write_runs
 
 RUNS = [(f"run{seed}", terrain, "", seed) for seed, terrain in enumerate(["sand", "rock", "ice"] * 2)]
-GRID = ["--lambda1", "0.5,5,50", "--lambda2", "0.1,3", "--history", "2,4", "--folds", "3"]
+GRID = ["--lambda1", "0.5,5,50", "--lambda2", "0.1,3", "--history", "2,4", "--folds", "3", "--score", "replay"]
 OUTPUTS = ["results.csv", "summary.csv", "best.json", "one_se.json", "lambda_map.svg", "history.svg", "convergence.svg"]
 
 

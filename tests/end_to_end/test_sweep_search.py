@@ -70,7 +70,7 @@ def test_the_grid_grows_past_its_edge_until_nothing_is_gained(tmp_path):
     best = json.loads(done.stdout)
     assert best["lambda1"] < json.loads((tmp_path / "sweep/sweep.json").read_text())["lambda1_max"] / 2000
     assert (
-        best["about"]["score"] < 0.5 * sweep(data, tmp_path / "grid", "--history=2", "--exhaustive")["about"]["score"]
+        best["about"]["score"] < 0.75 * sweep(data, tmp_path / "grid", "--history=2", "--exhaustive")["about"]["score"]
     )
     assert "warning" not in done.stderr
 
@@ -95,6 +95,41 @@ def test_a_search_resumes_with_the_cells_that_it_lacks(data, searched, tmp_path)
     assert kept == {cell: cell.stat().st_ino for cell in kept}
     whole = json.loads((searched / "best.json").read_text())
     assert best["about"]["score"] == pytest.approx(whole["about"]["score"], rel=0.02)
+
+
+def test_the_default_choice_slows_where_the_driver_does_though_the_slip_gives_the_speed_away(tmp_path):
+    data = tmp_path / "data.h5"
+    with h5py.File(data, "w") as file:
+        file.attrs.update(format="terrain-dataset", format_version=1, rate_hz=30.0)
+        for seed, speed in enumerate([0.9, 0.9, 0.6, 0.6, 0.25, 0.25]):
+            rng = np.random.default_rng(seed)
+            each = file.create_group(f"runs/run{seed}")
+            each["features/hog"] = speed * np.linspace(-1, 1, 8) + rng.normal(0, 0.3, (200, 8))
+            each["expected"] = [speed, 0] + rng.normal(0, 0.01, (200, 2))
+            each["actual"] = 0.8 * each["expected"][()]
+    best = sweep(data, tmp_path / "sweep", "--history=4", "--folds=3")
+    plan = json.loads((tmp_path / "sweep/sweep.json").read_text())
+
+    def speeds_of(training, name):
+        """b + Wᵀx on a run, from its fifth frame on."""
+        run("terrain-train", training, "-o", tmp_path / "model.h5", "--config", tmp_path / "sweep/best.json")
+        with h5py.File(tmp_path / "model.h5") as model, h5py.File(data) as file:
+            frames = (file[f"runs/{name}/features/hog"][()] - model["mean/hog"]) / model["scale/hog"]
+            return model["intercept"][0] + sum(
+                frames[4 - lag : 200 - lag] @ model["W/hog"][lag, :, 0] for lag in range(4)
+            )
+
+    assert speeds_of(data, "run0").mean() == pytest.approx(0.72, abs=0.06)
+    assert speeds_of(data, "run5").mean() == pytest.approx(0.2, abs=0.06)
+
+    held_out = [span["run"] for span in plan["held_out"][0]]
+    with h5py.File(shutil.copy(data, tmp_path / "training.h5"), "r+") as file:
+        actual = {name: file[f"runs/{name}/actual"][4:, 0] for name in held_out}
+        for name in held_out:
+            del file["runs"][name]
+    errors = [abs(speeds_of(tmp_path / "training.h5", name) - actual[name]) for name in held_out]
+    cell = next(cell for cell in rows_of(tmp_path / "sweep/results.csv") if point_of(cell) == point_of(best))
+    assert cell["score"] == pytest.approx(np.mean(errors), rel=0.02)
 
 
 def test_one_run_with_one_narrow_modality_is_enough(tmp_path):

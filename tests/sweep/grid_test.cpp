@@ -118,6 +118,15 @@ TEST(SweepChoice, MeanAndStandardError) {
   EXPECT_EQ(over_folds({}, {1, HUGE_VAL}).score, HUGE_VAL);
 }
 
+TEST(SweepChoice, UnderTheSpeedScoreASmallerLambda2MustGainClearly) {
+  Options options;
+  options.score = Score::kSpeed;
+  const std::vector<ScoredPoint> points = {
+      {{1, 1, 5, 0}, 1.0}, {{1, 2, 5, 0}, 1.003}, {{1, 3, 5, 0}, 1.004}, {{1, 4, 5, 0}, 1.01}, {{2, 9, 5, 0}, 1.001}};
+  EXPECT_EQ(best_of(points, make_grid(options)), 2);
+  EXPECT_EQ(best_of(points, make_grid({})), 0);
+}
+
 TEST(SweepChoice, TheSimplestHasTheLargestPenaltiesThenTheShortestHistory) {
   const std::vector<ScoredPoint> points = {
       {{1, 9, 5, 0}, 1.0}, {{2, 1, 15, 0}, 1.1}, {{2, 1, 5, 0}, 1.3}, {{2, 1, 5, 3}, 1.2}, {{3, 1, 5, 0}, 2.0}};

@@ -22,10 +22,11 @@ namespace sweep = eval::sweep;
 
 std::string score_name(const sweep::Results& results) {
   if (results.options.score == sweep::Score::kClosedLoop) return "Closed-loop cost (simulated)";
-  if (results.axes.size() > sweep::kFitAxes) {
-    return results.simulated_runs ? "Inconsistency/s + forecast error (simulated)" : "Inconsistency/s + forecast error";
-  }
-  return results.simulated_runs ? "Replay inconsistency/s (simulated)" : "Replay inconsistency per second";
+  const bool speed = results.options.score == sweep::Score::kSpeed;
+  std::string name = speed ? "Held-out speed error, m/s" : "Replay inconsistency/s";
+  if (results.axes.size() > sweep::kFitAxes)
+    name = speed ? "Speed + forecast error" : "Inconsistency/s + forecast error";
+  return name + (results.simulated_runs ? " (simulated)" : "");
 }
 
 const std::string& swept_method(const sweep::Results& results) {
@@ -118,7 +119,7 @@ std::string terminal_text(const sweep::Results& results) {
   };
   std::sort(order.begin(), order.end(), [&](std::size_t left, std::size_t right) { return key(left) < key(right); });
   for (std::size_t rank = 0; rank < order.size(); ++rank) {
-    if (rank < kShown || order[rank] == results.one_standard_error) {
+    if (rank < kShown || order[rank] == results.best || order[rank] == results.one_standard_error) {
       table.rows.push_back(point_row(results, order[rank], rank + 1));
     }
   }

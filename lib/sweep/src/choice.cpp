@@ -1,5 +1,6 @@
 #include "terrain/sweep/choice.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -28,6 +29,17 @@ std::size_t simplest_within(const std::vector<ScoredPoint>& points, const Grid& 
     }
   }
   return chosen;
+}
+
+std::size_t best_of(const std::vector<ScoredPoint>& points, const Grid& grid) {
+  const double lowest = std::ranges::min(points, {}, &ScoredPoint::score).score;
+  std::size_t best = simplest_within(points, grid, lowest);
+  for (std::size_t index = 0; grid.prefers_large_lambda2 && index < points.size(); ++index) {
+    Point alike = points[best].values;
+    alike[kLambda2] = std::max(alike[kLambda2], points[index].values[kLambda2]);
+    if (points[index].values == alike && (1 - kLambda2Margin) * points[index].score <= lowest) best = index;
+  }
+  return best;
 }
 
 }  // namespace terrain::eval::sweep

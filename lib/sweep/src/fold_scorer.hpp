@@ -47,7 +47,7 @@ class FoldScorer {
   learn::Trainer trainer_;
   Point fitted_at_;
   learn::TrainResult fit_;
-  double inconsistency_ = 0;
+  double policy_score_ = 0;
   std::set<std::string> warnings_;
 };
 

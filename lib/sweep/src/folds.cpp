@@ -131,7 +131,7 @@ Folds by_time(const data::Dataset& dataset, int count, Eigen::Index gap) {
 }
 
 Folds by_seed(const data::Dataset& dataset, const Options& options) {
-  if (options.split != Split::kAuto) throw UsageError("--split", "is for --score replay only", "leave it out");
+  if (options.split != Split::kAuto) throw UsageError("--split", "is not for closed-loop trials", "leave it out");
   const int count = options.folds.value_or(kDefaultSeeds);
   return {std::vector<Fold>(count, holding_out(dataset, {})),
           fmt::format("{} validation seed{}", count, count == 1 ? "" : "s"),
@@ -170,7 +170,7 @@ std::vector<std::string> duplicate_warnings(const data::Dataset& dataset) {
 
 Folds make_folds(const data::Dataset& dataset, const Options& options, int window) {
   constexpr int kMostFolds = 1000;
-  const int fewest = options.score == Score::kReplay ? 2 : 1;
+  const int fewest = options.score != Score::kClosedLoop ? 2 : 1;
   if (options.folds && (*options.folds < fewest || *options.folds > kMostFolds)) {
     throw UsageError("--folds", fmt::format("cannot be {}", *options.folds),
                      fmt::format("give {} to {}", fewest, kMostFolds));

@@ -62,7 +62,7 @@ std::vector<double> beyond_setting(const Axis& axis, const std::vector<double>& 
 
 /// A typed penalty or setting asks for just that grid; histories and delays are always all tried.
 bool is_searched(const Options& options, const std::map<std::string, std::vector<double>>& given) {
-  return options.score == Score::kReplay && !options.exhaustive && options.sample == 0 &&
+  return options.score != Score::kClosedLoop && !options.exhaustive && options.sample == 0 &&
          std::ranges::all_of(given, [](const auto& entry) {
            return entry.first == axes()[kHistory].name || entry.first == axes()[kDelay].name;
          });
@@ -77,6 +77,7 @@ Grid make_grid(const Options& options) {
   const bool closed_loop = options.score == Score::kClosedLoop;
   Grid grid;
   grid.searched = is_searched(options, given);
+  grid.prefers_large_lambda2 = options.score == Score::kSpeed;
   const bool tunes_all_drive_settings =
       (closed_loop || grid.searched) && std::ranges::none_of(axes(), [&](const Axis& axis) {
         return axis.is_drive_setting && given.contains(axis.name);
@@ -115,7 +116,10 @@ void add_penalties(Grid& grid, control::Method method, const learn::LambdaMax& l
     grid.beyond[kLambda1] = series_below(lambda_max.lambda1, 7 * step, step, 6);
     grid.beyond[kLambda1].push_back(series_below(lambda_max.lambda1, step / 2, 0, 1).front());  // W is 0 at λ_max
   }
-  if (grid.values[kLambda2].empty()) {
+  if (grid.values[kLambda2].empty() && grid.prefers_large_lambda2) {
+    grid.values[kLambda2] = series_below(lambda_max.lambda2, -0.5, 1, 4);
+    grid.beyond[kLambda2] = series_below(lambda_max.lambda2, 3.5, 1, 3);
+  } else if (grid.values[kLambda2].empty()) {
     grid.values[kLambda2] = series_below(lambda_max.lambda2, 0.5, 1, 4);
     grid.beyond[kLambda2] = series_below(lambda_max.lambda2, 4.5, 1, 2);
     grid.beyond[kLambda2].push_back(series_below(lambda_max.lambda2, -0.5, 0, 1).front());

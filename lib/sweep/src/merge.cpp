@@ -68,7 +68,7 @@ std::string csv_line(const std::vector<Value>& values, const std::string& middle
 }
 
 std::string cells_csv(const Results& results, const Cells& cells) {
-  const bool forecasts = results.options.score == Score::kReplay && results.axes.size() > kFitAxes;
+  const bool forecasts = results.options.score != Score::kClosedLoop && results.axes.size() > kFitAxes;
   const std::string columns = "converged,duality_gap,objective,iterations";
   std::string text = csv_line(results.axes, "fold,score", columns + (forecasts ? ",forecast_error" : ""));
   for (const auto& [point, folds] : cells) {
@@ -122,7 +122,10 @@ void write_choices(const Results& results, const Grid& grid, std::size_t behavio
     return config;
   };
   const Json simplest = choice(results.one_standard_error, "the simplest within one standard error of the best");
-  Json best = choice(results.best, "the lowest mean score");
+  const bool lowest =
+      results.points[results.best].score == std::ranges::min(results.points, {}, &ScoredPoint::score).score;
+  Json best = choice(results.best,
+                     lowest ? "the lowest mean score" : "the largest lambda2 within 0.5% of the lowest mean score");
   best["about"]["one_standard_error"] = simplest;
   write_file(folder / "one_se.json", json_text(simplest) + '\n');
   write_file(folder / "best.json", json_text(best) + '\n');
@@ -190,9 +193,9 @@ Results merge(const data::Dataset& dataset, const Options& options, const std::f
     lowest = std::min(lowest, results.points.back().score);
   }
   if (!std::isfinite(lowest)) throw Error(folder, "no point has a finite score", "check the data with terrain-inspect");
-  results.best = simplest_within(results.points, plan.grid, lowest);
-  results.one_standard_error =
-      simplest_within(results.points, plan.grid, lowest + results.points[results.best].standard_error);
+  results.best = best_of(results.points, plan.grid);
+  results.one_standard_error = simplest_within(
+      results.points, plan.grid, results.points[results.best].score + results.points[results.best].standard_error);
   results.warnings = merge_warnings(results, plan.grid, cells);
   const control::Model best = fit_on_all_runs(dataset, results.points[results.best].values, options);
   results.convergence = best.training;

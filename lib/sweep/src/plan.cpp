@@ -50,7 +50,7 @@ Json settings_of(const data::Dataset& dataset, const Options& options, const Pla
                    {"tol", options.train.tolerance},
                    {"max_iterations", options.train.max_iterations},
                    {"forecast_lambda", options.train.forecast_lambda ? Json(*options.train.forecast_lambda) : Json()},
-                   {"score", options.score == Score::kReplay ? "replay" : "closed-loop"},
+                   {"score", score_names().at(static_cast<std::size_t>(options.score))},
                    {"tracks", track_identities(options.tracks)},
                    {"seed", options.seed},
                    {"sample", options.sample}};

@@ -14,6 +14,16 @@ RunSummary score_shard(const Job& job, Shard shard) {
 
 }  // namespace
 
+const std::vector<std::string>& score_names() {
+  static const std::vector<std::string> names = {"replay", "closed-loop", "speed"};
+  return names;
+}
+
+Score default_score(const data::Dataset& dataset, const learn::TrainOptions& train) {
+  const bool steerable = !dataset.runs.empty() && dataset.runs.front().expected.cols() == 2;
+  return steerable && train.steering == control::Steering::kRoute ? Score::kSpeed : Score::kReplay;
+}
+
 RunSummary run(const data::Dataset& dataset, const Options& options, const std::filesystem::path& folder, Shard shard) {
   if (shard.index < 1 || shard.index > shard.count) {
     throw UsageError("--shard", fmt::format("cannot be {}/{}", shard.index, shard.count),

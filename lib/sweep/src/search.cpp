@@ -51,7 +51,7 @@ class Search {
     Place place = best_;
     place[axis] = index;
     const double score = visit(place);
-    if (score < lowest_) {
+    if (score < (1 - space_[axis].margin) * lowest_) {
       lowest_ = score;
       best_ = place;
     }
@@ -107,7 +107,11 @@ SearchAxis search_axis(const Grid& grid, std::size_t axis) {
   result.low = index_of(own.front());
   result.high = index_of(own.back());
   result.start = axis >= kFitAxes ? index_of(grid.axes[axis]->usual) : result.high;
-  if (axis == kLambda2) result.start = (result.low + result.high) / 2;  // a large one leaves little of U
+  if (axis == kLambda2 && grid.prefers_large_lambda2) {
+    result.margin = kLambda2Margin;
+  } else if (axis == kLambda2) {
+    result.start = (result.low + result.high) / 2;  // a large one leaves little of U
+  }
   return result;
 }
 

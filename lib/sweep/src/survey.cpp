@@ -43,7 +43,7 @@ learn::TrainOptions longest_window(const Grid& grid, const learn::TrainOptions& 
 Survey survey(const data::Dataset& dataset, const Options& options, const Grid& grid, const Folds& folds) {
   Survey found;
   found.lambda_max = learn::Trainer(dataset).lambda_max(data::whole_runs(dataset), longest_window(grid, options.train));
-  if (options.score == Score::kReplay && grid.axes.size() > kFitAxes) {
+  if (options.score != Score::kClosedLoop && grid.axes.size() > kFitAxes) {
     found.inert_settings = inert_settings(dataset, options, grid, folds, found.lambda_max);
   }
   return found;

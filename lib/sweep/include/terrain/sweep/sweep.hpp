@@ -15,10 +15,18 @@
 // A sweep scores points of a grid on each fold. A point on one fold is a cell, the unit that is saved.
 namespace terrain::eval::sweep {
 
+/// Where held-out frames score settings of consistent-plus, the error of its forecast is added.
 enum class Score {
-  kReplay,      ///< held-out inconsistency per second, plus the forecast's error where settings are swept
+  kReplay,      ///< replay inconsistency per second on the held-out frames
   kClosedLoop,  ///< closed_loop_score() of a fit on all runs; a fold is a validation seed
+  kSpeed,       ///< the held-out mean absolute error of the speed that W alone gives, m/s
 };
+
+/// "replay", "closed-loop" and "speed", in the order of Score.
+const std::vector<std::string>& score_names();
+
+/// What terrain-sweep scores unless told: kSpeed where a route steers, since W's speed is then all that drives.
+Score default_score(const data::Dataset& dataset, const learn::TrainOptions& train);
 
 /// How replay folds are made.
 enum class Split {

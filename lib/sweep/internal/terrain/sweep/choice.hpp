@@ -14,4 +14,8 @@ ScoredPoint over_folds(const Point& point, const std::vector<double>& scores);
 /// the next, and so on; remaining ties go to the lower score. Some point must be within the bound.
 std::size_t simplest_within(const std::vector<ScoredPoint>& points, const Grid& grid, double bound);
 
+/// The index of the point with the lowest score or, where the grid prefers a large λ2, of the one that differs from it
+/// in the largest λ2 within the margin.
+std::size_t best_of(const std::vector<ScoredPoint>& points, const Grid& grid);
+
 }  // namespace terrain::eval::sweep

@@ -13,12 +13,16 @@ namespace terrain::eval::sweep {
 /// One value for each axis of a grid.
 using Point = std::vector<double>;
 
+inline constexpr double kLambda2Margin = 0.005;  ///< of the score
+
 struct Grid {
   /// The four that need a refit, then the others that apply. One that the method lacks has a single neutral value.
   std::vector<const Axis*> axes;
   std::vector<std::vector<double>> values;  ///< of each axis, ascending; empty for a penalty until add_penalties()
   std::vector<std::vector<double>> beyond;  ///< of each axis: further values, past its ends, that a search may try
   bool searched = false;                    ///< whether search() picks the points to score; otherwise all are
+  /// The score ignores U, so λ2 starts where U is zero, and a smaller one must gain kLambda2Margin to be chosen.
+  bool prefers_large_lambda2 = false;
   std::vector<std::string> warnings;
 };
 

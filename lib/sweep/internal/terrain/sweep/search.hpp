@@ -14,6 +14,7 @@ struct SearchAxis {
   std::size_t low = 0;
   std::size_t high = 0;
   std::size_t start = 0;
+  double margin = 0;  ///< the share of the score that a move along it must gain
 };
 
 /// One for each axis of a grid; the history and the delay have a single value.
