@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import drive_forms as forms
+import numpy as np
 import text_forms
 from PIL import Image
 
@@ -63,7 +64,8 @@ def cloud_seeds() -> dict[str, bytes]:
 
 def picture_seeds() -> dict[str, bytes]:
     seeds = {"rvl": bytes.fromhex("02000000 02000000 00002413")}
-    for kind, modes in {"png": ["L", "P", "RGBA", "I"], "jpeg": ["L", "RGB", "CMYK"]}.items():
+    seeds["16.png"] = forms.png(np.arange(0, 63_000, 1000, dtype=">u2").reshape(7, 9))
+    for kind, modes in {"png": ["L", "P", "RGBA"], "jpeg": ["L", "RGB", "CMYK"]}.items():
         for mode in modes:
             file = io.BytesIO()
             Image.linear_gradient("L").resize((9, 7)).convert(mode).save(file, kind)

@@ -23,7 +23,7 @@ LIDAR_HEIGHT = np.float32(0.7)
 
 def image_features(image: Any) -> np.ndarray:
     if hasattr(image, "format"):
-        gray = cv2.imdecode(image.data, cv2.IMREAD_GRAYSCALE)[360:]  # type: ignore[index]
+        gray = np.asarray(cv2.imdecode(image.data, cv2.IMREAD_GRAYSCALE))[360:]
     else:
         gray = cv2.cvtColor(image.data.reshape(480, 640, 3)[240:], cv2.COLOR_RGB2GRAY)
     half = cv2.resize(gray, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
@@ -31,7 +31,9 @@ def image_features(image: Any) -> np.ndarray:
     hog = HOG.compute(cv2.resize(half, (160, 60), interpolation=cv2.INTER_AREA))
     codes = np.zeros((118, 318), np.uint8)
     for bit, (y, x) in enumerate(AROUND):
-        codes |= cv2.compare(small[y : y + 118, x : x + 318], small[1:-1, 1:-1], cv2.CMP_GE) & np.uint8(1 << bit)
+        codes |= cv2.compare(small[y : y + 118, x : x + 318], small[1:-1, 1:-1], cv2.CMP_GE).astype(
+            np.uint8, copy=False
+        ) & np.uint8(1 << bit)
     tiles = np.hsplit(cv2.LUT(codes, BIN_OF_CODE), 3)
     return np.concatenate([hog, *(cv2.calcHist([tile], [0], None, [59], [0, 59])[:, 0] / tile.size for tile in tiles)])
 

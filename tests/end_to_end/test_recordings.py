@@ -285,3 +285,15 @@ def test_files_past_the_limits_are_refused_under_a_memory_cap(name, tmp_path):
     done = run("terrain-ingest", tmp_path / name, "--dump", "/t", expect=1, preexec_fn=cap_memory)
     assert words in done.stderr.splitlines()[-1]
     assert name in done.stderr.splitlines()[-1]
+
+
+@needs_memory_cap
+def test_a_chunk_that_the_memory_left_cannot_hold_is_refused_before_it_is_unpacked(tmp_path):
+    content = oversized_files()["large_chunk.mcap"][0]
+    (tmp_path / "a.mcap").write_bytes(content.replace(struct.pack("<Q", 4000 << 20), struct.pack("<Q", 500 << 20)))
+
+    def cap_memory():
+        resource.setrlimit(resource.RLIMIT_AS, (520 << 20, 520 << 20))
+
+    done = run("terrain-ingest", tmp_path / "a.mcap", "--list", "--threads", 1, expect=1, preexec_fn=cap_memory)
+    assert "a.mcap: needs 0.524 GB of memory" in done.stderr

@@ -56,6 +56,11 @@ TEST_F(TextExport, McapJsonKeepsExactTimesAndLeavesOutOnlyWhatItCannotRead) {
               ElementsAre(R"(1700000000000000001 {"data":"NaN"})", R"(1700000001000000003 {"data":2.0})"));
   EXPECT_THAT(recording.warnings(), ElementsAre(HasSubstr("left out /image"), HasSubstr("cut off")));
   EXPECT_THAT(refusal("drive.json", text + "{\n" + text), HasSubstr("line 4"));
+  EXPECT_THAT(refusal("drive.json", line("/a", "1", "{") + text), HasSubstr("line 1"));
+
+  std::string burst = "# from Python\n";
+  for (int time = 1; time <= 20; ++time) burst += line("/log", std::to_string(time), R"({"a":-Infinity,"b":2})");
+  EXPECT_THAT(lines_of(open("drive.json", burst), "/log"), Contains(R"(20 {"a":"-Infinity","b":2.0})"));
 }
 
 TEST_F(TextExport, AnArrayEndsWhereItsCellsDo) {

@@ -21,6 +21,8 @@ ChunkRecords read_chunk(const InputFile& file, const std::string& name, std::uin
   if (present > kMaxChunkBytes || (!cut && head.unpacked_size > kMaxChunkBytes)) {
     throw OverLimit(name, "a chunk", kMaxChunkBytes);
   }
+  const std::uint64_t needed = present + (head.codec == Codec::kNone || cut ? 0 : head.unpacked_size);
+  if (needed > kMemoryStep) require_reading_memory(needed, name);
   Unpacked records{file.read(offset + head.body, present), Ending::kWhole};
   if (head.codec != Codec::kNone) {
     records = unpack(head.codec, records.bytes.view, head.unpacked_size, cut ? kMaxChunkBytes : head.unpacked_size);

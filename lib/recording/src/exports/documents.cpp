@@ -194,7 +194,7 @@ bool read_json_lines(const std::string& topic, Spool& spool) {
   std::optional<bool> enveloped;
   for (std::string line; lines.next(line);) {
     const std::string_view text = trim(line);
-    if (text.empty()) continue;
+    if (text.empty() || text.starts_with('#') || text.starts_with("//") || text.starts_with("```")) continue;
     writer.line = lines.number();
     try {
       TreeValues tree = flatten_json(text);
@@ -206,11 +206,13 @@ bool read_json_lines(const std::string& topic, Spool& spool) {
         writer.write(topic, std::nullopt, std::move(tree));
       }
     } catch (const Malformed& fault) {
-      if (!enveloped) return false;
-      if (lines.terminated()) throw writer.error(std::string("is no message, as ") + fault.what(), "mend or remove it");
+      if (!enveloped && text.find("\"log_time\"") == std::string_view::npos) return false;
+      if (lines.terminated() || !enveloped)
+        throw writer.error(std::string("is no message, as ") + fault.what(), "mend or remove it");
       writer.warn_of_cut();
     }
   }
+  if (enveloped == true) spool.trust_times();
   return enveloped.has_value();
 }
 

@@ -39,6 +39,8 @@ class Spool {
   /// Brackets the work on each file. The end refuses times that are too coarse or too close to be right.
   void begin_file(const std::filesystem::path& file);
   void end_file(const std::string& format);
+  /// Spares the messages written so far that check: their tool's times are exact, and any topic may come in a burst.
+  void trust_times() { tallies_.clear(); }
   const std::filesystem::path& file() const { return file_; }
   /// Adds the messages, if there are any, to the set as a source.
   void finish();

@@ -141,7 +141,14 @@ class YamlEvents : public YAML::EventHandler {
 
 TreeValues flatten_json(std::string_view text) {
   JsonEvents events;
-  nlohmann::json::sax_parse(text, &events);
+  try {
+    nlohmann::json::sax_parse(text, &events);
+  } catch (const Malformed&) {
+    // Python writes these without quotes, which is YAML and no JSON.
+    if (text.find("NaN") == std::string_view::npos && text.find("Infinity") == std::string_view::npos) throw;
+    if (!text.starts_with('{')) throw;
+    return flatten_yaml(std::string(text));
+  }
   return std::move(events.walker.tree);
 }
 
