@@ -32,7 +32,7 @@ Transforms::Transforms(const Feed& feed, Robot robot) : feed_(feed), robot_(std:
     const auto is_own = [&](const Topic* topic) { return topic->name == robot_.own + "/" + kind; };
     // Beside a robot's own, the one in the root is a second robot's, unless the others have namespaces too.
     const bool only_own = !robot_.own.empty() && robot_.others.empty() && std::ranges::any_of(topics, is_own);
-    std::ranges::stable_partition(topics, std::not_fn(is_own));  // what comes last counts
+    std::stable_partition(topics.begin(), topics.end(), std::not_fn(is_own));  // what comes last counts
     for (const Topic* topic : topics) {
       if (!ends_with_name(topic->name, kind) || (only_own && !robot_.owns(topic->name))) continue;
       ends_with_name(topic->name, "tf") ? dynamic_topics_.push_back(topic->name) : take_static(*topic);
@@ -103,9 +103,11 @@ std::optional<std::string> Transforms::find_frame(const std::string& name) const
   std::set<std::string> found;
   std::optional<std::string> plain;
   const std::string prefix(last_part(robot_.own));
+  const std::string nested = prefix + "/" + name;
+  const std::string joined = prefix + "_" + name;
   for (const Link& link : links_) {
     for (const std::string& frame : {link.parent, link.child}) {
-      if (!prefix.empty() && (ends_with_name(frame, prefix + "/" + name) || frame == prefix + "_" + name)) return frame;
+      if (!prefix.empty() && (ends_with_name(frame, nested) || frame == joined)) return frame;
       if (frame == plain_name(name)) plain = frame;
       if (ends_with_name(frame, name) && !robot_.is_anothers("/" + frame)) found.insert(frame);
     }

@@ -134,13 +134,13 @@ class TopicChooser {
   void keep_to_one_robot(const std::string& role, Topics& found) {
     if (found.empty()) return;
     const Robot robot = robot_of(feed_, chosen);
-    const auto anothers =
-        std::ranges::stable_partition(found, [&](const Topic* topic) { return !robot.is_anothers(topic->name); });
-    if (anothers.size() == found.size()) {
+    const auto anothers = std::stable_partition(found.begin(), found.end(),
+                                                [&](const Topic* topic) { return !robot.is_anothers(topic->name); });
+    if (anothers == found.begin()) {
       findings_.notes.push_back(fmt::format("{0}: left out {1}, which is in another robot's namespace; --{0} takes it",
                                             role, name_list(found)));
     }
-    found.erase(anothers.begin(), anothers.end());
+    found.erase(anothers, found.end());
     prefer(found, [&](const std::string& name) { return robot.owns(name); });
   }
 
