@@ -13,12 +13,11 @@ constexpr double kFullTurn = 2 * std::numbers::pi;
 /// `others` are in the order of their slices along x.
 bool overlaps(const Rock& rock, const std::vector<Rock>& others) {
   constexpr double kOutOfReach = 1.5;  // m: more than two of the largest rocks and a slice
-  for (auto other = others.rbegin(); other != others.rend(); ++other) {
-    if (rock.centre.x() - other->centre.x() > kOutOfReach) break;
-    const double apart = 0.8 * (rock.footprint + other->footprint);
-    if ((rock.centre - other->centre).head<2>().squaredNorm() < apart * apart) return true;
-  }
-  return false;
+  const auto is_far = [&](const Rock& other) { return rock.centre.x() - other.centre.x() > kOutOfReach; };
+  return std::any_of(others.rbegin(), std::find_if(others.rbegin(), others.rend(), is_far), [&](const Rock& other) {
+    const double apart = 0.8 * (rock.footprint + other.footprint);
+    return (rock.centre - other.centre).head<2>().squaredNorm() < apart * apart;
+  });
 }
 
 }  // namespace
