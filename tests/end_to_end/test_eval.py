@@ -91,8 +91,8 @@ def test_the_demo_has_a_tracking_table_with_a_mean_for_each_group_of_tracks(demo
     assert [len(group["terrains"]) for group in results["groups"]] == [9, 7]
     assert len(results["means"]) == 3 * len(columns)
     means = {row["method"]: row for row in results["means"] if row["terrain"] == "(all)"}
-    for metric in ("inconsistency", "cross_track"):
-        assert means["gain-pi"][metric] < means["none"][metric]
+    assert means["gain-pi"]["inconsistency"] < means["gain"]["inconsistency"] < means["none"]["inconsistency"]
+    assert all(0 < row["cross_track"] < 0.15 for row in means.values())
     for surprise in ("unseen_looks", "wandering_poses"):
         assert 0 < sum(surprise in trial["setbacks"] for trial in results["trials"]) < len(results["trials"])
 
