@@ -88,7 +88,8 @@ def test_figures_from_simulated_recordings_say_so(bags, tmp_path):
 
 
 def test_a_policy_that_reads_the_gyro_gets_a_warning_from_train_and_sweep(bags, tmp_path):
-    data, flags = tmp_path / "data.h5", ["--method=tral", "--modalities=imu", "--lambda1=1", "--history=2"]
+    data = tmp_path / "data.h5"
+    flags = ["--method=tral", "--modalities=imu", "--lambda1=1", "--history=2", "--steering=learned"]
     for turn_rates in ("true", "false"):
         run(
             "terrain-ingest",

@@ -9,7 +9,8 @@ from commands import SOURCE, run
 def command(tmp_path_factory):
     """A sweep of two sets of gains on a short track of sand, less its output folder."""
     folder = tmp_path_factory.mktemp("closed_loop")
-    (folder / "beach.json").write_text(json.dumps({"sections": [{"surface": "sand", "length": 2}]}))
+    sand = {"surface": "sand", "length": 4, "driver_speed": 0.5}  # slow, so that the drive has room to correct
+    (folder / "beach.json").write_text(json.dumps({"sections": [sand]}))
     run("terrain-sim", "record", "-o", folder / "bags", "--tracks", folder / "beach.json", "--runs", 2)
     run("terrain-ingest", *sorted(folder.glob("bags/beach-*")), "-o", folder / "data.h5")
     grid = ["--lambda1=1", "--history=3", "--kp-speed=0.1", "--ki-speed=0,2", "--kp-yaw=0.2", "--ki-yaw=0.4"]
