@@ -1,6 +1,6 @@
 """Measures terrain-drive on the wall clock, while it follows a route by a camera, a lidar and an IMU.
 
-    examples/husky/loopback.sh python3 bench/live/node_load.py [--seconds 600]
+    examples/husky/loopback.sh python3 bench/live/node_load.py [--seconds 600] [--realtime]
 
 A command is stamped with its tick, and the middleware notes when it was published: the delay is the difference.
 """
@@ -177,11 +177,13 @@ def measure(node: subprocess.Popen, seconds: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seconds", type=int, default=600)
+    parser.add_argument("--realtime", action="store_true", help="give the node's main thread real-time priority")
     arguments = parser.parse_args()
+    priority = ["chrt", "--reset-on-fork", "--fifo", "10"] if arguments.realtime else []
     with tempfile.TemporaryDirectory() as folder:
         train(Path(folder))
         flags = ["--model", "model.h5", "--route", "route.csv", "--output", "/cmd_vel"]
-        with subprocess.Popen([BIN / "terrain-drive", *flags], cwd=folder) as node:
+        with subprocess.Popen([*priority, BIN / "terrain-drive", *flags], cwd=folder) as node:
             try:
                 measure(node, arguments.seconds)
             finally:

@@ -61,7 +61,7 @@ def send_to_base(robot: Robot, behavior: Behavior) -> None:
     robot.wait_until(lambda: robot.heard > heard)
 
 
-def teach(robot: Robot, method: str, seed: int) -> None:
+def teach(robot: Robot, seed: int) -> None:
     bags = [f"bags/demonstration-{number}.db3" for number in (1, 2, 3)]
     for number, bag in enumerate(bags):
         print(f"Recording {bag}", flush=True)
@@ -73,8 +73,10 @@ def teach(robot: Robot, method: str, seed: int) -> None:
                 send_to_base(robot, command)
                 robot.step()
     run("terrain-ingest", *bags, "--terrain", "floor", "-o", "train.h5")
-    run("terrain-sweep", "train.h5", "--method", method, "--history", "5", "-o", "sweep")
-    run("terrain-train", "train.h5", "--config", "sweep/best.json", "-o", "model.h5", "--quiet")
+    run("terrain-sweep", "train.h5", "--method", "consistent-plus", "--history", "5", "-o", "sweep")
+    # A sweep by replay cannot see what feedback does. This robot's speed dips in every turn, and needs quick feedback.
+    feedback = ["--observer", "2", "--lag-model", "1"]
+    run("terrain-train", "train.h5", "--config", "sweep/best.json", *feedback, "-o", "model.h5", "--quiet")
 
 
 def drive_slalom(robot: Robot, bag: str, corrected: bool) -> dict[str, float]:
@@ -142,7 +144,6 @@ def follow_a_route(robot: Robot) -> dict[str, float | str]:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="rehearse.sh", description=__doc__)
     parser.add_argument("folder", type=Path, help="a new folder for the bags, the model and the tables")
-    parser.add_argument("--method", default="consistent-plus", help="as for terrain-train (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=0, help="of the demonstrations and the sensors' noise")
     parser.add_argument("--window", action="store_true", help="show the robot")
     arguments = parser.parse_args()
@@ -153,7 +154,7 @@ def main() -> None:
     rclpy.init(args=[], signal_handler_options=rclpy.SignalHandlerOptions.NO)
     robot = Robot(Husky(arguments.seed, arguments.window))
     os.chdir(arguments.folder)
-    teach(robot, arguments.method, arguments.seed)
+    teach(robot, arguments.seed)
     slaloms, route = correct_a_planner(robot), follow_a_route(robot)
     Path("truth.json").write_text(json.dumps({"slalom": slaloms, "route": route}, indent=2) + "\n")
 

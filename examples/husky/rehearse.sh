@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Rehearses with PyBullet's Husky on real ROS 2, in a network that reaches nothing else. Source ROS 2 first.
-# Usage: rehearse.sh FOLDER [--window] [--method NAME] [--seed S]    the whole way, from recording to tables
-#        rehearse.sh --shell [--window] [--record FILE.db3]          the robot in real time, and a shell beside it
+# Usage: rehearse.sh FOLDER [--window] [--seed S]               the whole way, from recording to tables
+#        rehearse.sh --shell [--window] [--record FILE.db3]     the robot in real time, and a shell beside it
 set -euo pipefail
 here=$(dirname "$(realpath "$0")")
 

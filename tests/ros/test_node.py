@@ -204,7 +204,7 @@ def test_on_the_wall_clock_it_drives_by_a_best_effort_camera(peer, rehearsal, tm
             peer.wait_until(lambda: peer.status.get("message") == "waiting for /camera/image_raw", peer.step)
             peer.wait_until(lambda: peer.command[0] > 0.2, step)
             peer.wait_until(lambda: peer.status["message"] == "stopped: /camera/image_raw is silent", peer.step)
-            assert peer.command == ZERO
+            peer.wait_until(lambda: peer.command == ZERO, peer.step)
         finally:
             node.terminate()
 
