@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Time the default sweep against OpenBLAS forming X Xᵀ once for the same data at a history of 15.
 
-Both run on one thread, and processor time counts. With --full it also scores the whole default grid to a gap of 1e-6,
+Both run on one thread, and processor time counts. With --full it also scores the whole default grid to a gap of 1e-4,
 and compares the two choices on the same folds.
 """
 
@@ -71,7 +71,7 @@ def main() -> None:
         kernels = {f"{pool['version']} {pool['architecture']}" for pool in threadpool_info() if "architecture" in pool}
         print("| | cells | CPU s | ratio | λ1, λ2, c | score |\n|---|--:|--:|--:|---|---|")
         print(f"| X Xᵀ, {inputs} × {instances}, OpenBLAS {', '.join(sorted(kernels))} | | {yardstick:.1f} | 1 | | |")
-        for label, flags in [("default", []), ("--exhaustive", ["--exhaustive"])][: 1 + arguments.full]:
+        for label, flags in [("default", []), ("--exhaustive", ["--exhaustive", "--tol=1e-4"])][: 1 + arguments.full]:
             folder = scratch / label.strip("-")
             best, seconds = timed(arguments.bin / "terrain-sweep", arguments.dataset, "-o", folder, *flags)
             report(label, folder, best, seconds, yardstick)
