@@ -13,7 +13,7 @@ include(cmake/Targets.cmake)
 find_package(Threads REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
-find_package(nlohmann_json 3.11 REQUIRED)
+find_package(nlohmann_json 3.10 REQUIRED)
 
 # Lowest first: a stage may use only those before it.
 set(TERRAIN_STAGES base solver control data learn features recording streams ingest sim eval sweep report live)

@@ -1,7 +1,6 @@
-"""Scores each method on the Warthog logs of DRIVE, leaving one run out at a time, and prints Markdown tables."""
+"""Scores the forecasts on the Warthog logs of DRIVE, leaving one run out at a time, and prints a Markdown table."""
 
 import argparse
-import itertools
 import json
 import subprocess
 import tempfile
@@ -9,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 SOURCE = Path(__file__).resolve().parents[1]
-METHODS = ["lfd", "mm-lfd", "tral", "consistent", "consistent-plus"]
-TUNED = "consistent-plus, tuned"
+METHODS = ["consistent", "consistent-plus"]
 Row = dict[str, Any]
 
 
@@ -24,17 +22,6 @@ def call(folder: Path, program: str, *arguments: object) -> str:
 
 def replay(programs: Path, datasets: list[Path], models: list[Path]) -> list[Row]:
     return json.loads(call(programs, "terrain-eval", "replay", *datasets, "--model", *models, "--json"))["rows"]
-
-
-def tuned_plus(programs: Path, training: list[Path], config: Path, scratch: Path) -> Path:
-    """With or without feed-forward and adaptation: whichever forecasts the training runs best."""
-    models = []
-    for feed_forward, adaptation in itertools.product((0, 1), repeat=2):
-        models.append(scratch / f"plus-{feed_forward}{adaptation}.model")
-        settings = ["--feed-forward", feed_forward, "--adaptation", adaptation]
-        call(programs, "terrain-train", *training, "-o", models[-1], "--config", config, *settings)
-    errors = [sum(row["forecast_error"]) for row in replay(programs, training, models)[-len(models) :]]
-    return models[errors.index(min(errors))]
 
 
 def held_out_rows(programs: Path, logs: list[Path], scratch: Path) -> list[Row]:
@@ -51,32 +38,25 @@ def held_out_rows(programs: Path, logs: list[Path], scratch: Path) -> list[Row]:
             call(programs, "terrain-sweep", *training, "-o", sweep, "--method", method, "--history", 15, "--folds", 3)
             call(programs, "terrain-train", *training, "-o", model, "--config", sweep / "best.json")
         rows += replay(programs, [held_out], models)
-        tuned = tuned_plus(programs, training, sweep / "best.json", scratch)
-        rows += [row | {"method": TUNED} for row in replay(programs, [held_out], [tuned])]
     return rows
 
 
 def cell(rows: list[Row], key: str) -> str:
     """The mean over all held-out frames, for each behavior."""
-    values = [row[key] if isinstance(row[key], list) else [row[key]] for row in rows]
-    frames = [row["frames"] for row in rows]
-    columns = zip(*values, strict=True)
-    means = [
-        sum(value * count for value, count in zip(column, frames, strict=True)) / sum(frames) for column in columns
-    ]
-    return ", ".join(f"{mean:.4f}" for mean in means) or "–"
+    frames = sum(row["frames"] for row in rows)
+    return " | ".join(f"{sum(row[key][axis] * row['frames'] for row in rows) / frames:.4f}" for axis in (0, 1))
 
 
-def print_tables(rows: list[Row]) -> None:
-    print("| terrain | method | imitation (m/s, rad/s) | inconsistency per second | forecast (m/s, rad/s) |")
-    print("|---|---|---|---|---|")
+def print_table(rows: list[Row]) -> None:
+    print("| terrain | forecast | speed (m/s) | yaw rate (rad/s) |")
+    print("|---|---|--:|--:|")
     for terrain in [*sorted({row["terrain"] for row in rows}), "all"]:
-        for method in [*METHODS, TUNED]:
-            chosen = [row for row in rows if row["method"] == method and terrain in (row["terrain"], "all")]
-            cells = [cell(chosen, key) for key in ("imitation_error", "inconsistency", "forecast_error")]
-            print(f"| {terrain} | {method} | {' | '.join(cells)} |")
-        print(f"| {terrain} | no offset | | | {cell(chosen, 'no_offset_error')} |")
-        print(f"| {terrain} | last difference | | | {cell(chosen, 'last_difference_error')} |")
+        here = [row for row in rows if terrain in (row["terrain"], "all")]
+        print(f"| {terrain} | no offset | {cell(here, 'no_offset_error')} |")
+        print(f"| {terrain} | last difference | {cell(here, 'last_difference_error')} |")
+        for method in METHODS:
+            chosen = [row for row in here if row["method"] == method]
+            print(f"| {terrain} | `{method}` | {cell(chosen, 'forecast_error')} |")
 
 
 if __name__ == "__main__":
@@ -85,4 +65,4 @@ if __name__ == "__main__":
     parser.add_argument("--bin", type=Path, default=SOURCE / "build/bin", help="folder of the executables")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        print_tables(held_out_rows(args.bin, args.logs, Path(folder)))
+        print_table(held_out_rows(args.bin, args.logs, Path(folder)))

@@ -32,12 +32,19 @@ std::size_t simplest_within(const std::vector<ScoredPoint>& points, const Grid& 
 }
 
 std::size_t best_of(const std::vector<ScoredPoint>& points, const Grid& grid) {
-  const double lowest = std::ranges::min(points, {}, &ScoredPoint::score).score;
-  std::size_t best = simplest_within(points, grid, lowest);
-  for (std::size_t index = 0; grid.prefers_large_lambda2 && index < points.size(); ++index) {
-    Point alike = points[best].values;
-    alike[kLambda2] = std::max(alike[kLambda2], points[index].values[kLambda2]);
-    if (points[index].values == alike && (1 - kLambda2Margin) * points[index].score <= lowest) best = index;
+  std::vector<ScoredPoint> priced = points;
+  for (ScoredPoint& point : priced) {
+    for (std::size_t axis = 0; grid.searched && axis < grid.axes.size(); ++axis) {
+      const Axis& along = *grid.axes[axis];
+      if (along.is_drive_setting && point.values[axis] != along.usual) point.score /= 1 - kSettingMargin;
+    }
+  }
+  const double lowest = std::ranges::min(priced, {}, &ScoredPoint::score).score;
+  std::size_t best = simplest_within(priced, grid, lowest);
+  for (std::size_t index = 0; grid.prefers_large_lambda2 && index < priced.size(); ++index) {
+    Point alike = priced[best].values;
+    alike[kLambda2] = std::max(alike[kLambda2], priced[index].values[kLambda2]);
+    if (priced[index].values == alike && (1 - kLambda2Margin) * priced[index].score <= lowest) best = index;
   }
   return best;
 }

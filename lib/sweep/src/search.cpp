@@ -107,6 +107,7 @@ SearchAxis search_axis(const Grid& grid, std::size_t axis) {
   result.low = index_of(own.front());
   result.high = index_of(own.back());
   result.start = axis >= kFitAxes ? index_of(grid.axes[axis]->usual) : result.high;
+  if (grid.axes[axis]->is_drive_setting) result.margin = kSettingMargin;
   if (axis == kLambda2 && grid.prefers_large_lambda2) {
     result.margin = kLambda2Margin;
   } else if (axis == kLambda2) {

@@ -14,6 +14,9 @@ namespace terrain::eval::sweep {
 using Point = std::vector<double>;
 
 inline constexpr double kLambda2Margin = 0.005;  ///< of the score
+/// The share of the score that a searched setting of `consistent-plus` must gain to leave its usual value. A recording
+/// shows little of what a setting does in closed loop, so a small gain there is no reason to change it.
+inline constexpr double kSettingMargin = 0.02;
 
 struct Grid {
   /// The four that need a refit, then the others that apply. One that the method lacks has a single neutral value.
