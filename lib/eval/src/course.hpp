@@ -39,8 +39,8 @@ struct Course {
 /// How far a course has come at each index, in metres of its track. It may stop once `length` is reached.
 std::vector<double> track_progress(const Course& course, double length, bool straight);
 
-/// The first failure among the first `count` indices, or kSuccess. `open_ended` is for a run that crosses no finish line,
-/// which must also end soundly.
+/// The first failure among the first `count` indices, or kSuccess. `open_ended` is for a run that crosses no finish
+/// line, which must also end soundly.
 std::string find_outcome(const Course& course, std::size_t count, const TrialOptions& options, bool open_ended);
 
 }  // namespace terrain::eval
