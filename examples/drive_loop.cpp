@@ -1,10 +1,12 @@
 // The loop of a robot: sensor data in, a command out, at the model's rate.
-// The robot here is a stand-in on flat grey ground that reaches 80% of the speed it is told.
+// The robot here is a stand-in on level, speckled ground that reaches 80% of the speed it is told.
 // Usage: drive_loop MODEL.h5
 
 #include <array>
 #include <cstdio>
 #include <exception>
+#include <random>
+#include <string>
 #include <terrain/control/controller.hpp>
 #include <terrain/data/model_file.hpp>
 #include <terrain/features/frame_builder.hpp>
@@ -20,7 +22,9 @@ void drive(const control::Model& model) {
   features::FrameBuilder builder(model, controller.inputs());
   features::VelocityEstimator odometry;
 
-  const std::vector<std::uint8_t> pixels(640 * 480, 128);
+  std::vector<std::uint8_t> pixels(640 * 480);  // a blank image would stop the robot
+  std::minstd_rand random(1);
+  for (std::uint8_t& pixel : pixels) pixel = static_cast<std::uint8_t>(random() % 256);
   const std::vector<float> points = {1.0F, 0.0F, -0.13F, 1.5F, 0.3F, -0.13F};
   features::Pose pose;
 
@@ -45,9 +49,9 @@ void drive(const control::Model& model) {
 
     pose.position[0] += 0.8 * decision.command[0] / model.rate_hz;
     if (step % 15 == 0) {
-      std::printf("%.1f s: expected %.2f m/s, measured %.2f m/s, command %.2f m/s%s\n", features::to_seconds(now),
-                  decision.expected[0], behavior[0], decision.command[0],
-                  decision.features_usable ? "" : " (stopped: a sensor is missing)");
+      const std::string reason(control::reason_text(decision.reason));
+      std::printf("%.1f s: expected %.2f m/s, measured %.2f m/s, command %.2f m/s (%s)\n", features::to_seconds(now),
+                  decision.expected[0], behavior[0], decision.command[0], reason.c_str());
     }
   }
 }

@@ -66,7 +66,7 @@ check_prefix() {
   check_help "$1"
   build_against "$1" "$1/share/terrain/examples"
   quietly user/drive_loop model.h5
-  grep -q '^2.5 s: expected .* m/s$' log || fail 1 "the example did not drive"
+  grep -qE '^2.5 s: expected .* command (0\.0[1-9]|0\.[1-9]|[1-9])' log || fail 1 "the example did not drive"
 }
 
 echo "From the .deb" >&2

@@ -198,8 +198,13 @@ def test_replay_tunes_the_settings_that_change_the_forecast_and_no_others(laggin
     chosen = [cell for cell in cells if all(cell[key] == best[key] for key in ["lambda1", *swept])]
     error = forecast_error()
     assert chosen[0]["forecast_error"] == pytest.approx(error, rel=0.01)
-    first = [cell for cell in cells if cell["lambda1"] == max(each["lambda1"] for each in cells)][:3]
-    assert sum(cell["forecast_error"] for cell in chosen) < sum(cell["forecast_error"] for cell in first)
+    scores = {}
+    for cell in cells:
+        scores.setdefault(tuple(cell[key] for key in ["lambda1", *swept]), []).append(cell["score"])
+    usual = min(sum(folds) for point, folds in scores.items() if set(point[1:]) == {1})
+    lowest = min(map(sum, scores.values()))
+    assert lowest < usual
+    assert any(best[key] != 1 for key in swept) == (lowest < 0.98 * usual)  # a small gain moves no setting
     inert = ["--" + name.replace("_", "-") for name in plan["inert_settings"]]
     assert forecast_error(*(f"{flag}=0.25" for flag in inert)) == error
 
