@@ -25,7 +25,11 @@ void drive(const control::Model& model) {
   std::vector<std::uint8_t> pixels(640 * 480);  // a blank image would stop the robot
   std::minstd_rand random(1);
   for (std::uint8_t& pixel : pixels) pixel = static_cast<std::uint8_t>(random() % 256);
-  const std::vector<float> points = {1.0F, 0.0F, -0.13F, 1.5F, 0.3F, -0.13F};
+  std::vector<float> points;  // x y z, m: the ground ahead, a centimetre rough
+  std::uniform_real_distribution<float> share(0, 1);
+  for (int point = 0; point < 2000; ++point) {
+    points.insert(points.end(), {3 * share(random), 2 * share(random) - 1, -0.13F + 0.01F * share(random)});
+  }
   features::Pose pose;
 
   for (int step = 0; step < 3 * model.rate_hz; ++step) {
@@ -45,7 +49,9 @@ void drive(const control::Model& model) {
       behavior = velocity->behavior();
       measurement = {behavior, features::to_seconds(now - velocity->time)};
     }
-    const control::Decision& decision = controller.step(builder.frame(now), measurement);
+    // A planner asks for 0.5 m/s straight ahead. With step() in place of correct(), the model chooses for itself.
+    const std::array wanted = {0.5, 0.0};
+    const control::Decision& decision = controller.correct(builder.frame(now), measurement, {.expected = wanted});
 
     pose.position[0] += 0.8 * decision.command[0] / model.rate_hz;
     if (step % 15 == 0) {

@@ -75,7 +75,7 @@ def teach(robot: Robot, seed: int) -> None:
     run("terrain-ingest", *bags, "--terrain", "floor", "-o", "train.h5")
     run("terrain-sweep", "train.h5", "--method", "consistent-plus", "--history", "5", "-o", "sweep")
     # A sweep by replay cannot see what feedback does. This robot's speed dips in every turn, and needs quick feedback.
-    feedback = ["--observer", "2", "--lag-model", "1"]
+    feedback = ["--observer", "2"]
     run("terrain-train", "train.h5", "--config", "sweep/best.json", *feedback, "-o", "model.h5", "--quiet")
 
 

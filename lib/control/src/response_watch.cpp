@@ -38,11 +38,10 @@ void ResponseWatch::push(const Eigen::VectorXd& measured, const std::optional<Pl
   motion_ = keep * motion_ + (1 - keep) * measured;
   effort_ = keep * effort_.array() + (1 - keep) * gain_ * sent.array();
   const double wanted = size_of(effort_);
-  if (size_of(motion_) > std::max(kSomeMotion, kLeastResponse * wanted)) {
-    still_for_ = 0;
-  } else if (wanted > kClearCommand) {
+  const bool answers = size_of(motion_) > std::max(kSomeMotion, kLeastResponse * wanted);
+  if (!answers && wanted > kClearCommand) {
     still_for_ += period_;
-  } else if (!silent()) {
+  } else if (answers || !silent()) {
     still_for_ = 0;
   }
 }

@@ -188,6 +188,7 @@ struct ThinPasses {
 }
 
 /// Declares the kernels of one instruction set. A function's target cannot be a template argument.
+// NOLINTBEGIN(bugprone-macro-parentheses): attributes cannot stand in parentheses
 #define TERRAIN_KERNELS(Set, attributes, lanes, vectors)                                                               \
   struct Set {                                                                                                         \
     attributes static void multiply_add(const Kernels::Product& p) { Registers<(lanes), (vectors)>::multiply_add(p); } \
@@ -195,6 +196,7 @@ struct ThinPasses {
     attributes static void project(const Kernels::Thin& t) { ThinPasses<(lanes)>::project(t); }                        \
     attributes static void gather(const Kernels::Thin& t) { ThinPasses<(lanes)>::gather(t); }                          \
   }
+// NOLINTEND(bugprone-macro-parentheses)
 
 TERRAIN_KERNELS(Baseline, , 2, 2);
 #ifdef __x86_64__

@@ -78,7 +78,8 @@ Folds by_runs(const data::Dataset& dataset, std::map<std::string, std::vector<st
     } else {
       shuffle(runs, random);
     }
-    for (auto run = runs.rbegin(); run != runs.rend(); ++run) hands[dealt++ % hands.size()].push_back(*run);
+    std::reverse(runs.begin(), runs.end());
+    for (const std::size_t run : runs) hands[dealt++ % hands.size()].push_back(run);
   }
   Folds folds;
   folds.description = fmt::format("{} folds of whole runs", count);
