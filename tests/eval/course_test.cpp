@@ -63,6 +63,7 @@ TEST(Course, CirclingAndRockingNeverFinishAndWeavingGainsNothing) {
   for (const double size : {0.2, 0.5, 0.8, 1.2}) {
     EXPECT_EQ(measure_trial(drive({{60, 0.7, 0.7 / size}}), 30, track_of(10)).outcome, "unfinished") << size;
     std::vector<Stretch> rocking;
+    rocking.reserve(40);
     for (int leg = 0; leg < 40; ++leg) rocking.push_back({2 * size, leg % 2 == 0 ? 1.0 : -1.0});
     EXPECT_EQ(measure_trial(drive(rocking), 30, track_of(10)).outcome, "unfinished") << size;
   }
