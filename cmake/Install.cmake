@@ -30,6 +30,7 @@ endforeach()
 configure_file(cmake/terrainConfig.cmake.in terrainConfig.cmake @ONLY)
 write_basic_package_version_file(terrainConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/terrainConfig.cmake ${PROJECT_BINARY_DIR}/terrainConfigVersion.cmake
+              cmake/Libraries.cmake
         DESTINATION ${package_folder})
 
 # Not in CMAKE_INSTALL_LIBDIR, which differs by prefix: programs find the module by this path from their own folder.
@@ -73,6 +74,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "bash-completion, libeigen3-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "libbz2-dev, libdeflate-dev, libfmt-dev, libhdf5-dev, libjpeg-dev, liblz4-dev, libode-dev, libopencv-dev, libpcl-dev, libpng-dev, libspdlog-dev, libsqlite3-dev, libyaml-cpp-dev, libzstd-dev, nlohmann-json3-dev, pkgconf")
+    "libbz2-dev, libdeflate-dev, libfmt-dev, libhdf5-dev, libjpeg-dev, liblz4-dev, libode-dev, libopencv-dev, libpcl-dev, libpng-dev, libspdlog-dev, libsqlite3-dev, libyaml-cpp-dev, libzstd-dev, nlohmann-json3-dev")
 set(CPACK_VERBATIM_VARIABLES ON)
 include(CPack)

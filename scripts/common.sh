@@ -28,10 +28,13 @@ install_packages() {
     --no-install-recommends install "${missing[@]}" >&2
 }
 
+# These names are the same on Debian 12 and 13, and on Ubuntu 22.04 and 24.04 with its "universe" component.
+library_packages=(libeigen3-dev libopencv-dev libpcl-dev libcli11-dev nlohmann-json3-dev libhdf5-dev libspdlog-dev
+  libfmt-dev libgtest-dev libgmock-dev libsqlite3-dev libzstd-dev liblz4-dev libbz2-dev libdeflate-dev libyaml-cpp-dev
+  libode-dev libpng-dev libjpeg-dev)
+
 install_build_packages() {
-  install_packages g++ cmake ninja-build ccache pkg-config libeigen3-dev libopencv-dev libpcl-dev libcli11-dev \
-    nlohmann-json3-dev libhdf5-dev libspdlog-dev libfmt-dev libgtest-dev libgmock-dev libsqlite3-dev libzstd-dev \
-    liblz4-dev libbz2-dev libdeflate-dev libyaml-cpp-dev libode-dev libpng-dev libjpeg-dev
+  install_packages g++ cmake ninja-build ccache pkg-config "${library_packages[@]}"
 }
 
 # Usage: configure FOLDER [CMAKE_OPTION...]

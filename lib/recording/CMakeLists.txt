@@ -5,13 +5,14 @@ set(yaml_library yaml-cpp)
 if(TARGET yaml-cpp::yaml-cpp)  # its name from 0.8 on
   set(yaml_library yaml-cpp::yaml-cpp)
 endif()
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(TerrainCodecs REQUIRED IMPORTED_TARGET GLOBAL libzstd liblz4 libdeflate)
+foreach(codec zstd lz4 deflate)
+  terrain_find_library(${codec})
+endforeach()
 
 terrain_add_stage(recording
   PUBLIC terrain::base
-  PRIVATE fmt::fmt nlohmann_json::nlohmann_json SQLite::SQLite3 BZip2::BZip2 ${yaml_library} PkgConfig::TerrainCodecs
-          ${CMAKE_DL_LIBS})
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json SQLite::SQLite3 BZip2::BZip2 ${yaml_library}
+          terrain_lib::zstd terrain_lib::lz4 terrain_lib::deflate ${CMAKE_DL_LIBS})
 
 terrain_set_apart(recording "(messages|writing)/[a-z_]+|strings")  # all that writing needs
 

@@ -1,13 +1,10 @@
 find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc)
 find_package(PNG REQUIRED)
-# Debian's ODE comes without a CMake package.
-find_library(ODE_LIBRARY ode REQUIRED)
-find_path(ODE_INCLUDE_DIR ode/ode.h REQUIRED)
+terrain_find_library(ode)
 
 terrain_add_stage(sim PUBLIC terrain::data terrain::features
-                      PRIVATE terrain::recording ${ODE_LIBRARY} opencv_core opencv_imgproc PNG::PNG
+                      PRIVATE terrain::recording terrain_lib::ode opencv_core opencv_imgproc PNG::PNG
                               fmt::fmt nlohmann_json::nlohmann_json)
-target_include_directories(terrain_sim SYSTEM PRIVATE ${ODE_INCLUDE_DIR})
 
 # The tracks and the robot's config are built in, so that an installed program needs no path to them.
 set(configs ${PROJECT_SOURCE_DIR}/configs)

@@ -1,6 +1,6 @@
 # A project such as a user's, for scripts/check_package.sh. It includes every installed header of the chosen
 # components and links all of their code, so that a missing header or dependency shows.
-cmake_minimum_required(VERSION 3.24)
+cmake_minimum_required(VERSION 3.22)
 project(user_project LANGUAGES CXX)
 
 find_package(terrain 0.1 REQUIRED COMPONENTS ${COMPONENTS})
@@ -22,5 +22,6 @@ endif()
 file(WRITE ${PROJECT_BINARY_DIR}/main.cpp "${source}int main() {}\n")
 
 add_executable(user ${PROJECT_BINARY_DIR}/main.cpp)
+list(TRANSFORM libraries REPLACE "(.+)" "$<TARGET_FILE:\\1>" OUTPUT_VARIABLE archives)
+target_link_options(user PRIVATE LINKER:--whole-archive ${archives} LINKER:--no-whole-archive)
 target_link_libraries(user PRIVATE ${libraries})
-set_target_properties(user PROPERTIES LINK_LIBRARY_OVERRIDE "WHOLE_ARCHIVE;${libraries}")

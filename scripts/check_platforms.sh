@@ -1,0 +1,112 @@
+#!/usr/bin/env bash
+# Builds and tests terrain on stand-ins for the systems that robots run, with warnings as errors.
+# Usage: scripts/check_platforms.sh [oldest] [newest] [clang] [arm64]     All four by default.
+#   oldest  GCC 11, CMake 3.22 and libraries no newer than Ubuntu 22.04's, from conda-forge; needs micromamba
+#   newest  a bare Debian 13, in which scripts/test.sh installs what it needs; needs root
+#   clang   this system's Clang
+#   arm64   Debian 12's ARM64 libraries and a cross-compiler, run under QEMU
+# Each keeps its tools and its build in build/platforms/NAME, so a second run is quick.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+cd "$root"
+
+# Usage: build_and_test CMAKE_OPTION...     Builds in $folder/build, and runs the unit tests.
+build_and_test() {
+  configure "$folder/build" -DTERRAIN_BUILD_TESTS=ON -DTERRAIN_WARNINGS_AS_ERRORS=ON -DTERRAIN_ROS=OFF "$@"
+  cmake --build "$folder/build" --parallel "$(nproc)" >&2
+  ctest --test-dir "$folder/build" --parallel "$(nproc)" --output-on-failure --no-tests=error
+}
+
+# Usage: test_executables FOLDER [PYTEST_OPTION...]
+test_executables() {
+  TERRAIN_BIN=$1 "$build/venv/bin/python" -m pytest --quiet --numprocesses "$(nproc)" --dist loadfile "${@:2}"
+}
+
+# The compiler has a system root of its own, so it sees none of this system's newer headers.
+check_oldest() {
+  local tools=$folder/tools
+  command -v micromamba > /dev/null || fail 1 "oldest needs micromamba; install it, or name the other platforms"
+  if [[ ! -f $tools/ready ]]; then
+    micromamba create --quiet --yes --prefix "$tools" --override-channels --channel conda-forge gxx_linux-64=11.4 \
+      cmake=3.22 eigen=3.4.0 fmt=8.1.1 spdlog=1.9.2 nlohmann_json=3.10.5 gtest=1.11 gmock=1.11 libopencv=4.5.3 \
+      pcl=1.12 hdf5=1.10 libdeflate=1.10 yaml-cpp=0.7 libode=0.16.2 >&2
+    # conda-forge has no CLI11 as old as Debian 12's, which is Ubuntu 22.04's.
+    cp -r /usr/include/CLI "$tools/include/"
+    cp -r /usr/share/cmake/CLI11 "$tools/lib/cmake/"
+    touch "$tools/ready"
+  fi
+  local compilers=$tools/bin/x86_64-conda-linux-gnu
+  mkdir -p "$folder/path"
+  ln -sf "$tools"/bin/{cmake,ctest} "$folder/path/"
+  PATH=$folder/path:$PATH build_and_test -DCMAKE_C_COMPILER="$compilers-gcc" -DCMAKE_CXX_COMPILER="$compilers-g++" \
+    -DCMAKE_PREFIX_PATH="$tools" -DCMAKE_FIND_ROOT_PATH="$tools" -DCMAKE_FIND_ROOT_PATH_MODE_{LIBRARY,INCLUDE,PACKAGE}=ONLY \
+    -DCMAKE_{EXE,MODULE}_LINKER_FLAGS="-Wl,-rpath,$tools/lib,-rpath-link,$tools/lib"
+  test_executables "$folder/build/bin"
+}
+
+# The mounts are in a namespace of their own, so none outlives the check.
+check_newest() {
+  local system=$folder/system
+  ((EUID == 0)) || fail 1 "newest needs root for its chroot; use sudo, or name the other platforms"
+  install_packages debootstrap
+  if [[ ! -f $system/ready ]]; then
+    rm -rf "$system"
+    debootstrap --variant=minbase --include=ca-certificates trixie "$system" > "$folder/debootstrap.log"
+    touch "$system/ready"
+  fi
+  cp /etc/{hosts,resolv.conf} "$system/etc/"
+  cp /etc/ssl/certs/ca-certificates.crt "$system/etc/ssl/certs/"
+  mkdir -p "$system"/{source,data,tools}
+  # shellcheck disable=SC2016
+  unshare --mount bash -euc '
+    mount --rbind /proc "$1/proc" && mount --rbind /dev "$1/dev" && mount --bind --read-only "$2" "$1/source"
+    [[ -z ${TERRAIN_TEST_DATA:-} ]] || { mount --bind --read-only "$TERRAIN_TEST_DATA" "$1/data" && TERRAIN_TEST_DATA=/data; }
+    [[ -z ${TERRAIN_TEST_TOOLS:-} ]] || { mount --bind --read-only "$TERRAIN_TEST_TOOLS" "$1/tools" && TERRAIN_TEST_TOOLS=/tools; }
+    PATH=/usr/sbin:/usr/bin LANG=C.UTF-8 TERRAIN_BUILD=/build PYTEST_ADDOPTS="-p no:cacheprovider" \
+      chroot "$1" /source/scripts/test.sh' newest "$system" "$root"
+}
+
+check_clang() {
+  install_packages clang
+  build_and_test -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++
+  test_executables "$folder/build/bin"
+}
+
+# Emulation is ten times slower, so of the executables' tests it runs those of the manual and of released files.
+check_arm64() {
+  local system=$folder/system program
+  install_packages g++-aarch64-linux-gnu qemu-user mmdebstrap symlinks
+  if [[ ! -f $system/ready ]]; then
+    rm -rf "$system"
+    mmdebstrap --quiet --variant=extract --architectures=arm64 --include="libstdc++-12-dev ${library_packages[*]}" \
+      bookworm "$system"
+    touch "$system/ready"
+  fi
+  local libraries=$system/usr/lib/aarch64-linux-gnu
+  local search=$libraries:$libraries/blas:$libraries/lapack:$system/lib/aarch64-linux-gnu:$system/usr/lib
+  local emulator=(qemu-aarch64 -L "$system" -E "LD_LIBRARY_PATH=$search")
+  build_and_test -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_SYSROOT="$system" \
+    -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
+    -DCMAKE_FIND_ROOT_PATH_MODE_{LIBRARY,INCLUDE,PACKAGE}=ONLY -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER \
+    -DCMAKE_EXE_LINKER_FLAGS="-Wl,-rpath-link,$search" -DCMAKE_CROSSCOMPILING_EMULATOR="$(IFS=';' && echo "${emulator[*]}")"
+  mkdir -p "$folder/bin"
+  for program in "$folder"/build/bin/terrain-*; do
+    printf '#!/bin/bash\nexec %s"$@"\n' "$(printf '%q ' "${emulator[@]}" "$program")" > "$folder/bin/${program##*/}"
+  done
+  chmod +x "$folder"/bin/*
+  test_executables "$folder/bin" tests/end_to_end/test_{manual,released_models}.py
+}
+
+(($# > 0)) || set -- oldest newest clang arm64
+for name in "$@"; do
+  [[ $name =~ ^(oldest|newest|clang|arm64)$ ]] || fail 2 "cannot take $name; give oldest, newest, clang or arm64"
+done
+install_build_packages
+prepare_python
+for name in "$@"; do
+  folder=$build/platforms/$name
+  mkdir -p "$folder"
+  "check_$name"
+  echo "$name passed, $SECONDS s after the start"
+done
