@@ -8,6 +8,7 @@ option(TERRAIN_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 option(TERRAIN_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 include(GNUInstallDirs)
+include(cmake/Kinds.cmake)
 include(cmake/Libraries.cmake)
 include(cmake/Targets.cmake)
 

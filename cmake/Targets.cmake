@@ -13,7 +13,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 find_program(TERRAIN_CCACHE ccache)
 if(TERRAIN_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${TERRAIN_CCACHE})
+  # Without this setting ccache passes over all that uses a precompiled header.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${TERRAIN_CCACHE})
 endif()
 
 # No -march flag anywhere: the binaries must run on any x86-64 or ARM64 machine, and AVX would change Eigen's
@@ -21,6 +22,9 @@ endif()
 function(terrain_set_options target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -fno-semantic-interposition
                                            $<$<BOOL:${TERRAIN_WARNINGS_AS_ERRORS}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(${target} PRIVATE --param=ggc-min-heapsize=1500000)  # kB before it collects: a seventh faster
+  endif()
   if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     target_compile_options(${target} PRIVATE -Wno-subobject-linkage)  # GCC takes the included sources for headers
   endif()
@@ -32,9 +36,9 @@ function(terrain_set_options target)
   endif()
 endfunction()
 
-# terrain_add_stage(NAME [PUBLIC libraries...] [PRIVATE libraries...]) makes terrain::NAME from src/.
-# include/ holds the installed headers; internal/ holds those shared only within this project.
-function(terrain_add_stage name)
+# terrain_add_stage(NAME KIND [PUBLIC libraries...] [PRIVATE libraries...]) makes terrain::NAME from src/.
+# include/ holds the installed headers; internal/ holds those shared only within this project. Kinds.cmake has the kinds.
+function(terrain_add_stage name kind)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
   add_library(terrain_${name} STATIC ${sources})
   add_library(terrain::${name} ALIAS terrain_${name})
@@ -46,7 +50,7 @@ function(terrain_add_stage name)
            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE src)
   target_link_libraries(terrain_${name} ${ARGN})
-  terrain_set_options(terrain_${name})
+  terrain_set_kind(terrain_${name} ${kind})
 endfunction()
 
 # terrain_set_apart(NAME REGEX) gives the sources of a stage that match a unity file of their own. An executable that
@@ -64,8 +68,7 @@ function(terrain_add_app name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
   add_executable(${name} ${sources})
   target_link_libraries(${name} PRIVATE terrain_app_common ${ARGN})
-  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
-  terrain_set_options(${name})
+  terrain_set_kind(${name} main)
 endfunction()
 
 # terrain_add_tests(NAME libraries...) makes the GoogleTest program NAME_tests from the current folder.
@@ -74,8 +77,7 @@ function(terrain_add_tests name)
   add_executable(${name}_tests ${sources})
   set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   target_link_libraries(${name}_tests PRIVATE terrain_test_support GTest::gmock_main ${ARGN})
-  target_compile_options(${name}_tests PRIVATE $<$<CONFIG:Release>:-O0>)  # tests take longer to compile than to run
-  terrain_set_options(${name}_tests)
+  terrain_set_kind(${name}_tests test)
   gtest_discover_tests(${name}_tests TEST_PREFIX ${name}. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endfunction()
 

@@ -6,4 +6,4 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
 configure "$build" "$@"
-cmake --build "$build" --parallel "$(nproc)" >&2
+compile "$build"

@@ -70,7 +70,7 @@ check_prefix() {
 }
 
 echo "From the .deb" >&2
-quietly cmake --build "$build" --parallel "$(nproc)"
+quietly compile "$build"
 quietly cpack --config "$build/CPackConfig.cmake" -B package
 quietly apt-get install --simulate ./package/terrain_*.deb
 quietly dpkg-deb --field package/terrain_*.deb Depends
@@ -96,7 +96,7 @@ echo "From a git URL" >&2
 git -c advice.detachedHead=false clone --quiet "file://$root" source
 mapfile -t options < <(sed -n -E 's/^(TERRAIN_WARNINGS_AS_ERRORS|CMAKE_UNITY_BUILD[A-Z_]*):.*=/-D\1=/p' "$build/CMakeCache.txt")
 quietly cmake -S source -B source/build -G Ninja -DTERRAIN_BUILD_TESTS=OFF "${options[@]}"
-quietly env CCACHE_BASEDIR="$work/source" cmake --build source/build --parallel "$(nproc)"
+CCACHE_BASEDIR=$work/source quietly compile source/build
 quietly cmake --install source/build --prefix "$work/prefix"
 rm -rf source
 check_prefix "$work/prefix"

@@ -14,7 +14,7 @@ cd "$root"
 # Usage: build_and_test CMAKE_OPTION...     Builds in $folder/build, and runs the unit tests.
 build_and_test() {
   configure "$folder/build" -DTERRAIN_BUILD_TESTS=ON -DTERRAIN_WARNINGS_AS_ERRORS=ON -DTERRAIN_ROS=OFF "$@"
-  cmake --build "$folder/build" --parallel "$(nproc)" >&2
+  compile "$folder/build"
   ctest --test-dir "$folder/build" --parallel "$(nproc)" --output-on-failure --no-tests=error
 }
 

@@ -49,6 +49,14 @@ configure() {
   fi
 }
 
+# Usage: compile FOLDER [TARGET...]
+# A compiler takes up to 2 GB, and a Jetson has less than that for each core.
+compile() {
+  local jobs
+  jobs=$(awk -v cores="$(nproc)" '/^MemAvailable/ { fit = int($2 / 2e6); print fit < 1 ? 1 : fit < cores ? fit : cores }' /proc/meminfo)
+  cmake --build "$1" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$jobs}" ${2:+--target "${@:2}"} >&2
+}
+
 # Makes $build/venv: Debian's Python and its packages, with the checking tools of tests/requirements.txt from PyPI.
 prepare_python() {
   install_packages python3-venv python3-numpy python3-scipy python3-h5py python3-yaml

@@ -24,7 +24,10 @@ done
 [[ -n $out && $seed =~ ^[0-9]+$ ]] || fail 2 "give a folder, and a whole number as the seed; $usage"
 [[ $only =~ ^(|paper|tracking)$ ]] || fail 2 "--only takes paper or tracking; $usage"
 
-[[ -n ${TERRAIN_BIN:-} ]] || "$root/scripts/build.sh"
+if [[ -z ${TERRAIN_BIN:-} ]]; then
+  configure "$build"
+  compile "$build" terrain-{sim,ingest,sweep,train,eval,inspect}
+fi
 PATH=${TERRAIN_BIN:-$build/bin}:$PATH
 
 settings="seed $seed, short $short, $(terrain-sim --version)"

@@ -21,7 +21,7 @@ esac
 
 prepare_python
 configure "$folder" -DTERRAIN_SANITIZE=ON -DTERRAIN_BUILD_TESTS=ON -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="$flags"
-cmake --build "$folder" --parallel "$(nproc)" --target "${targets[@]}" >&2
+compile "$folder" "${targets[@]}"
 
 # The sanitizers' own exit code, 1, would pass for a refusal of bad input.
 export ASAN_OPTIONS=exitcode=86 UBSAN_OPTIONS=exitcode=86:print_stacktrace=1

@@ -11,5 +11,5 @@ python3 -c 'import pybullet, pytest, rclpy' 2> /dev/null ||
   fail 1 "Python lacks rclpy, pytest or PyBullet; source ROS 2, then: pip install pytest -r examples/husky/requirements.txt"
 install_packages iproute2
 configure "$build-ros" -DTERRAIN_ROS=ON -DTERRAIN_WARNINGS_AS_ERRORS=ON
-cmake --build "$build-ros" --parallel "$(nproc)" --target terrain-{drive,ingest,sweep,train,eval} >&2
+compile "$build-ros" terrain-{drive,ingest,sweep,train,eval}
 TERRAIN_BIN=$build-ros/bin OPENBLAS_NUM_THREADS=1 examples/husky/loopback.sh python3 -m pytest --quiet tests/ros "$@"

@@ -1,5 +1,4 @@
 add_library(terrain_app_common STATIC command_line.cpp)
 target_include_directories(terrain_app_common PUBLIC ..)
 target_link_libraries(terrain_app_common PUBLIC terrain::base CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
-target_compile_options(terrain_app_common PRIVATE $<$<CONFIG:Release>:-O1>)
-terrain_set_options(terrain_app_common)
+terrain_set_kind(terrain_app_common main)

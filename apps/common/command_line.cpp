@@ -32,7 +32,7 @@ std::vector<std::string> config_arguments(const std::string& path, const CLI::Ap
     }
     if (option->count() > 0) continue;
     for (const Json& item : value.is_array() ? value : Json::array({value})) {
-      const std::string text = item.is_string() ? item.get<std::string>() : item.dump();
+      const std::string text = item.is_string() ? item.get<std::string>() : json_text(item, -1);
       if (text.empty()) throw UsageError(path, "\"" + key + "\" is empty", "give it a value, or leave it out");
       const bool whole = item.is_number_float() && text.ends_with(".0");  // as scripts write counts
       arguments.push_back(flag + "=" + text.substr(0, text.size() - (whole ? 2 : 0)));
@@ -121,6 +121,21 @@ CLI::Option* CommandLine::add_file_list(CLI::App& command, const std::string& fl
     for (const std::string& argument : arguments) std::ranges::move(split_file_list(argument), back_inserter(values));
   };
   return command.add_option_function<std::vector<std::string>>(flag, take, help);
+}
+
+void CommandLine::add_pairs(CLI::App& app, const std::string& flag, const std::string& form, const std::string& help,
+                            const std::string& group, std::map<std::string, std::string>& target) {
+  const auto take = [&target, flag, form](const std::vector<std::string>& pairs) {
+    for (const std::string& pair : pairs) {
+      const std::size_t equals = pair.find('=');
+      if (equals == std::string::npos) throw UsageError(flag, "\"" + pair + "\" has no \"=\"", "write " + form);
+      target[pair.substr(0, equals)] = pair.substr(equals + 1);
+    }
+  };
+  app.add_option_function<std::vector<std::string>>(flag, take, help)
+      ->type_name(form)
+      ->allow_extra_args(false)
+      ->group(group);
 }
 
 void CommandLine::show_examples(CLI::App& command, const std::vector<std::string>& lines) {

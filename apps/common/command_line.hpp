@@ -35,6 +35,10 @@ class CommandLine {
   static CLI::Option* add_file_list(CLI::App& command, const std::string& flag, std::vector<std::string>& values,
                                     const std::string& help);
 
+  /// Adds a repeatable flag whose values have the `form` KEY=VALUE.
+  static void add_pairs(CLI::App& app, const std::string& flag, const std::string& form, const std::string& help,
+                        const std::string& group, std::map<std::string, std::string>& target);
+
   /// Ends the help of `command` with whole command lines.
   static void show_examples(CLI::App& command, const std::vector<std::string>& lines);
 

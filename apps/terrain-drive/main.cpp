@@ -13,7 +13,6 @@ struct DriveArguments {
   std::string route;
   std::string output_type = "recorded";
   std::string offset_law = "model";
-  std::vector<std::string> settings;
   ros::DriveOptions options;
 };
 
@@ -79,10 +78,8 @@ void add_topic_flags(CLI::App& app, DriveArguments& arguments) {
   add("--clock", "clock", "auto|stamp|receive", "What times a message");
   add("--velocity", "actual.from", "auto|twist|pose", "The twist of --actual, or its poses differentiated");
   add("--base-frame", "base_frame", "FRAME", "The robot's frame in TF");
-  app.add_option("--set", arguments.settings, "Any key of the config, such as imu.max_age=0.2")
-      ->type_name("KEY=VALUE")
-      ->allow_extra_args(false)
-      ->group(group);
+  CommandLine::add_pairs(app, "--set", "KEY=VALUE", "Any key of the config, such as imu.max_age=0.2", group,
+                         pilot.settings);
 }
 
 /// Moves each stretch from "--ros-args" up to "--" or the end into `for_ros`, and returns the rest.
@@ -102,11 +99,6 @@ void run_node(DriveArguments arguments, const std::filesystem::path& config) {
   pilot.config = config;
   pilot.output_type = kOutputTypes.at(arguments.output_type);
   pilot.offset_law = kOffsetLaws.at(arguments.offset_law);
-  for (const std::string& pair : arguments.settings) {
-    const std::size_t equals = pair.find('=');
-    if (equals == std::string::npos) throw UsageError("--set", "\"" + pair + "\" has no \"=\"", "write KEY=VALUE");
-    pilot.settings[pair.substr(0, equals)] = pair.substr(equals + 1);
-  }
   if (!pilot.input.empty() + !arguments.route.empty() + !pilot.path.empty() != 1) {
     throw UsageError("", "there must be one way to drive", "give one of --input, --route and --path");
   }

@@ -65,22 +65,6 @@ constexpr SettingFlag kSettingFlags[] = {
     {"Meaning", "--wheelbase", "wheelbase", "M", "Turns Ackermann steering angles into yaw rates"},
 };
 
-/// A repeatable flag whose values are KEY=VALUE.
-void add_pairs(CLI::App& app, const std::string& flag, const std::string& form, const std::string& help,
-               const std::string& group, std::map<std::string, std::string>& target) {
-  const auto take = [&target, flag, form](const std::vector<std::string>& pairs) {
-    for (const std::string& pair : pairs) {
-      const std::size_t equals = pair.find('=');
-      if (equals == std::string::npos) throw UsageError(flag, "\"" + pair + "\" has no \"=\"", "write " + form);
-      target[pair.substr(0, equals)] = pair.substr(equals + 1);
-    }
-  };
-  app.add_option_function<std::vector<std::string>>(flag, take, help)
-      ->type_name(form)
-      ->allow_extra_args(false)
-      ->group(group);
-}
-
 void add_actions(CLI::App& app, Flags& flags) {
   ingest::IngestOptions& options = flags.options;
   app.add_option("recordings", options.recordings, "Bags, MCAP files, CSV logs or export folders: a run each")
@@ -141,14 +125,14 @@ void add_settings(CLI::App& app, ingest::IngestOptions& options) {
         ->type_name(setting.value)
         ->group(setting.group);
   }
-  add_pairs(app, "--set", "KEY=VALUE", "Any key of the config, such as features.elevation.x_max=8", "Meaning",
-            options.settings);
+  app::CommandLine::add_pairs(app, "--set", "KEY=VALUE", "Any key of the config, such as features.elevation.x_max=8",
+                              "Meaning", options.settings);
   app.add_option("--msg-path", options.read.message_paths, ".msg or .idl files, or folders of them, for custom types")
       ->type_name("PATH")
       ->allow_extra_args(false)
       ->group("Reading");
-  add_pairs(app, "--topic-type", "TOPIC=TYPE", "The type of an export that does not name it", "Reading",
-            options.read.topic_types);
+  app::CommandLine::add_pairs(app, "--topic-type", "TOPIC=TYPE", "The type of an export that does not name it",
+                              "Reading", options.read.topic_types);
 }
 
 void describe(const Flags& flags) {
@@ -158,7 +142,7 @@ void describe(const Flags& flags) {
   const recording::Recording recording = ingest::open_recording(flags.options.recordings.front(), flags.options);
   for (const std::string& warning : recording.warnings()) log_warning(warning);
   if (flags.list) {
-    std::cout << (flags.json ? topics_json(recording) : topics_table(recording));
+    print_result(flags.json ? topics_json(recording) : topics_table(recording));
   } else {
     dump_topic(recording, flags.dump, std::cout, flags.limit);
   }

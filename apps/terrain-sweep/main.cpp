@@ -124,7 +124,8 @@ void run_sweep(const SweepArguments& arguments, CommandLine& command_line) {
     const sweep::RunSummary summary = sweep::run(dataset, options, arguments.folder, shard);
     for (const std::string& warning : summary.warnings) log_warning(warning);
     if (arguments.shard) {
-      if (arguments.json) fmt::print("{{\"cells\": {}, \"scored\": {}}}\n", summary.cells, summary.scored);
+      if (arguments.json)
+        print_result(fmt::format("{{\"cells\": {}, \"scored\": {}}}\n", summary.cells, summary.scored));
       log_info(
           fmt::format("shard {} is finished; once all are, run with --merge in place of --shard", *arguments.shard));
       return;

@@ -1,1 +1,1 @@
-terrain_add_stage(control PUBLIC Eigen3::Eigen)
+terrain_add_stage(control numeric PUBLIC Eigen3::Eigen)

@@ -1,1 +1,1 @@
-terrain_add_stage(learn PUBLIC terrain::data PRIVATE terrain::solver terrain::base fmt::fmt)
+terrain_add_stage(learn numeric PUBLIC terrain::data PRIVATE terrain::solver terrain::base fmt::fmt)

@@ -1,2 +1,2 @@
-terrain_add_stage(live PUBLIC terrain::control terrain::recording
-                       PRIVATE terrain::streams terrain::features terrain::base fmt::fmt Threads::Threads)
+terrain_add_stage(live plain PUBLIC terrain::control terrain::recording
+                             PRIVATE terrain::streams terrain::features terrain::base fmt::fmt Threads::Threads)

@@ -9,7 +9,7 @@ foreach(codec zstd lz4 deflate)
   terrain_find_library(${codec})
 endforeach()
 
-terrain_add_stage(recording
+terrain_add_stage(recording numeric
   PUBLIC terrain::base
   PRIVATE fmt::fmt nlohmann_json::nlohmann_json SQLite::SQLite3 BZip2::BZip2 ${yaml_library}
           terrain_lib::zstd terrain_lib::lz4 terrain_lib::deflate ${CMAKE_DL_LIBS})

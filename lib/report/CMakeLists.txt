@@ -1,5 +1,4 @@
-terrain_add_stage(report PUBLIC terrain::sweep PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
-target_compile_options(terrain_report PRIVATE $<$<CONFIG:Release>:-O1>)  # text formatting: compile time matters more
+terrain_add_stage(report plain PUBLIC terrain::sweep PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
 
 # The page's template, style and script are compiled in, so that an installed terrain-eval needs no other file.
 foreach(kind html css js)

@@ -2,9 +2,9 @@ find_package(OpenCV 4 REQUIRED COMPONENTS core imgproc)
 find_package(PNG REQUIRED)
 terrain_find_library(ode)
 
-terrain_add_stage(sim PUBLIC terrain::data terrain::features
-                      PRIVATE terrain::recording terrain_lib::ode opencv_core opencv_imgproc PNG::PNG
-                              fmt::fmt nlohmann_json::nlohmann_json)
+terrain_add_stage(sim numeric PUBLIC terrain::data terrain::features
+                              PRIVATE terrain::recording terrain_lib::ode opencv_core opencv_imgproc PNG::PNG
+                                      fmt::fmt nlohmann_json::nlohmann_json)
 
 # The tracks and the robot's config are built in, so that an installed program needs no path to them.
 set(configs ${PROJECT_SOURCE_DIR}/configs)

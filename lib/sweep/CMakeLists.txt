@@ -1,1 +1,1 @@
-terrain_add_stage(sweep PUBLIC terrain::eval PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+terrain_add_stage(sweep plain PUBLIC terrain::eval PRIVATE fmt::fmt nlohmann_json::nlohmann_json)

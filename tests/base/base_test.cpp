@@ -66,6 +66,15 @@ TEST(Text, CsvCellsStayText) {
   EXPECT_EQ(csv_text("=1+1"), R"("'=1+1")");
 }
 
+TEST(Json, DiscardsTextThatIsMalformedOrTooDeepToCopy) {
+  const auto nested = [](std::size_t levels) { return std::string(levels, '[') + std::string(levels, ']'); };
+  EXPECT_EQ(parse_json(R"({"b": [1, null], "a": "x"})"), Json({{"b", {1, nullptr}}, {"a", "x"}}));
+  EXPECT_TRUE(parse_json(nested(60)).is_array());
+  for (const std::string& text : {std::string("{"), std::string(), std::string("1 2"), nested(200000)}) {
+    EXPECT_TRUE(parse_json(text).is_discarded()) << text.substr(0, 9);
+  }
+}
+
 TEST(Json, FaultsNameTheFileAndTheCause) {
   const ScratchFolder folder;
   const auto fault = [&](const std::string& text) {

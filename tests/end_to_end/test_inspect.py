@@ -33,6 +33,9 @@ def test_a_model_is_described_as_h5py_sees_it(data, tmp_path):
     with h5py.File(tmp_path / "model.h5") as model:
         norms = np.linalg.norm(model["U"], axis=(1, 2))
         assert facts["modalities"][0]["weight_norm"] == pytest.approx(np.linalg.norm(model["W/hog"]))
+        assert facts["steering"] == "route"
+        for name in ("gain", "lag", "dead_time"):
+            assert facts[f"response_{name}"] == pytest.approx(model["response"][name][()])
     assert [lag["lag"] for lag in facts["difference_lags"]] == [2, 3, 4]
     assert [lag["importance"] for lag in facts["difference_lags"]] == pytest.approx(norms / norms.sum())
     assert "consistent" in run("terrain-inspect", tmp_path / "model.h5").stdout

@@ -121,6 +121,7 @@ def test_an_unknown_track_is_wrong_usage(tmp_path):
 def test_calibrate_orders_the_three_ways_of_driving(lawn):
     (row,) = json.loads(run("terrain-sim", "calibrate", "--tracks", lawn, "--trials", 1, "--json").stdout)["rows"]
     assert row["full_throttle"]["traversal_time"] < row["driver"]["traversal_time"] < row["crawling"]["traversal_time"]
+    assert max(map(len, run("terrain-sim", "calibrate", "--tracks", lawn, "--trials", 1).stdout.splitlines())) <= 80
 
 
 def test_preview_writes_a_whole_png(lawn, tmp_path):

@@ -7,9 +7,13 @@
 #include "terrain/base/text.hpp"
 
 namespace terrain {
+namespace {
+
+constexpr int kDeepest = 64;  // copying and writing a value recurse
+
+}  // namespace
 
 Json read_json_object(const std::filesystem::path& path) {
-  constexpr int kDeepest = 64;
   std::vector<std::set<std::string>> open_objects;
   const auto check = [&](int depth, Json::parse_event_t event, const Json& parsed) {
     if (depth > kDeepest) throw Error(path, "is nested more than 64 levels deep", "check that it is a settings file");
@@ -22,13 +26,24 @@ Json read_json_object(const std::filesystem::path& path) {
   };
   Json value;
   try {
-    value = Json::parse(read_text_file(path), check, true, true);
+    value = Json::parse(std::string_view(read_text_file(path)), check, true, true);
   } catch (const Json::exception& error) {
     const std::string message = error.what();
     throw Error(path, "is not valid JSON (" + message.substr(message.find("] ") + 2, 200) + ")",
                 "correct it there, and save it as UTF-8");
   }
   if (!value.is_object()) throw Error(path, "is not a JSON object", "write the settings between { and }");
+  return value;
+}
+
+Json parse_json(std::string_view text) {
+  bool too_deep = false;
+  const auto keep = [&](int depth, Json::parse_event_t, const Json&) {
+    too_deep = too_deep || depth > kDeepest;
+    return !too_deep;
+  };
+  Json value = Json::parse(text, keep, false);
+  if (too_deep) value = Json::value_t::discarded;
   return value;
 }
 

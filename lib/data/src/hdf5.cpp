@@ -102,7 +102,9 @@ Node Node::open(const std::filesystem::path& path, Access access, const std::str
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   register_lzf_filter();
   const Handle properties(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
   H5Pset_file_locking(properties, false, true);  // files are replaced, never changed in place; locks fail on NFS
+#endif
   if (access == Access::kCreate) {
     Node root(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, Handle(timeless(H5P_FILE_CREATE)), properties), shown_name, "");
     root.check_write(*root.handle_);

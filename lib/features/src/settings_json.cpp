@@ -133,7 +133,7 @@ FeatureSettings settings_from_text(const std::map<std::string, std::string>& tex
   FeatureSettings settings;
   for (const auto& [modality, source] : text) {
     const std::string where = "feature settings of \"" + modality + "\"";
-    const Json object = Json::parse(source, nullptr, false);
+    const Json object = parse_json(source);
     if (!object.is_object()) throw Error(where, "they are not a JSON object", "make the dataset with terrain-ingest");
     read_modality_settings(modality, object, where, settings);
   }

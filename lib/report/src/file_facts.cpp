@@ -121,6 +121,7 @@ Json facts_of(const control::Model& model) {
   }
   return {{"format", "terrain-model"},
           {"method", method_name(model.method)},
+          {"steering", steering_name(model.steering)},
           {"history", model.history},
           {"delay", model.delay},
           {"lambda1", model.lambda1},
@@ -129,6 +130,9 @@ Json facts_of(const control::Model& model) {
           {"intercept", as_list(model.policy.intercept)},
           {"lowest_command", as_list(model.lowest_behavior)},
           {"highest_command", as_list(model.highest_behavior)},
+          {"response_gain", as_list(model.response.gain)},
+          {"response_lag", as_list(model.response.lag)},
+          {"response_dead_time", as_list(model.response.dead_time)},
           {"kp", as_list(model.pi.proportional)},
           {"ki", as_list(model.pi.integral)},
           {"iterations", model.training.objectives.size()},

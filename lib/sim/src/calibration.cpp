@@ -130,16 +130,16 @@ std::vector<TrackCalibration> calibrate(const std::vector<Track>& tracks, int tr
 
 std::string calibration_table(const std::vector<TrackCalibration>& rows, int trials) {
   std::string text = fmt::format("Simulated; {} trials of each kind on each track.\n", trials);
-  text += fmt::format("{:<20}{:>14}{:>16}{:>16}{:>16}\n", "", "slip ratio", "driver", "full throttle", "crawling");
-  text += fmt::format("{0:<20}{1:>8}{2:>6}{3:>16}{3:>16}{3:>16}\n", "track", "forward", "yaw", "time/s failed");
+  text += fmt::format("{:<18}{:>14}{:>16}{:>16}{:>16}\n", "", "slip ratio", "driver", "full throttle", "crawling");
+  text += fmt::format("{0:<18}{1:>8}{2:>6}{3:>16}{3:>16}{3:>16}\n", "track", "forward", "yaw", "time/s failed");
   for (const TrackCalibration& row : rows) {
     const std::string slip = row.slip ? fmt::format("{:>8.2f}{:>6.2f}", row.slip->forward, row.slip->yaw) : "";
-    text += fmt::format("{:<20}{:>14}{}{}{}\n", row.track, slip, tally_cells(row.driver),
+    text += fmt::format("{:<18}{:>14}{}{}{}\n", row.track, slip, tally_cells(row.driver),
                         tally_cells(row.full_throttle), tally_cells(row.crawling));
   }
   if (std::ranges::none_of(rows, [](const TrackCalibration& row) { return row.laws.has_value(); })) return text;
   text +=
-      "\nActual over commanded motion; s is the rims' mean speed and t half their difference, over the top speed.\n";
+      "\nActual over commanded motion; s is the rims' mean speed\nand t half their difference, over the top speed.\n";
   text += fmt::format("{:<20}{:<26}{}\n", "track", "forward", "yaw");
   for (const TrackCalibration& row : rows) {
     if (row.laws)

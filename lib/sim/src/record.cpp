@@ -75,7 +75,7 @@ std::string manifest_text(const std::vector<RecordedRun>& runs) {
 
 std::string robot_config_text(bool with_expected_topic) {
   if (!with_expected_topic) return std::string(embedded_config("robots/simulator"));
-  Json config = Json::parse(embedded_config("robots/simulator"));
+  Json config = parse_json(embedded_config("robots/simulator"));
   config["expected"]["topic"] = kExpectedTopic;
   config["command"]["topic"] = kCommandTopic;
   return json_text(config) + "\n";

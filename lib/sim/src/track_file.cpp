@@ -42,7 +42,7 @@ void override_ground(const Json& object, Surface& surface, const std::string& wh
 /// The entry of surfaces.json that `key` names.
 const Json& built_in_surface(const std::string& key, const std::string& name, const std::string& where) {
   static const Json surfaces = [] {
-    Json all = Json::parse(embedded_config("tracks/surfaces"));
+    Json all = parse_json(embedded_config("tracks/surfaces"));
     all.erase("about");
     return all;
   }();
@@ -149,7 +149,7 @@ void validate_patches(const Patches& patches, const std::string& where) {
 }  // namespace
 
 Track built_in_track(const std::string& name) {
-  return parse_track(Json::parse(embedded_config("tracks/" + name)), name, name);
+  return parse_track(parse_json(embedded_config("tracks/" + name)), name, name);
 }
 
 Track read_track(const std::filesystem::path& path) {

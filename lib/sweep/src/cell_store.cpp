@@ -20,7 +20,7 @@ std::filesystem::path CellStore::path_of(const Point& point, std::size_t fold) c
 std::optional<CellResult> CellStore::load(const Point& point, std::size_t fold) const {
   const std::filesystem::path path = path_of(point, fold);
   if (!std::filesystem::exists(path)) return std::nullopt;
-  const Json saved = Json::parse(read_file(path), nullptr, false);
+  const Json saved = parse_json(read_file(path));
   if (!saved.is_object() || saved.value("plan", Json()) != plan_id_ || !saved.contains("score")) {
     throw Error(path, "is damaged, or from a sweep of other data or settings", "delete it, and it is scored again");
   }

@@ -9,6 +9,7 @@
 #include "terrain/base/folder_lock.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/log.hpp"
+#include "terrain/data/attributes.hpp"
 #include "terrain/learn/fit_share.hpp"
 #include "terrain/sweep/choice.hpp"
 #include "terrain/sweep/search.hpp"
@@ -125,7 +126,8 @@ void write_choices(const Results& results, const Grid& grid, std::size_t behavio
   const bool lowest =
       results.points[results.best].score == std::ranges::min(results.points, {}, &ScoredPoint::score).score;
   Json best = choice(results.best,
-                     lowest ? "the lowest mean score" : "the largest lambda2 within 0.5% of the lowest mean score");
+                     lowest ? "the lowest mean score"
+                            : "the lowest mean score, but a smaller lambda2 must gain 0.5% and an unusual setting 2%");
   best["about"]["one_standard_error"] = simplest;
   write_file(folder / "one_se.json", json_text(simplest) + '\n');
   write_file(folder / "best.json", json_text(best) + '\n');
@@ -183,8 +185,8 @@ Results merge(const data::Dataset& dataset, const Options& options, const std::f
 
   Results results;
   results.options = options;
-  results.simulated_runs =
-      std::ranges::any_of(dataset.runs, [](const data::Run& run) { return run.attributes.contains("simulated_by"); });
+  results.simulated_runs = std::ranges::any_of(
+      dataset.runs, [](const data::Run& run) { return run.attributes.contains(data::kSimulatedBy); });
   results.folds = plan.folds.description;
   for (const Axis* axis : plan.grid.axes) results.axes.push_back(axis->name);
   double lowest = HUGE_VAL;

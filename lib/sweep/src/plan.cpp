@@ -61,7 +61,7 @@ Json settings_of(const data::Dataset& dataset, const Options& options, const Pla
   if (options.score == Score::kClosedLoop) settings["steering"] = steering_name(options.train.steering);
   settings["search"] = plan.grid.searched ? fmt::format("on, to a gap of {}", options.search_tolerance) : "off";
   settings["folds"] = plan.folds.description;
-  return Json::parse(json_text(settings));  // as it will read back
+  return parse_json(json_text(settings));  // as it will read back
 }
 
 void refuse_other_settings(const Json& recorded, const Json& settings, const std::filesystem::path& folder) {

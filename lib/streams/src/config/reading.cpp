@@ -251,7 +251,7 @@ void add_setting(const std::string& key, const std::string& text, Json& settings
   const std::size_t dot = key.find('.');
   Json& place = settings[key.substr(0, dot)];
   if (dot == std::string::npos) {
-    const Json parsed = Json::parse(text, nullptr, false);
+    const Json parsed = parse_json(text);
     place = parsed.is_discarded() ? Json(text) : parsed;
     return;
   }
@@ -269,7 +269,7 @@ RobotConfig load_config(const std::filesystem::path& file, const std::map<std::s
   config.features = {features::HogSettings{}, features::LbpSettings{},  features::ElevationSettings{},
                      features::ImuSettings{}, features::ScanSettings{}, {}};
   if (!recorded.empty()) {
-    read_config(Json::parse(recorded, nullptr, false), "the recorded robot config", false, config);
+    read_config(parse_json(recorded), "the recorded robot config", false, config);
     for (auto& [role, source] : config.sources) source.recorded = true;
   }
   if (!file.empty()) read_config(read_json_object(file), file.string(), false, config);

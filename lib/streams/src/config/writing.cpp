@@ -71,7 +71,7 @@ Json features_json(const RobotConfig& config) {
                                                      {"scan", uses("scan")}};
   Json object = Json::object();
   for (const auto& [name, used] : modalities) {
-    if (used) object[name] = texts.contains(name) ? Json::parse(texts.at(name)) : Json(false);
+    if (used) object[name] = texts.contains(name) ? parse_json(texts.at(name)) : Json(false);
   }
   return object;
 }
@@ -105,7 +105,7 @@ std::string config_text(const RobotConfig& config, int indent) {
   }
   object["features"] = features_json(config);
   if (!config.terrains.empty()) object["terrains"] = config.terrains;
-  if (!config.csv_text.empty()) object["csv"] = Json::parse(config.csv_text);
+  if (!config.csv_text.empty()) object["csv"] = parse_json(config.csv_text);
   return json_text(object, indent);
 }
 

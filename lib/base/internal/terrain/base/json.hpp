@@ -16,6 +16,10 @@ using Json = nlohmann::ordered_json;
 /// Reads a file that holds one JSON object. Comments are allowed; a key given twice is refused.
 Json read_json_object(const std::filesystem::path& path);
 
+/// The value of a JSON text, or a discarded one if that is malformed or nested over 64 levels deep. Use it in place of
+/// Json::parse, which takes seconds to compile wherever it is called.
+Json parse_json(std::string_view text);
+
 /// JSON text, with bytes that are not UTF-8 replaced. `indent` −1 gives one line.
 std::string json_text(const Json& value, int indent = 2);
 
