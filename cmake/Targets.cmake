@@ -13,8 +13,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 find_program(TERRAIN_CCACHE ccache)
 if(TERRAIN_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  # Without this setting ccache passes over all that uses a precompiled header.
-  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${TERRAIN_CCACHE})
+  # So that ccache takes what uses a precompiled header, and does not run the preprocessor a second time.
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros CCACHE_DEPEND=1 ${TERRAIN_CCACHE})
 endif()
 
 # No -march flag anywhere: the binaries must run on any x86-64 or ARM64 machine, and AVX would change Eigen's

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds and tests terrain on stand-ins for the systems that robots run, with warnings as errors.
 # Usage: scripts/check_platforms.sh [oldest] [newest] [clang] [arm64]     All four by default.
-#   oldest  GCC 11, CMake 3.22 and libraries no newer than Ubuntu 22.04's, from conda-forge; needs micromamba
+#   oldest  GCC 11, CMake 3.22, Python 3.10 and libraries no newer than Ubuntu 22.04's, from conda-forge; needs micromamba
 #   newest  a bare Debian 13, in which scripts/test.sh installs what it needs; needs root
 #   clang   this system's Clang
 #   arm64   Debian 12's ARM64 libraries and a cross-compiler, run under QEMU
@@ -20,12 +20,12 @@ build_and_test() {
 
 # Usage: test_executables FOLDER [PYTEST_OPTION...]
 test_executables() {
-  TERRAIN_BIN=$1 "$build/venv/bin/python" -m pytest --quiet --numprocesses "$(nproc)" --dist loadfile "${@:2}"
+  TERRAIN_BIN=$1 "${python:-$build/venv/bin/python}" -m pytest --quiet --numprocesses "$(nproc)" --dist loadfile "${@:2}"
 }
 
 # The compiler has a system root of its own, so it sees none of this system's newer headers.
 check_oldest() {
-  local tools=$folder/tools
+  local tools=$folder/tools python=$folder/python/bin/python
   command -v micromamba > /dev/null || fail 1 "oldest needs micromamba; install it, or name the other platforms"
   if [[ ! -f $tools/ready ]]; then
     micromamba create --quiet --yes --prefix "$tools" --override-channels --channel conda-forge gxx_linux-64=11.4 \
@@ -34,8 +34,14 @@ check_oldest() {
     # conda-forge has no CLI11 as old as Debian 12's, which is Ubuntu 22.04's.
     cp -r /usr/include/CLI "$tools/include/"
     cp -r /usr/share/cmake/CLI11 "$tools/lib/cmake/"
+    # Ubuntu's spdlog uses the system's fmt. This one would bring its own, unless it is used as headers alone.
+    printf '#undef SPDLOG_COMPILED_LIB\n#define SPDLOG_FMT_EXTERNAL\n' >> "$tools/include/spdlog/tweakme.h"
+    rm "$tools/include/iconv.h" # the C library's serves, as on Ubuntu
     touch "$tools/ready"
   fi
+  [[ -x $python ]] ||
+    micromamba create --quiet --yes --prefix "$folder/python" --override-channels --channel conda-forge python=3.10 pip >&2
+  "$python" -m pip install --quiet --root-user-action ignore -r tests/requirements.txt h5py scipy pyyaml >&2
   local compilers=$tools/bin/x86_64-conda-linux-gnu
   mkdir -p "$folder/path"
   ln -sf "$tools"/bin/{cmake,ctest} "$folder/path/"
@@ -76,7 +82,7 @@ check_clang() {
 # Emulation is ten times slower, so of the executables' tests it runs those of the manual and of released files.
 check_arm64() {
   local system=$folder/system program
-  install_packages g++-aarch64-linux-gnu qemu-user mmdebstrap symlinks
+  install_packages g++-aarch64-linux-gnu qemu-user mmdebstrap
   if [[ ! -f $system/ready ]]; then
     rm -rf "$system"
     mmdebstrap --quiet --variant=extract --architectures=arm64 --include="libstdc++-12-dev ${library_packages[*]}" \

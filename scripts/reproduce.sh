@@ -141,7 +141,7 @@ tracking_table() (
   local planned=(--score closed-loop --reference planner --folds 2
     --tracks "grass,sand,gravel,medium-rock,mixed-1,$shown,look-alikes")
   if $short; then
-    trials=1
+    trials=2
     train gain-pi "${blind[@]}" --kp 2,4 --ki 16,4 --quiet
     train consistent --method consistent --lambda1 1000 --quiet
     train consistent-plus --method consistent-plus --lambda1 1000 --quiet

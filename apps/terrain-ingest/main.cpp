@@ -161,7 +161,7 @@ void report_pictures(const ingest::PreviewSummary& drawn) {
 
 void ingest_recordings(const Flags& flags) {
   const ingest::IngestSummary summary = ingest::ingest(flags.options);
-  // Lines that go to a file or a pipe stay whole, for grep.
+  // Sentences that go to a file or a pipe stay whole, for grep.
   const auto width = isatty(STDOUT_FILENO) != 0 ? std::optional(terminal_width()) : std::nullopt;
   print_result(flags.json ? summary_json(summary) : summary_text(summary, flags.check, width));
   for (const ingest::RunSummary& ingested : flags.check ? std::vector<ingest::RunSummary>() : summary.runs) {

@@ -41,9 +41,9 @@ void record(const SimFlags& flags) {
     print_result(json_text({{"simulated", true}, {"runs", list}}) + '\n');
   } else {
     print_result(fmt::format(
-        "{} simulated recordings in {}; give terrain-ingest its manifest.csv as --manifest and robot.json as "
+        "{} simulated recording{} in {}; give terrain-ingest its manifest.csv as --manifest and robot.json as "
         "--config\n",
-        list.size(), flags.output));
+        list.size(), list.size() == 1 ? "" : "s", flags.output));
   }
 }
 

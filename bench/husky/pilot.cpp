@@ -1,9 +1,9 @@
-// The robot's computer for tracking.py: it reads a line of sensor values for each frame, answers with a command, and
-// records all of it as a bag.
+// The robot's computer for tracking.py and paths.py: it reads a line of sensor values for each frame, answers with a
+// command, and records all of it as a bag.
 //
 //     bench-husky-pilot BAG                                   a driver's command ends each line
-//     bench-husky-pilot BAG ROUTE MODEL LAW [KP KP KI KI]     a fixed planner follows the route, and the law corrects
-//     it
+//     bench-husky-pilot BAG ROUTE MODEL LAW [KP KP KI KI]     the law corrects a fixed planner that follows the route
+//     bench-husky-pilot BAG - MODEL LAW [KP KP KI KI]         the law corrects the driver
 //
 // A line holds the frame, the pose's frame, the pose (7), the IMU (6) and the wheels (4). The answer holds the command,
 // and 1 once the planner has finished.
@@ -32,7 +32,9 @@ struct Readings {
         pose_time(time_of(line.at(1))),
         pose{{line.at(2), line.at(3), line.at(4)}, {line.at(5), line.at(6), line.at(7), line.at(8)}},
         imu{{line.at(9), line.at(10), line.at(11)}, {line.at(12), line.at(13), line.at(14)}},
-        wheels{line.at(15), line.at(16), line.at(17), line.at(18)} {}
+        wheels{line.at(15), line.at(16), line.at(17), line.at(18)} {
+    if (line.size() > 19) driver = {line.at(19), line.at(20)};
+  }
 
   static features::Nanoseconds time_of(double frame) { return std::llround((1000 + frame / 30) * 1e9); }
 
@@ -41,6 +43,7 @@ struct Readings {
   features::Pose pose;
   features::ImuSample imu;
   std::vector<double> wheels;
+  Eigen::Vector2d driver = Eigen::Vector2d::Zero();
 };
 
 struct Answer {
@@ -52,13 +55,14 @@ struct Answer {
 /// The planner, the limits and the measurements are the same whatever the model and the law.
 class Tracker {
  public:
-  Tracker(const control::Route& route, const control::Model& model, control::OffsetLaw law)
-      : planner_(route, {.max_yaw_rate = 0.4}),
-        controller_(model, {.offset_law = law,
+  Tracker(const std::string& route, const control::Model& model, control::OffsetLaw law)
+      : controller_(model, {.offset_law = law,
                             .lowest_command = Eigen::Vector2d(-1.2, -3),
                             .highest_command = Eigen::Vector2d(1.2, 3),
                             .max_acceleration = Eigen::Vector2d(2, 8)}),
-        builder_(model, controller_.inputs()) {}
+        builder_(model, controller_.inputs()) {
+    if (route != "-") planner_.emplace(data::load_route(route), control::FollowerOptions{.max_yaw_rate = 0.4});
+  }
 
   Answer step(const Readings& readings) {
     builder_.add_imu(readings.time, readings.imu);
@@ -71,16 +75,20 @@ class Tracker {
     const control::PlanarPose pose{readings.pose.position[0], readings.pose.position[1],
                                    std::atan2(forward.y(), forward.x())};
     const double age = features::to_seconds(readings.time - readings.pose_time);
-    const control::Guidance& plan = planner_.step(pose, age, INFINITY);
+    const control::Measurement measured{behavior, age, pose, age, readings.imu.angular_velocity[2], readings.wheels};
+    const std::span<const float> frame = builder_.frame(readings.time);
+    if (!planner_)
+      return {readings.driver, controller_.correct(frame, measured, {{readings.driver.data(), 2}}).command};
+    const control::Guidance& plan = planner_->step(pose, age, INFINITY);
     const control::Decision& decision = controller_.correct(
-        builder_.frame(readings.time), {behavior, age, pose, age, readings.imu.angular_velocity[2], readings.wheels},
+        frame, measured,
         {{plan.expected.data(), 2}, 0, {plan.ahead.data(), static_cast<std::size_t>(plan.ahead.size())}});
     return {plan.expected, decision.command,
             plan.reason == control::Reason::kGoal || plan.reason == control::Reason::kOffRoute};
   }
 
  private:
-  control::RouteFollower planner_;
+  std::optional<control::RouteFollower> planner_;
   control::Controller controller_;
   features::FrameBuilder builder_;
   features::VelocityEstimator odometry_;
@@ -119,15 +127,14 @@ void serve(const std::vector<std::string>& arguments) {
       return Eigen::Vector2d(std::stod(arguments.at(first)), std::stod(arguments.at(first + 1)));
     };
     if (arguments.size() > 4) model.pi = {pair(4), pair(6)};
-    tracker.emplace(data::load_route(arguments[1]), model, laws.at(arguments.at(3)));
+    tracker.emplace(arguments[1], model, laws.at(arguments.at(3)));
   }
   recording::BagWriter bag(arguments.at(0));
   for (std::string text; std::getline(std::cin, text);) {
     std::istringstream words(text);
     const std::vector<double> line(std::istream_iterator<double>(words), {});
     const Readings readings(line);
-    const Answer answer =
-        tracker ? tracker->step(readings) : Answer{{line.at(19), line.at(20)}, {line.at(19), line.at(20)}};
+    const Answer answer = tracker ? tracker->step(readings) : Answer{readings.driver, readings.driver};
     record(bag, readings, answer);
     std::cout << fmt::format("{} {} {:d}\n", answer.command[0], answer.command[1], answer.finished) << std::flush;
   }

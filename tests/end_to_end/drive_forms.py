@@ -6,7 +6,7 @@ import math
 import struct
 import subprocess
 import zlib
-from datetime import UTC, datetime
+from datetime import datetime, timezone
 
 import numpy as np
 from mcap import writer as mcap_writer
@@ -206,7 +206,9 @@ def write_with_rostopic(folder, messages, as_csv=True):
 
 
 def write_unbag(folder, messages):
-    write_per_topic(folder, messages, lambda time, row: {"timestamp": datetime.fromtimestamp(time / 1e9, UTC)} | row)
+    write_per_topic(
+        folder, messages, lambda time, row: {"timestamp": datetime.fromtimestamp(time / 1e9, timezone.utc)} | row
+    )
     for time, topic, values in messages:
         if topic == "/camera":
             (folder / f"camera_{time}.png").write_bytes(values["data"])

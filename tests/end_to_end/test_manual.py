@@ -30,10 +30,17 @@ def follow_readme(folder, recordings, held_out, *ingest_flags):
     return printed
 
 
+def shape_of(line):
+    return " ".join(re.sub(r"[-.\d]*\d(e-\d+)?\*?|-+", "#", line).split())
+
+
 def test_the_guide_works_as_typed(tmp_path):
     done = [run(*words, cwd=tmp_path) for words in commands_of("docs/your-robot.md")]
     assert len(done) > 10
-    assert any("Verdict: fit to drive" in each.stdout for each in done)
+    printed = {shape_of(line) for each in done for line in each.stdout.splitlines()}
+    shown = "".join(re.findall(r"```text\n(.*?)```", (SOURCE / "docs/your-robot.md").read_text(), re.S)).splitlines()
+    assert any("Verdict: fit to drive" in line for line in shown)
+    assert [line for line in shown if line.strip() != "..." and shape_of(line) not in printed] == []
     assert [line for each in done for line in each.stderr.splitlines() if line.startswith("warning")] == []
     assert json.loads((tmp_path / "tables/results.json").read_text())["rows"][0]["failures"] == 0
 
@@ -72,3 +79,17 @@ def test_the_turtlebots_verdict_agrees_with_its_figures(tmp_path):
     errors = re.findall(r"error ([\d.]+) against ([\d.]+)", verdict)
     assert verdict.startswith("fit to drive") != bool(errors)
     assert all(float(own) > float(other) for own, other in errors)
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    def anchors(page):
+        titles = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    links = [
+        (page, page.parent / file if file else page, anchor)
+        for page in [SOURCE / "README.md", *SOURCE.glob("docs/*.md"), *SOURCE.glob("datasets/*.md")]
+        for file, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text())
+    ]
+    assert len(links) > 100
+    assert [link for link in links if not link[1].exists() or (link[2] and link[2] not in anchors(link[1]))] == []

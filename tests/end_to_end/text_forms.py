@@ -4,7 +4,7 @@ import csv
 import dataclasses
 import json
 import math
-from datetime import UTC, datetime
+from datetime import datetime, timezone
 
 import drive_forms as forms
 import numpy as np
@@ -25,7 +25,9 @@ def trees(messages):
 
 
 def date(time, pattern):
-    return datetime.fromtimestamp(time // 10**9, UTC).replace(microsecond=time % 10**9 // 1000).strftime(pattern)
+    return (
+        datetime.fromtimestamp(time // 10**9, timezone.utc).replace(microsecond=time % 10**9 // 1000).strftime(pattern)
+    )
 
 
 def write_echo_yaml(folder, messages, info=False, flow=False):

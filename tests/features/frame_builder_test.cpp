@@ -71,6 +71,18 @@ TEST(FrameBuilder, HoldsTheNewestValuesUntilTheyAreStale) {
   EXPECT_THAT(frame_at(builder, 700 * kMillisecond), Each(IsNan()));
 }
 
+TEST(FrameBuilder, PlacesADepthPixelAndABeamByTheirMounts) {
+  FeatureSettings settings;
+  settings.elevation = {.cell = 1, .x_min = 1, .x_max = 3, .y_min = -0.5, .y_max = 0.5};
+  settings.scan = {.sectors = 2};
+  FrameBuilder builder(settings);
+  const std::array<std::uint8_t, 2> millimetres = {0xC4, 0x09};  // 2500
+  builder.add_depth(0, {millimetres, 1, 1, "16UC1"}, {1, 1, 0, 0}, {{0, 0, 0.5}, {-0.5, 0.5, -0.5, 0.5}});
+  const std::array ranges = {2.0F};
+  builder.add_scan(0, {ranges, std::numbers::pi / 2}, {{0, 1, 0}});
+  EXPECT_THAT(frame_at(builder, 0), ElementsAre(0, 0.5, 5, 3));
+}
+
 TEST(FrameBuilder, ImuFeaturesOfASinusoidHaveTheirClosedForm) {
   FeatureSettings settings;
   settings.imu.emplace();

@@ -4,6 +4,9 @@
 #include "images/jpeg.hpp"
 #include "support/testing.hpp"
 
+// Needs <cstdio> before it.
+#include <jpeglib.h>
+
 namespace terrain::streams {
 namespace {
 
@@ -33,7 +36,11 @@ TEST(Jpeg, TheRowsFromTheTopDownAreThoseOfOpenCv) {
     ASSERT_EQ(cv::norm(got.rowRange(rows), wanted.rowRange(rows), cv::NORM_INF), 0) << trial;
     skipping += cv::countNonZero(got.row(0)) == 0 ? 1 : 0;
   }
+#if defined(LIBJPEG_TURBO_VERSION) && __has_include(<jpegint.h>)
   EXPECT_GT(skipping, 150U);  // so the comparison was not one of libjpeg with itself
+#else
+  EXPECT_EQ(skipping, 0U);  // any other libjpeg does it all
+#endif
 }
 
 TEST(Jpeg, DamageHasTheOutcomeThatLibjpegGivesIt) {

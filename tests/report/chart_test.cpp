@@ -58,6 +58,13 @@ TEST(Chart, AnyNumbersGiveFiniteCoordinates) {
   }
 }
 
+TEST(Chart, SpeaksOfIntervalsOnlyIfItDrawsOne) {
+  DotChart chart{"Title", "Mean", {"a", "b"}, {{"", {{1}, {2}}}}};
+  EXPECT_EQ(to_svg(chart).find("interval"), std::string::npos);
+  chart.series[0].dots[1] = {2, 1, 3};
+  EXPECT_NE(to_svg(chart).find("Mean, with 95% interval"), std::string::npos);
+}
+
 TEST(Chart, BarsAreAsLongAsTheirValues) {
   const std::string svg = to_svg(BarChart{"", "", {"a<b", "c"}, {1, 0.25}});
   EXPECT_THAT(svg, testing::AllOf(testing::HasSubstr("a&lt;b"), testing::HasSubstr(R"(width="436.2")"),

@@ -69,6 +69,11 @@ TEST(ResultTables, ALeadIsMarkedAndClaimedOnlyBeyondChance) {
   EXPECT_THAT(table_file(unclear, "tables.md"), Not(HasSubstr("**")));
 }
 
+TEST(ResultTables, SingleTrialsAreNotCalledLevel) {
+  const auto results = eval::summarise({trial_of("sand", "a", 30), trial_of("sand", "b", 20)});
+  EXPECT_THAT(in_one_line(terminal_text(results)), HasSubstr("too little tried to be judged in traversal time (−33%)"));
+}
+
 TEST(ResultTables, AMethodThatMostlyFailsDoesNotWinOnItsFewSuccesses) {
   std::vector<eval::Trial> trials = trials_taking({{"reckless", 10}, {"sound", 20}}, 1);
   trials.insert(trials.end(), 12, trial_of("sand", "reckless", 2, "flip"));

@@ -77,6 +77,17 @@ void resize_by_area(const cv::Mat& gray, cv::Size size, cv::Mat& half, cv::Mat& 
   shrink_by_area(halves ? half : gray, size, resized);
 }
 
+/// Intel's IPP, which some builds of OpenCV have, rounds by where a buffer lies. This keeps a thread off it for a
+/// while.
+class WithoutIpp {
+ public:
+  WithoutIpp() { cv::ipp::setUseIPP(false); }
+  ~WithoutIpp() { cv::ipp::setUseIPP(was_used_); }
+
+ private:
+  bool was_used_ = cv::ipp::useIPP();
+};
+
 }  // namespace
 
 struct ImageFeatures::State {
@@ -104,6 +115,7 @@ ImageFeatures::ImageFeatures(const std::optional<HogSettings>& hog, const std::o
 ImageFeatures::~ImageFeatures() = default;
 
 void ImageFeatures::compute(const ImageView& image, std::span<float> hog, std::span<float> lbp) {
+  const WithoutIpp repeatable;
   State& state = *state_;
   cv::Mat gray;
   if (state.hog) {

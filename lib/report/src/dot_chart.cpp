@@ -39,6 +39,15 @@ std::string dot_svg(const Dot& dot, double y, std::size_t series, const Scale& s
   return svg + svg_marker(scale(dot.value), y, series);
 }
 
+/// It speaks of intervals only if one is drawn.
+std::string axis_label(const DotChart& chart) {
+  const bool has_intervals = std::ranges::any_of(chart.series, [](const DotSeries& series) {
+    return std::ranges::any_of(series.dots, [](const Dot& dot) { return std::isfinite(dot.low); });
+  });
+  return chart.value_label + (has_intervals ? ", with 95% interval" : "") +
+         (chart.lower_is_better ? "; lower is better" : "");
+}
+
 }  // namespace
 
 std::size_t DotChart::points() const {
@@ -66,7 +75,7 @@ std::string to_svg(const DotChart& chart) {
     svg += svg_text(area.left - 6, top + pitch / 2 + 4, shortened(chart.labels[row], kLongestRowLabel), Anchor::kEnd,
                     chart.labels[row] == chart.highlighted ? R"(font-weight="bold")" : "");
   }
-  svg += svg_x_ticks(scale, area) + svg_axis_labels(area, chart.value_label, "");
+  svg += svg_x_ticks(scale, area) + svg_axis_labels(area, axis_label(chart), "");
   Legend legend(std::min(area.left, 68.0), area.bottom);
   for (std::size_t index = 0; index < chart.series.size(); ++index) {
     const DotSeries& series = chart.series[index];

@@ -28,7 +28,7 @@ class ResultsWriter {
     add(page_.motion, draw(paths) + (more.empty() ? "" : folded("The other terrains", draw(more))),
         "The first trial of each method, seen from above, against the route.");
     add(page_.terrains, draw(terrain_figures(results)),
-        "Means over successful trials, with 95% intervals. The gain that a method allows for is what it expects over "
+        "Means over successful trials. The gain that a method allows for is what it expects over "
         "what it commands. Where that meets the measured gain, the robot does what is expected.");
   }
 
@@ -49,7 +49,7 @@ class ResultsWriter {
         "The first minute of a run, as means over the next 0.5 s. The prediction is the command plus the model's "
         "forecast or, for a model without an offset, its policy's behavior.");
     add(page_.terrains, draw(terrain_figures(results)),
-        "Means over runs, with 95% intervals. The learned gain is what a model's forecast makes of the recorded "
+        "Means over runs. The learned gain is what a model's forecast makes of the recorded "
         "commands.");
   }
 

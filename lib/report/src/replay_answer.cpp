@@ -70,8 +70,8 @@ std::string forecast_headline(const std::vector<std::pair<std::string, eval::Dif
 
 Answer answer_of(const eval::ReplayResults& results) {
   Answer answer;
-  answer.chart = {marked_title("Error of the 0.5 s forecast", results.simulated),
-                  "Percent of that of no offset, and 95% interval; lower is better"};
+  answer.chart = {marked_title("Error of the 0.5 s forecast", results.simulated), "Percent of that of no offset"};
+  answer.chart.lower_is_better = true;
   std::vector<std::pair<std::string, eval::Difference>> leads;
   for (std::size_t behavior = 0; behavior < results.behaviors.size(); ++behavior) {
     if (const auto lead = add_forecast(results, behavior, answer))
@@ -90,10 +90,10 @@ Answer answer_of(const eval::ReplayResults& results) {
                                            judged_change(replay_lead(results, models[0], models[1]))));
   }
   if (leads.empty()) {
-    answer.chart = {marked_title("Inconsistency per second", results.simulated),
-                    "Mean and 95% interval; lower is better",
-                    {},
-                    {{}}};
+    answer.chart = {.title = marked_title("Inconsistency per second", results.simulated),
+                    .value_label = "Mean",
+                    .series = {{}},
+                    .lower_is_better = true};
     for (const ReplayColumn& model : models) {
       answer.chart.labels.push_back(model.title);
       answer.chart.series[0].dots.push_back(dot_of(eval::estimate(model.by_run(results, eval::kAllTerrains))));

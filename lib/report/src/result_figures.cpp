@@ -43,7 +43,7 @@ void add_dot_figure(std::vector<Figure>& figures, const std::string& name, DotCh
 
 DotChart gain_chart(const std::string& behavior, bool simulated, const std::vector<std::string>& terrains) {
   return {marked_title("Gain in " + behavior.substr(0, behavior.find(" (")) + " on each terrain", simulated),
-          "Actual over command; 1 is no slip", terrains};
+          "Actual over command (1: no slip)", terrains};
 }
 
 using TraceSeries = std::vector<std::vector<double>> eval::Trace::*;

@@ -53,8 +53,13 @@ std::string other_metrics_text(const eval::TrialResults& results, const std::str
   std::vector<std::string> better;
   std::vector<std::string> worse;
   std::vector<std::string> level;
+  std::vector<std::string> untested;
   const auto sort_in = [&](const eval::Difference& difference, const std::string& text) {
-    (!difference.is_significant() ? level : difference.mean < 0 ? better : worse).push_back(text);
+    (!difference.interval           ? untested
+     : !difference.is_significant() ? level
+     : difference.mean < 0          ? better
+                                    : worse)
+        .push_back(text);
   };
   if (const auto failures = overall(results, eval::kFailureRate, leader, rival)) {
     sort_in(*failures,
@@ -70,6 +75,7 @@ std::string other_metrics_text(const eval::TrialResults& results, const std::str
   if (!better.empty()) parts.push_back("significantly better in " + listed(better));
   if (!worse.empty()) parts.push_back("significantly worse in " + listed(worse));
   if (!level.empty()) parts.push_back("not significantly different in " + listed(level));
+  if (!untested.empty()) parts.push_back("too little tried to be judged in " + listed(untested));
   return fmt::format("Against {}, it is {}.", rival, join(parts, "; "));
 }
 
@@ -139,12 +145,13 @@ void describe_alone(const eval::TrialResults& results, const std::string& method
 DotChart comparison_chart(const eval::TrialResults& results, const std::string& leader) {
   const bool by_method = results.methods.size() > 1;
   DotChart means{.title = by_method ? "Inconsistency of each method" : "Inconsistency on each terrain",
-                 .value_label = "Mean and 95% interval; lower is better",
+                 .value_label = "Mean",
                  .series = {{}},
-                 .highlighted = leader};
+                 .highlighted = leader,
+                 .lower_is_better = true};
   DotChart failures = means;
   failures.title = by_method ? "Failure rate of each method" : "Failure rate on each terrain";
-  failures.value_label = "Percent and 95% interval; lower is better";
+  failures.value_label = "Percent";
   for (const eval::TrialRow& row : by_method ? results.means : results.rows) {
     if (by_method && row.terrain != eval::kAllTerrains) continue;
     means.labels.push_back(by_method ? row.method : row.terrain);

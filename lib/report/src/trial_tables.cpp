@@ -15,11 +15,11 @@ using eval::TrialRow;
 
 /// Those beyond the paper's that some trial has.
 std::vector<Metric> added_metrics(const TrialResults& results) {
-  std::vector<Metric> metrics = {eval::kSmoothedJerkiness, eval::kCrossTrack, eval::kCrossTrackMax};
-  std::erase_if(metrics, [&](const Metric& metric) {
-    return std::ranges::none_of(results.trials,
-                                [&](const eval::Trial& trial) { return metric.of_trial(trial.metrics).has_value(); });
-  });
+  std::vector<Metric> metrics;
+  for (const Metric& metric : {eval::kSmoothedJerkiness, eval::kCrossTrack, eval::kCrossTrackMax}) {
+    const auto has_it = [&](const eval::Trial& trial) { return metric.of_trial(trial.metrics).has_value(); };
+    if (std::ranges::any_of(results.trials, has_it)) metrics.push_back(metric);
+  }
   return metrics;
 }
 

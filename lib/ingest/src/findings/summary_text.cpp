@@ -61,11 +61,11 @@ std::string run_text(const RunSummary& run, double rate_hz, bool as_check, std::
   for (const auto& [name, count] : run.modalities) modalities.push_back(fmt::format("{} {}", name, count));
   std::string text = fmt::format("{}: {:.1f} s, {} frames at {} Hz, {} invalid\n", titled(run.labels), run.seconds,
                                  run.frames, rate_hz, run.frames - run.valid_frames);
-  text += stream_table(run, width.value_or(std::string::npos)) + "  features: " + join(modalities) + "\n";
+  text += stream_table(run, width.value_or(terminal_width())) + "  features: " + join(modalities) + "\n";
   text += response_line("forward speed", run.forward) + response_line("yaw rate", run.yaw);
   for (const std::string& note : run.notes) text += "  " + note + "\n";
   if (!as_check) return text;
-  text += motion_text(run.trace, width.value_or(100));
+  text += motion_text(run.trace, width.value_or(terminal_width()));
   for (const std::string& warning : run.warnings) text += "  warning: " + warning + "\n";
   return run.warnings.empty() ? text + "  nothing was found that would spoil training\n" : text;
 }

@@ -45,6 +45,7 @@ struct DotChart {
   std::vector<std::string> labels = {};
   std::vector<DotSeries> series = {};
   std::string highlighted = {};  ///< the label that is bold
+  bool lower_is_better = false;
 
   std::size_t points() const;
 };
