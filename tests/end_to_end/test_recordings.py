@@ -273,7 +273,8 @@ def oversized_files():
 
 @needs_memory_cap
 @pytest.mark.parametrize("name", oversized_files())
-def test_files_past_the_limits_are_refused_under_a_memory_cap(name, tmp_path):
+def test_files_past_the_limits_are_refused_under_a_memory_cap(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # where OpenCV loads it, each thread reserves 128 MiB
     content, zeros, words = oversized_files()[name]
     with (tmp_path / name).open("wb") as file:
         file.write(content)
