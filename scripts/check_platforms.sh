@@ -81,12 +81,14 @@ check_clang() {
 
 # Emulation is ten times slower, so of the executables' tests it runs those of the manual and of released files.
 check_arm64() {
-  local system=$folder/system program
+  local system=$folder/system link program
   install_packages g++-aarch64-linux-gnu qemu-user mmdebstrap
   if [[ ! -f $system/ready ]]; then
     rm -rf "$system"
     mmdebstrap --quiet --variant=extract --architectures=arm64 --include="libstdc++-12-dev ${library_packages[*]}" \
       bookworm "$system"
+    # Absolute links would lead out to this system's libraries.
+    find "$system" -lname '/*' | while read -r link; do ln -sfnr "$system$(readlink "$link")" "$link"; done
     touch "$system/ready"
   fi
   local libraries=$system/usr/lib/aarch64-linux-gnu
@@ -95,7 +97,8 @@ check_arm64() {
   build_and_test -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_SYSROOT="$system" \
     -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++ \
     -DCMAKE_FIND_ROOT_PATH_MODE_{LIBRARY,INCLUDE,PACKAGE}=ONLY -DCMAKE_FIND_ROOT_PATH_MODE_PROGRAM=NEVER \
-    -DCMAKE_EXE_LINKER_FLAGS="-Wl,-rpath-link,$search" -DCMAKE_CROSSCOMPILING_EMULATOR="$(IFS=';' && echo "${emulator[*]}")"
+    -DHDF5_ROOT="$libraries/hdf5/serial" -DCMAKE_EXE_LINKER_FLAGS="-Wl,-rpath-link,$search" \
+    -DCMAKE_CROSSCOMPILING_EMULATOR="$(IFS=';' && echo "${emulator[*]}")"
   mkdir -p "$folder/bin"
   for program in "$folder"/build/bin/terrain-*; do
     printf '#!/bin/bash\nexec %s"$@"\n' "$(printf '%q ' "${emulator[@]}" "$program")" > "$folder/bin/${program##*/}"

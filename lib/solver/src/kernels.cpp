@@ -106,8 +106,9 @@ template <int Lanes>
 struct ThinPasses {
   using Lane = typename Register<Lanes>::Type;
 
-  [[gnu::always_inline]] static inline const Lane& at(const double* values) {
-    return *reinterpret_cast<const Lane*>(values);
+  /// Not a reference, which Clang would take to be aligned to the whole register.
+  [[gnu::always_inline]] static inline const Lane* at(const double* values) {
+    return reinterpret_cast<const Lane*>(values);
   }
 
   /// Each of the first two outputs fetches one complex row.
@@ -128,8 +129,8 @@ struct ThinPasses {
           fetch(t, z, output, j);
 #pragma GCC unroll 4
           for (int i = 0; i < 4; ++i) {
-            sums[i][0] += at(z + i * t.columns + j) * at(real + j);
-            sums[i][1] += at(z + i * t.columns + j) * at(imaginary + j);
+            sums[i][0] += *at(z + i * t.columns + j) * *at(real + j);
+            sums[i][1] += *at(z + i * t.columns + j) * *at(imaginary + j);
           }
         }
 #pragma GCC unroll 2
@@ -156,11 +157,11 @@ struct ThinPasses {
         const double y_imaginary[2] = {y[t.rows * t.y_stride], y[(t.rows + 1) * t.y_stride]};
         for (long j = 0; j < t.columns; j += Lanes) {
           fetch(t, z, output, j);
-          Lane sums[2] = {at(real + j), at(imaginary + j)};
+          Lane sums[2] = {*at(real + j), *at(imaginary + j)};
 #pragma GCC unroll 2
           for (int i = 0; i < 2; ++i) {
-            const Lane z_real = at(z + 2 * i * t.columns + j);
-            const Lane z_imaginary = at(z + (2 * i + 1) * t.columns + j);
+            const Lane z_real = *at(z + 2 * i * t.columns + j);
+            const Lane z_imaginary = *at(z + (2 * i + 1) * t.columns + j);
             sums[0] = sums[0] + y_real[i] * z_real + y_imaginary[i] * z_imaginary;
             sums[1] = sums[1] + y_imaginary[i] * z_real - y_real[i] * z_imaginary;
           }
