@@ -18,9 +18,8 @@ build_and_test() {
   ctest --test-dir "$folder/build" --parallel "$(nproc)" --output-on-failure --no-tests=error
 }
 
-# Usage: test_executables FOLDER [PYTEST_OPTION...]
 test_executables() {
-  TERRAIN_BIN=$1 "${python:-$build/venv/bin/python}" -m pytest --quiet --numprocesses "$(nproc)" --dist loadfile "${@:2}"
+  TERRAIN_BIN=$folder/build/bin "${python:-$build/venv/bin/python}" -m pytest --quiet --numprocesses "$(nproc)" --dist loadfile
 }
 
 # The compiler has a system root of its own, so it sees none of this system's newer headers.
@@ -48,7 +47,7 @@ check_oldest() {
   PATH=$folder/path:$PATH build_and_test -DCMAKE_C_COMPILER="$compilers-gcc" -DCMAKE_CXX_COMPILER="$compilers-g++" \
     -DCMAKE_PREFIX_PATH="$tools" -DCMAKE_FIND_ROOT_PATH="$tools" -DCMAKE_FIND_ROOT_PATH_MODE_{LIBRARY,INCLUDE,PACKAGE}=ONLY \
     -DCMAKE_{EXE,MODULE}_LINKER_FLAGS="-Wl,-rpath,$tools/lib,-rpath-link,$tools/lib"
-  test_executables "$folder/build/bin"
+  test_executables
 }
 
 # The mounts are in a namespace of their own, so none outlives the check.
@@ -76,10 +75,10 @@ check_newest() {
 check_clang() {
   install_packages clang
   build_and_test -DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++
-  test_executables "$folder/build/bin"
+  test_executables
 }
 
-# Emulation is ten times slower, so of the executables' tests it runs those of the manual and of released files.
+# Emulated arithmetic is too slow for a sweep, so after the unit tests comes only one short job.
 check_arm64() {
   local system=$folder/system link program
   install_packages g++-aarch64-linux-gnu qemu-user mmdebstrap
@@ -104,7 +103,14 @@ check_arm64() {
     printf '#!/bin/bash\nexec %s"$@"\n' "$(printf '%q ' "${emulator[@]}" "$program")" > "$folder/bin/${program##*/}"
   done
   chmod +x "$folder"/bin/*
-  test_executables "$folder/bin" tests/end_to_end/test_{manual,released_models}.py
+  rm -rf "$folder/job" && mkdir "$folder/job"
+  (
+    cd "$folder/job" && PATH=$folder/bin:$PATH
+    terrain-sim record -o bags --tracks grass,sand --runs 1
+    terrain-ingest bags/*/ --config bags/robot.json -o data.h5 > /dev/null
+    terrain-train data.h5 -o model.h5 --method consistent-plus --history 2 --lambda1 1000 | grep 'Verdict: fit to drive'
+    terrain-eval simulate --model model.h5 --tracks grass --trials 1 --no-driver | grep 'succeeded in 1 of 1'
+  )
 }
 
 (($# > 0)) || set -- oldest newest clang arm64
