@@ -142,7 +142,7 @@ void describe(const Flags& flags) {
   const recording::Recording recording = ingest::open_recording(flags.options.recordings.front(), flags.options);
   for (const std::string& warning : recording.warnings()) log_warning(warning);
   if (flags.list) {
-    print_result(flags.json ? topics_json(recording) : topics_table(recording));
+    print_result(flags.json ? topics_json(recording) : topics_table(recording, terminal_width()));
   } else {
     dump_topic(recording, flags.dump, std::cout, flags.limit);
   }

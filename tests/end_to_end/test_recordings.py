@@ -18,7 +18,8 @@ pytest.importorskip("mcap")
 import drive_forms as forms
 import text_forms
 import zstandard
-from rosbags.typesys import get_types_from_msg
+from rosbags.rosbag2 import Writer
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 EXPORTS = forms.EXPORTS | text_forms.TABLES | text_forms.DOCUMENTS
 
@@ -126,6 +127,21 @@ def test_the_real_rostopic_may_change_the_number_of_transforms_and_joints(tmp_pa
     messages.append((time + 1, "/joint_states", {"name": ["a", "b", "c"], "position": [1, 2, 3]}))
     forms.write_with_rostopic(tmp_path / "unlike", messages)
     assert "joint_states.csv, line 6" in run("terrain-ingest", tmp_path / "unlike", "--list", expect=1).stderr
+
+
+@pytest.mark.parametrize("prefix", ["", "/warthog_0042/sensors/front_stereo_camera/left"])
+def test_the_list_of_topics_fits_80_columns_and_cuts_nothing(tmp_path, monkeypatch, prefix):
+    monkeypatch.delenv("COLUMNS", raising=False)
+    imu = f"{prefix}/imu"
+    with Writer(tmp_path / "bag", version=9) as writer:
+        store = get_typestore(Stores.ROS2_HUMBLE)
+        connection = writer.add_connection(imu, "sensor_msgs/msg/Imu", typestore=store)
+        for tenth in range(21):
+            writer.write(connection, 10**9 + tenth * 10**8, bytes(400))
+    lines = run("terrain-ingest", tmp_path / "bag", "--list").stdout.splitlines()[1:]
+    assert max(map(len, lines)) <= 80
+    assert " ".join(lines).split() == ["topic", "count", "Hz", "type", imu, "21", "10.5", "sensor_msgs/msg/Imu"]
+    assert len(lines) == (4 if prefix else 2)
 
 
 def test_an_exported_emergency_stop_makes_its_frames_invalid(tmp_path):

@@ -8,6 +8,7 @@
 #include "strings.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/log.hpp"
+#include "terrain/base/terminal.hpp"
 
 namespace terrain::recording {
 namespace {
@@ -56,20 +57,29 @@ void append_json(const Value& value, std::string& out) {
 
 }  // namespace
 
-std::string topics_table(const Recording& recording) {
+std::string topics_table(const Recording& recording, std::size_t width) {
   constexpr std::size_t kLongestName = 200;
-  std::size_t name_width = 5;
-  for (const Topic& topic : recording.topics())
-    name_width = std::max(name_width, std::min(topic.name.size(), kLongestName));
   const double duration = duration_of(recording);
-  std::string table = fmt::format("{}, {:.1f} s\n{:<{}}  {:>8}  {:>7}  type\n", recording.format(), duration, "topic",
-                                  name_width, "count", "Hz");
+  std::vector<std::pair<std::string, std::string>> rows;  // a name, and the other columns
+  rows.emplace_back("topic", fmt::format("{:>10}  {:>7}  type", "count", "Hz"));
   for (const Topic& topic : recording.topics()) {
     const std::string rate =
         topic.count > 1 && duration > 0 ? fmt::format("{:.1f}", static_cast<double>(topic.count) / duration) : "";
-    table += fmt::format("{:<{}}  {:>8}  {:>7}  {}{}\n", excerpt(topic.name, kLongestName), name_width, topic.count,
-                         rate, excerpt(topic.type, kLongestName),
-                         topic.undecodable.empty() ? "" : "  (" + topic.undecodable + ")");
+    rows.emplace_back(excerpt(topic.name, kLongestName),
+                      fmt::format("  {:>8}  {:>7}  {}{}", topic.count, rate, excerpt(topic.type, kLongestName),
+                                  topic.undecodable.empty() ? "" : "  (" + topic.undecodable + ")"));
+  }
+  std::size_t name_width = 0;
+  std::size_t rest_width = 0;
+  for (const auto& [name, rest] : rows) {
+    name_width = std::max(name_width, display_width(name));
+    rest_width = std::max(rest_width, display_width(rest));
+  }
+  std::string table = fmt::format("{}, {:.1f} s\n", recording.format(), duration);
+  for (const auto& [name, rest] : rows) {
+    table += plain_text(name);
+    table += name_width + rest_width <= width ? std::string(name_width - display_width(name), ' ') : "\n";
+    table += wrapped(rest, width);
   }
   return table;
 }

@@ -9,8 +9,9 @@
 
 namespace terrain::recording {
 
-/// The topics as a table for the terminal, ending in a newline.
-std::string topics_table(const Recording& recording);
+/// The topics as a table for the terminal, ending in a newline. Where that would be wider than `width`, each name has a
+/// line of its own. Names are not broken, since users copy them.
+std::string topics_table(const Recording& recording, std::size_t width = 80);
 
 /// {"format", "duration", "topics": [{"name", "type", "count", "undecodable" where so}], "warnings"}, and a newline.
 std::string topics_json(const Recording& recording);
