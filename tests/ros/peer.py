@@ -34,9 +34,10 @@ class Peer(Robot):
         return {topic for topic, _ in self.node.get_subscriber_names_and_types_by_node(name, namespace)}
 
     @contextlib.contextmanager
-    def driven(self, model, *flags, output=COMMAND, until="driving", ros=SIMULATED):
+    def driven(self, model, *flags, output=COMMAND, until="driving", ros=SIMULATED, nohup=False):
         """Runs the node from the moment that its diagnostics begin with `until`."""
-        command = ["terrain-drive", "--model", model, "--output", output, *map(str, flags), *ros]
+        hangup = "--ignore-signal=HUP" if nohup else "--default-signal=HUP"  # whatever the tests have inherited
+        command = ["env", hangup, "terrain-drive", "--model", model, "--output", output, *map(str, flags), *ros]
         with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as node:
             try:
                 self.attach(node, lambda: self.status["message"].startswith(until))

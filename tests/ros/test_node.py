@@ -114,10 +114,18 @@ def test_its_last_message_on_a_signal_is_zero(peer, model, number):
         assert peer.run(1)[-1][0] > 0.3
         peer.controller = None
         node.send_signal(number)
-        assert node.wait() == 0
+        assert node.wait(timeout=120) == 0
     peer.wait_until(lambda: peer.command == ZERO)
     peer.spin()
     assert peer.commands[-1] == ZERO
+
+
+def test_under_nohup_it_drives_on_after_a_hangup(peer, model):
+    with peer.driven(model, "--input", PLANNER, nohup=True) as node:
+        peer.run(1)
+        node.send_signal(signal.SIGHUP)
+        assert peer.run(1)[-1][0] > 0.3
+        assert node.poll() is None
 
 
 def test_it_names_what_it_waits_for_and_subscribes_to_nothing_else(peer, model):
