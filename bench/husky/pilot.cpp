@@ -33,7 +33,7 @@ struct Readings {
         pose{{line.at(2), line.at(3), line.at(4)}, {line.at(5), line.at(6), line.at(7), line.at(8)}},
         imu{{line.at(9), line.at(10), line.at(11)}, {line.at(12), line.at(13), line.at(14)}},
         wheels{line.at(15), line.at(16), line.at(17), line.at(18)} {
-    if (line.size() > 19) driver = {line.at(19), line.at(20)};
+    if (line.size() > 19) driver.emplace(line.at(19), line.at(20));
   }
 
   static features::Nanoseconds time_of(double frame) { return std::llround((1000 + frame / 30) * 1e9); }
@@ -43,7 +43,7 @@ struct Readings {
   features::Pose pose;
   features::ImuSample imu;
   std::vector<double> wheels;
-  Eigen::Vector2d driver = Eigen::Vector2d::Zero();
+  std::optional<Eigen::Vector2d> driver;
 };
 
 struct Answer {
@@ -77,8 +77,10 @@ class Tracker {
     const double age = features::to_seconds(readings.time - readings.pose_time);
     const control::Measurement measured{behavior, age, pose, age, readings.imu.angular_velocity[2], readings.wheels};
     const std::span<const float> frame = builder_.frame(readings.time);
-    if (!planner_)
-      return {readings.driver, controller_.correct(frame, measured, {{readings.driver.data(), 2}}).command};
+    if (!planner_) {
+      const Eigen::Vector2d& asked = readings.driver.value();
+      return {asked, controller_.correct(frame, measured, {{asked.data(), 2}}).command};
+    }
     const control::Guidance& plan = planner_->step(pose, age, INFINITY);
     const control::Decision& decision = controller_.correct(
         frame, measured,
@@ -134,7 +136,7 @@ void serve(const std::vector<std::string>& arguments) {
     std::istringstream words(text);
     const std::vector<double> line(std::istream_iterator<double>(words), {});
     const Readings readings(line);
-    const Answer answer = tracker ? tracker->step(readings) : Answer{readings.driver, readings.driver};
+    const Answer answer = tracker ? tracker->step(readings) : Answer{readings.driver.value(), readings.driver.value()};
     record(bag, readings, answer);
     std::cout << fmt::format("{} {} {:d}\n", answer.command[0], answer.command[1], answer.finished) << std::flush;
   }
