@@ -3,6 +3,7 @@
 #include "common/command_line.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/json.hpp"
+#include "terrain/base/words.hpp"
 #include "terrain/data/model_file.hpp"
 #include "terrain/sim/calibration.hpp"
 #include "terrain/sim/picture.hpp"
@@ -40,10 +41,9 @@ void record(const SimFlags& flags) {
   if (flags.json) {
     print_result(json_text({{"simulated", true}, {"runs", list}}) + '\n');
   } else {
-    print_result(fmt::format(
-        "{} simulated recording{} in {}; give terrain-ingest its manifest.csv as --manifest and robot.json as "
-        "--config\n",
-        list.size(), list.size() == 1 ? "" : "s", flags.output));
+    print_result(
+        fmt::format("{} in {}; give terrain-ingest its manifest.csv as --manifest and robot.json as --config\n",
+                    counted(static_cast<int>(list.size()), "simulated recording"), flags.output));
   }
 }
 

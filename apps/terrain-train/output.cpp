@@ -7,6 +7,7 @@
 
 #include "terrain/base/json.hpp"
 #include "terrain/base/terminal.hpp"
+#include "terrain/base/words.hpp"
 
 namespace terrain::app {
 namespace {
@@ -41,9 +42,9 @@ std::string iteration_text(const learn::Iteration& iteration) {
 std::string result_text(const learn::JudgedResult& result) {
   const control::Model& model = result.model;
   const learn::TrainSummary& summary = result.summary;
-  std::string text = fmt::format("{}: {} after {} iteration{}, {:.2f} s\n", control::method_name(model.method),
-                                 summary.converged ? "converged" : "DID NOT CONVERGE", summary.iterations,
-                                 summary.iterations == 1 ? "" : "s", summary.seconds);
+  std::string text = fmt::format("{}: {} after {}, {:.2f} s\n", control::method_name(model.method),
+                                 summary.converged ? "converged" : "DID NOT CONVERGE",
+                                 counted(summary.iterations, "iteration"), summary.seconds);
   text += fmt::format("  instances    {} (runs {}, history {}, delay {})\n", summary.instances,
                       model.training.runs.size(), model.history, model.delay);
   text += fmt::format("  objective    {:.10g}\n", summary.objective);

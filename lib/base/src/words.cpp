@@ -22,6 +22,10 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
+std::string counted(int count, const std::string& thing) {
+  return std::to_string(count) + ' ' + thing + (count == 1 ? "" : "s");
+}
+
 bool means_success(std::string_view outcome) {
   const auto words = {"success", "succeeded", "successful", "ok", "pass", "passed", "finished", "completed"};
   return std::find(words.begin(), words.end(), lower_case(trim(outcome))) != words.end();

@@ -37,10 +37,6 @@ std::string listed(std::vector<std::string> items) {
   return join(items) + " and " + last;
 }
 
-std::string counted(int count, const std::string& thing) {
-  return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
-}
-
 std::string title_of(const eval::Metric& metric) {
   std::string title = metric.name;
   title[0] = static_cast<char>(std::toupper(title[0]));

@@ -38,8 +38,6 @@ std::string marking_note(const eval::TrialResults& results);
 
 /// "a, b and c".
 std::string listed(std::vector<std::string> items);
-/// "1 trial", "2 trials".
-std::string counted(int count, const std::string& thing);
 
 inline std::string marked_title(const std::string& title, bool simulated) {
   return simulated ? title + " (simulated)" : title;

@@ -55,11 +55,13 @@ std::string other_metrics_text(const eval::TrialResults& results, const std::str
   std::vector<std::string> level;
   std::vector<std::string> untested;
   const auto sort_in = [&](const eval::Difference& difference, const std::string& text) {
-    (!difference.interval           ? untested
-     : !difference.is_significant() ? level
-     : difference.mean < 0          ? better
-                                    : worse)
-        .push_back(text);
+    if (!difference.interval) {
+      untested.push_back(text);
+    } else if (!difference.is_significant()) {
+      level.push_back(text);
+    } else {
+      (difference.mean < 0 ? better : worse).push_back(text);
+    }
   };
   if (const auto failures = overall(results, eval::kFailureRate, leader, rival)) {
     sort_in(*failures,

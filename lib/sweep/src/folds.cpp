@@ -9,6 +9,7 @@
 
 #include "terrain/base/error.hpp"
 #include "terrain/base/random.hpp"
+#include "terrain/base/words.hpp"
 
 namespace terrain::eval::sweep {
 namespace {
@@ -134,9 +135,7 @@ Folds by_time(const data::Dataset& dataset, int count, Eigen::Index gap) {
 Folds by_seed(const data::Dataset& dataset, const Options& options) {
   if (options.split != Split::kAuto) throw UsageError("--split", "is not for closed-loop trials", "leave it out");
   const int count = options.folds.value_or(kDefaultSeeds);
-  return {std::vector<Fold>(count, holding_out(dataset, {})),
-          fmt::format("{} validation seed{}", count, count == 1 ? "" : "s"),
-          {}};
+  return {std::vector<Fold>(count, holding_out(dataset, {})), counted(count, "validation seed"), {}};
 }
 
 Folds replay_folds(const data::Dataset& dataset, const Options& options, Eigen::Index shortest) {

@@ -56,16 +56,16 @@ std::string titled(const Labels& run) {
   return labels.empty() ? run.name : run.name + " (" + join(labels) + ")";
 }
 
-std::string run_text(const RunSummary& run, double rate_hz, bool as_check, std::optional<std::size_t> width) {
+std::string run_text(const RunSummary& run, double rate_hz, bool as_check, std::size_t width) {
   std::vector<std::string> modalities;
   for (const auto& [name, count] : run.modalities) modalities.push_back(fmt::format("{} {}", name, count));
   std::string text = fmt::format("{}: {:.1f} s, {} frames at {} Hz, {} invalid\n", titled(run.labels), run.seconds,
                                  run.frames, rate_hz, run.frames - run.valid_frames);
-  text += stream_table(run, width.value_or(terminal_width())) + "  features: " + join(modalities) + "\n";
+  text += stream_table(run, width) + "  features: " + join(modalities) + "\n";
   text += response_line("forward speed", run.forward) + response_line("yaw rate", run.yaw);
   for (const std::string& note : run.notes) text += "  " + note + "\n";
   if (!as_check) return text;
-  text += motion_text(run.trace, width.value_or(terminal_width()));
+  text += motion_text(run.trace, width);
   for (const std::string& warning : run.warnings) text += "  warning: " + warning + "\n";
   return run.warnings.empty() ? text + "  nothing was found that would spoil training\n" : text;
 }
@@ -109,9 +109,10 @@ Json run_json(const RunSummary& run) {
 }  // namespace
 
 std::string summary_text(const IngestSummary& summary, bool as_check, std::optional<std::size_t> width) {
+  const std::size_t columns = width.value_or(terminal_width());
   std::vector<std::string> runs;
   runs.reserve(summary.runs.size());
-  for (const RunSummary& run : summary.runs) runs.push_back(run_text(run, summary.rate_hz, as_check, width));
+  for (const RunSummary& run : summary.runs) runs.push_back(run_text(run, summary.rate_hz, as_check, columns));
   return width ? wrapped(join(runs, "\n"), *width, 2) : join(runs, "\n");
 }
 

@@ -13,6 +13,9 @@ std::string_view trim(std::string_view text);
 
 std::string lower_case(std::string_view text);
 
+/// "1 trial", "2 trials".
+std::string counted(int count, const std::string& thing);
+
 /// Whether an outcome is one of the ways in which people write "success", in any case.
 bool means_success(std::string_view outcome);
 
