@@ -1,4 +1,7 @@
-"""ros2 launch terrain drive.launch.py model:=model.h5 input:=cmd_vel_nav output:=cmd_vel shadow:=true"""
+"""ros2 launch terrain drive.launch.py model:=model.h5 input:=cmd_vel_checked output:=cmd_vel shadow:=true
+
+Under Nav2, first set the collision monitor's cmd_vel_out_topic to cmd_vel_checked.
+"""
 
 import shlex
 

@@ -31,7 +31,7 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
     return app.add_option(flag, value, help)->type_name(type)->group(group)->capture_default_str();
   };
   add("--model", arguments.options.model_name, "FILE", "Model from terrain-train")->required();
-  add("--output", pilot.output, "TOPIC", "Where the commands go")->required();
+  add("--output", pilot.output, "TOPIC", "Where the commands go; nothing else may publish there")->required();
   add("--output-type", arguments.output_type, "", "By default what the base took in the recordings")
       ->check(CLI::IsMember(kOutputTypes));
   add("--expected", arguments.options.expected_topic, "TOPIC", "Where the expected behavior goes, as TwistStamped");
@@ -41,7 +41,7 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
   app.add_flag("--lockstep", pilot.lockstep, "Finish all features before each command, for a simulator that waits");
 
   group = "Way to drive (give one)";
-  add("--input", pilot.input, "TOPIC", "Correct a planner's or joystick's Twist or TwistStamped");
+  add("--input", pilot.input, "TOPIC", "Correct a Twist or TwistStamped; under Nav2, the collision monitor's output");
   add("--route", arguments.route, "FILE", "Follow a CSV file with columns x,y, or the path driven in a recording");
   add("--path", pilot.path, "TOPIC", "Follow a planner's nav_msgs/Path");
 
@@ -119,9 +119,9 @@ int main(int argc, char** argv) {
     add_topic_flags(command_line.app(), arguments);
     CommandLine::show_examples(
         command_line.app(),
-        {"terrain-drive --model model.h5 --input cmd_vel_nav --output cmd_vel --shadow",
+        {"terrain-drive --model model.h5 --input cmd_vel_checked --output cmd_vel --shadow",
          "terrain-drive --model model.h5 --route route.csv --output cmd_vel --max-speed 0.3",
-         "terrain-drive --model model.h5 --path plan --output cmd_vel --ros-args -p use_sim_time:=true"});
+         "terrain-drive --model model.h5 --path plan --output cmd_vel_unchecked --ros-args -p use_sim_time:=true"});
     command_line.on(
         command_line.app(), [&] { run_node(arguments, command_line.config_path()); }, ConfigKind::kOwn);
     std::vector<char*> own = without_ros_arguments({argv, argv + argc}, arguments.options.ros_arguments);

@@ -16,7 +16,7 @@ import rclpy
 from husky import RATE, Behavior, Husky, demonstration, distance_to, s_curve, slalom
 from robot import COMMAND, EXPECTED, Robot, twist
 
-PLANNER = "/cmd_vel_nav"
+PLANNER = "/cmd_vel_checked"
 SLALOM_SECONDS = 24
 ROUTE_SECONDS = 90  # at most
 
