@@ -65,6 +65,7 @@ struct Pilot::Parts {
   bool take_row(const Wire& wire, Nanoseconds time, std::span<const double> row) {
     if (wire.role == "stop") {
       emergency = std::isnan(row[0]);
+      latched = latched || (options.latch && *emergency);
       if (stop_publishers == Publishers::kNone) stop_publishers = Publishers::kLatched;  // one has come since
       return true;
     }
@@ -116,6 +117,13 @@ struct Pilot::Parts {
     if (stop != nullptr && emergency.has_value() && stop_publishers == Publishers::kNone) {
       return Halt{State::kStopped, "emergency-stop", "nobody publishes " + stop->source.topic + " any more"};
     }
+    if (latched) return Halt{State::kStopped, "latched", "it waits for ~/resume after an emergency stop"};
+    if (!output_fault.empty()) return Halt{State::kStopped, "output-fault", output_fault};
+    if (const Channel* paths = channel_of(kPathRole);
+        paths && paths->time && options.path_timeout &&
+        features::to_seconds(now - *paths->time) > *options.path_timeout) {
+      return Halt{State::kStopped, "path-silent", paths->wire.source.topic + " is silent"};
+    }
     if (silence.lost != nullptr) {
       return Halt{State::kStopped, silence.lost->wire.role == "expected" ? "input-silent" : "sensor-silent",
                   silence_text(*silence.lost, now)};
@@ -126,6 +134,11 @@ struct Pilot::Parts {
                   fmt::format(R"(TF does not link the path's frame "{}" to "{}")", path_frame, receiver.world())};
     }
     return std::nullopt;
+  }
+
+  const Channel* channel_of(const std::string& role) const {
+    const auto found = std::ranges::find_if(receiver.channels(), [&](auto& one) { return one.wire.role == role; });
+    return found == receiver.channels().end() ? nullptr : &*found;
   }
 
   Silence silence() const {
@@ -175,7 +188,10 @@ struct Pilot::Parts {
     receiver.collect();
     frame = senses.frame(now);
     const std::optional<features::Pose> world = receiver.world_in(path_frame);
-    const std::optional<Halt> held = halt(silence(), world.has_value());
+    const bool yields = other_sent && features::to_seconds(now - *other_sent) <= wiring.config.command_timeout;
+    const std::optional<Halt> held =
+        yields ? Halt{State::kOverridden, "other-publisher", other_sender + " also sends commands on the output"}
+               : halt(silence(), world.has_value());
     const control::Decision& decision = decide(senses.measurement(now, world), held.has_value());
     const std::optional<Behavior> other =
         options.shadow || handover.is_overridden(now) ? handover.base_command(now) : std::nullopt;
@@ -191,7 +207,7 @@ struct Pilot::Parts {
     const bool stops =
         drives(before) ? !drives(tick.state) : before == State::kWaiting && tick.state == State::kStopped;
     if (stops) zeros_until = now + std::llround(options.hold * 1e9);
-    tick.publish = !options.shadow && (drives(tick.state) || now < zeros_until);
+    tick.publish = !options.shadow && !yields && (drives(tick.state) || now < zeros_until);
     if (tick.publish) handover.sent(now, tick.command);
 
     // In the shadow, a base that cannot be heard is taken to get the input.
@@ -210,6 +226,10 @@ struct Pilot::Parts {
   Nanoseconds now = 0;
   Behavior request{};
   std::optional<bool> emergency;
+  bool latched = false;
+  std::optional<Nanoseconds> other_sent;
+  std::string other_sender;
+  std::string output_fault;
   Publishers stop_publishers = Publishers::kLatched;
   std::vector<Eigen::Vector2d> path;
   std::string path_frame;
@@ -258,6 +278,20 @@ void Pilot::receive(const recording::Message& message) {
 void Pilot::set_publishers(const std::string& topic, Publishers publishers) {
   const Wire* stop = parts_->wiring.find("stop");
   if (stop != nullptr && stop->source.topic == topic) parts_->stop_publishers = publishers;
+}
+
+void Pilot::hear_other_sender(Nanoseconds time, const std::string& sender) {
+  parts_->other_sent = time;
+  parts_->other_sender = sender.empty() ? "another node" : sender;
+}
+
+void Pilot::set_output_fault(const std::string& text) {
+  parts_->output_fault = text;
+}
+
+Resumption Pilot::resume() {
+  if (parts_->emergency.value_or(false)) return {false, "the emergency stop is still pressed"};
+  return {true, std::exchange(parts_->latched, false) ? "resumed" : "it was not waiting"};
 }
 
 const Tick& Pilot::tick(Nanoseconds now) {

@@ -44,6 +44,9 @@ struct PilotOptions {
   bool lockstep = false;
   /// Gives a topic's full name, after any namespace and remapping.
   std::function<std::string(const std::string&)> resolve = [](const std::string& topic) { return topic; };
+
+  std::optional<double> path_timeout;  ///< s: it stops when no path has come for so long
+  bool latch = false;                  ///< after an emergency stop it waits for Pilot::resume()
 };
 
 }  // namespace terrain::live

@@ -58,6 +58,12 @@ struct Health {
   std::vector<std::string> warnings;  ///< what is wrong now, without stopping the robot
 };
 
+/// The answer to Pilot::resume(), as std_srvs/Trigger has it.
+struct Resumption {
+  bool success = false;
+  std::string message;
+};
+
 /// Drives a robot by a model: messages and a clock in, commands and status out. Messages become features through the
 /// code that made the training data. All times are on one clock. Use it from one thread.
 class Pilot {
@@ -76,6 +82,14 @@ class Pilot {
   void receive(const recording::Message& message);
   /// Until it is told otherwise, it waits for a message of the emergency stop.
   void set_publishers(const std::string& topic, Publishers publishers);
+  /// Tells it of someone else's command on the output. While such commands come, it publishes nothing and says why.
+  /// `sender` is for that text, and may be empty.
+  void hear_other_sender(Nanoseconds time, const std::string& sender);
+  /// Tells it why its commands cannot reach the base, such as a mismatch of types; empty once they can. It is stopped
+  /// meanwhile.
+  void set_output_fault(const std::string& text);
+  /// Ends the wait of PilotOptions::latch. It is refused while the emergency stop still holds.
+  Resumption resume();
 
   /// Call once a frame, at the model's rate. The result is valid until the next call.
   const Tick& tick(Nanoseconds now);
