@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
 # Builds and tests terrain on stand-ins for the systems that robots run, with warnings as errors.
-# Usage: scripts/check_platforms.sh [oldest] [newest] [clang] [arm64]     All four by default.
+# Usage: scripts/check_platforms.sh [oldest] [newest] [clang] [arm64] [kilted]     All five by default.
 #   oldest  GCC 11, CMake 3.22, Python 3.10 and libraries no newer than Ubuntu 22.04's, from conda-forge; needs micromamba
 #   newest  a bare Debian 13, in which scripts/test.sh installs what it needs; needs root
 #   clang   this system's Clang
 #   arm64   Debian 12's ARM64 libraries and a cross-compiler, run under QEMU
-# Each keeps its tools and its build in build/platforms/NAME, so a second run is quick.
+#   kilted  the node's tests on ROS 2 Kilted from PyPI
+# The first four keep their tools and builds in build/platforms/NAME, so a second run is quick.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -113,9 +114,19 @@ check_arm64() {
   )
 }
 
-(($# > 0)) || set -- oldest newest clang arm64
+# No ROS 2 that is sourced may show through.
+check_kilted() (
+  local setup
+  unset AMENT_PREFIX_PATH CMAKE_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH
+  setup=$(scripts/install_ros.sh kilted)
+  # shellcheck source=/dev/null
+  source "$setup"
+  scripts/test_ros.sh
+)
+
+(($# > 0)) || set -- oldest newest clang arm64 kilted
 for name in "$@"; do
-  [[ $name =~ ^(oldest|newest|clang|arm64)$ ]] || fail 2 "cannot take $name; give oldest, newest, clang or arm64"
+  [[ $name =~ ^(oldest|newest|clang|arm64|kilted)$ ]] || fail 2 "cannot take $name; give oldest, newest, clang, arm64 or kilted"
 done
 install_build_packages
 prepare_python

@@ -65,3 +65,12 @@ prepare_python() {
   "$build/venv/bin/pip" install --quiet -r "$root/tests/requirements.txt" >&2
   cp "$root/tests/requirements.txt" "$build/venv/"
 }
+
+# Sources the ROS 2 of install_ros.sh, unless one is sourced already.
+provide_ros() {
+  [[ -z ${AMENT_PREFIX_PATH:-} ]] || return 0
+  local setup
+  setup=$("$root/scripts/install_ros.sh")
+  # shellcheck source=/dev/null
+  source "$setup"
+}
