@@ -219,12 +219,13 @@ void read_features(const Json& object, const std::string& origin, features::Feat
 }
 
 void read_config(const Json& object, const std::string& where, bool typed, RobotConfig& config) {
-  check_json_keys(
-      object, {"rate_hz",   "resample",     "clock",    "base_frame", "command_timeout", "after_timeout", "wheelbase",
-               "max_speed", "max_yaw_rate", "expected", "command",    "actual",          "camera",        "cloud",
-               "depth",     "scan",         "imu",      "wheels",     "motor",           "battery",       "route",
-               "stop",      "values",       "features", "csv",        "terrains",        "gyro",          "heading"},
-      where);
+  check_json_keys(object, {"rate_hz",       "resample",  "clock",     "base_frame",   "command_timeout",
+                           "after_timeout", "wheelbase", "max_speed", "max_yaw_rate", "expected",
+                           "command",       "actual",    "camera",    "cloud",        "depth",
+                           "scan",          "imu",       "wheels",    "motor",        "battery",
+                           "route",         "stop",      "values",    "features",     "csv",
+                           "terrains",      "gyro",      "heading",   "path_timeout", "latch"},
+                  where);
   read_positive(object, "rate_hz", config.rate_hz, where, 1000);
   read_choice(object, "resample", config.resampling, where);
   read_choice(object, "clock", config.clock, where);
@@ -234,6 +235,9 @@ void read_config(const Json& object, const std::string& where, bool typed, Robot
   read_positive(object, "wheelbase", config.wheelbase, where);
   read_positive(object, "max_speed", config.max_speed, where);
   read_positive(object, "max_yaw_rate", config.max_yaw_rate, where);
+  if (object.contains("path_timeout"))
+    read_positive(object, "path_timeout", config.path_timeout.emplace(), where, 3600);
+  read_json_value(object, "latch", config.latch, where);
   read_text_list(object, "terrains", config.terrains, where);
   for (const std::string& role : kRoles) {
     if (object.contains(role)) read_source(role, object[role], where, typed, config);

@@ -82,6 +82,10 @@ struct RobotConfig {
   double max_speed = 50;           ///< m/s; more is impossible
   double max_yaw_rate = 15;        ///< rad/s
 
+  // Defaults of terrain-drive's flags. They are not recorded.
+  std::optional<double> path_timeout;  ///< s
+  bool latch = false;
+
   std::map<std::string, SourceConfig> sources;  ///< every role of kRoles, and the modalities of plain numbers
   ActualConfig actual;
   features::FeatureSettings features;
