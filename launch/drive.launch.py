@@ -16,6 +16,7 @@ OPTIONAL = {
     "input": "a topic of Twist to correct",
     "route": "a file with a route to follow",
     "path": "a topic of nav_msgs/Path to follow",
+    "path_timeout": "s without a path, after which it stops",
     "config": "a robot config, where the robot differs from its recordings",
     "speed": "m/s along a route or path",
     "max_speed": "m/s",
@@ -23,6 +24,7 @@ OPTIONAL = {
 }
 OTHERS = {
     "shadow": ("false", "true computes and logs, but never publishes a command"),
+    "latch": ("false", "true waits for the service ~/resume after an emergency stop"),
     "use_sim_time": ("false", "true follows /clock"),
     "namespace": ("", "the node's namespace"),
     "flags": ("", "more flags of terrain-drive, as in a shell"),
@@ -38,7 +40,7 @@ def start_node(context: LaunchContext) -> list[Node]:
         return given[name].lower() == "true"
 
     flags = [f"--{name.replace('_', '-')}={given[name]}" for name in REQUIRED | OPTIONAL if given[name]]
-    flags += ["--shadow"] * is_true("shadow") + shlex.split(given["flags"])
+    flags += [f"--{name}" for name in ("shadow", "latch") if is_true(name)] + shlex.split(given["flags"])
     node = Node(
         package="terrain",
         executable="terrain-drive",

@@ -5,6 +5,7 @@
 #include "terrain/base/error.hpp"
 #include "terrain/data/model_file.hpp"
 #include "terrain/ros/drive.hpp"
+#include "terrain/streams/config.hpp"
 
 namespace terrain::app {
 namespace {
@@ -13,6 +14,7 @@ struct DriveArguments {
   std::string route;
   std::string output_type = "recorded";
   std::string offset_law = "model";
+  std::optional<bool> latch;
   ros::DriveOptions options;
 };
 
@@ -31,7 +33,7 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
     return app.add_option(flag, value, help)->type_name(type)->group(group)->capture_default_str();
   };
   add("--model", arguments.options.model_name, "FILE", "Model from terrain-train")->required();
-  add("--output", pilot.output, "TOPIC", "Where the commands go; nothing else may publish there")->required();
+  add("--output", pilot.output, "TOPIC", "Where the commands go; it stands back while others send there")->required();
   add("--output-type", arguments.output_type, "", "By default what the base took in the recordings")
       ->check(CLI::IsMember(kOutputTypes));
   add("--expected", arguments.options.expected_topic, "TOPIC", "Where the expected behavior goes, as TwistStamped");
@@ -56,6 +58,10 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
   add("--max-yaw-acceleration", pilot.max_yaw_acceleration, "RAD/S2", "Likewise");
   add("--max-offset", pilot.max_offset, "M", "Stop when further than this from the route");
   add("--input-timeout", pilot.input_timeout, "S", "Stop when the input is silent for this long");
+  add("--path-timeout", pilot.path_timeout, "S", "Stop when no path has come for this long (default: never)");
+  const auto take_latch = [&arguments](std::int64_t count) { arguments.latch = count > 0; };
+  app.add_flag_function("--latch", take_latch, "After an emergency stop, wait for the Trigger service ~/resume")
+      ->group(group);
   add("--hold", pilot.hold, "S", "Send zeros for this long after a stop, then leave the base to others");
 }
 
@@ -102,7 +108,14 @@ void run_node(DriveArguments arguments, const std::filesystem::path& config) {
   if (!pilot.input.empty() + !arguments.route.empty() + !pilot.path.empty() != 1) {
     throw UsageError("", "there must be one way to drive", "give one of --input, --route and --path");
   }
+  if (pilot.path_timeout && pilot.path.empty()) throw UsageError("--path-timeout", "is for --path", "leave it out");
+  if (pilot.path_timeout && !(*pilot.path_timeout > 0 && *pilot.path_timeout <= 3600)) {
+    throw UsageError("--path-timeout", "is out of range", "give a number above 0 and at most 3600");
+  }
   const control::Model model = data::load_model(arguments.options.model_name);
+  const streams::RobotConfig robot = streams::load_config(pilot.config, pilot.settings, model.robot);
+  pilot.latch = arguments.latch.value_or(robot.latch);
+  if (!pilot.path_timeout && !pilot.path.empty()) pilot.path_timeout = robot.path_timeout;
   if (!arguments.route.empty()) pilot.route = read_route(arguments.route, model, pilot);
   ros::drive(model, arguments.options);
 }
@@ -112,7 +125,7 @@ void run_node(DriveArguments arguments, const std::filesystem::path& config) {
 
 int main(int argc, char** argv) {
   using namespace terrain::app;
-  terrain::ros::catch_stop_signals();
+  terrain::ros::watch_for_the_end();
   const auto define = [&](CommandLine& command_line) {
     DriveArguments arguments;
     add_driving_flags(command_line.app(), arguments);
@@ -120,8 +133,9 @@ int main(int argc, char** argv) {
     CommandLine::show_examples(
         command_line.app(),
         {"terrain-drive --model model.h5 --input cmd_vel_checked --output cmd_vel --shadow",
-         "terrain-drive --model model.h5 --route route.csv --output cmd_vel --max-speed 0.3",
-         "terrain-drive --model model.h5 --path plan --output cmd_vel_unchecked --ros-args -p use_sim_time:=true"});
+         "terrain-drive --model model.h5 --route route.csv --output cmd_vel --latch --max-speed 0.3",
+         "terrain-drive --model model.h5 --path plan --output cmd_vel_unchecked --latch --path-timeout 3",
+         "terrain-drive --model model.h5 --input cmd_vel_checked --output cmd_vel --ros-args -p use_sim_time:=true"});
     command_line.on(
         command_line.app(), [&] { run_node(arguments, command_line.config_path()); }, ConfigKind::kOwn);
     std::vector<char*> own = without_ros_arguments({argv, argv + argc}, arguments.options.ros_arguments);

@@ -14,7 +14,8 @@ from pathlib import Path
 
 import rclpy
 from husky import RATE, Behavior, Husky, demonstration, distance_to, s_curve, slalom
-from robot import COMMAND, EXPECTED, Robot, twist
+from robot import COMMAND, EXPECTED, RESUME, Robot, twist
+from std_srvs.srv import Trigger
 
 PLANNER = "/cmd_vel_checked"
 SLALOM_SECONDS = 24
@@ -42,6 +43,10 @@ def driven(robot: Robot, *flags: object) -> Iterator[None]:
             robot.stopped = True
             robot.attach(node, lambda: robot.status["reason"] == "emergency-stop" and not robot.status["waiting for"])
             robot.stopped = False
+            if "--latch" in flags:
+                robot.wait_until(lambda: robot.status["reason"] != "emergency-stop", robot.step)
+                print("Calling", RESUME, flush=True)
+                robot.call(RESUME, Trigger, Trigger.Request())
             yield
         finally:
             robot.controller = None
@@ -104,6 +109,7 @@ def correct_a_planner(robot: Robot) -> dict[str, dict[str, float]]:
         robot.step()
     results = {"none": drive_slalom(robot, "trials/slalom-none.db3", corrected=False)}
     send_to_base(robot, (0, 0))
+    robot.node.destroy_publisher(robot.publishers.pop(COMMAND))  # the base is terrain-drive's from here on
     robot.husky.place(0, 0, 0)
     robot.repeated = {PLANNER: twist((0, 0))}
     with driven(robot, "--input", PLANNER):
@@ -122,7 +128,7 @@ def follow_a_route(robot: Robot) -> dict[str, float | str]:
     Path("route.csv").write_text("x,y\n" + "".join(f"{x:.4f},{y:.4f}\n" for x, y in route))
     robot.husky.place(0, -0.4, 0)
     offsets: list[float] = []
-    with driven(robot, "--route", "route.csv"), recorded(robot, "trials/route.db3"):
+    with driven(robot, "--route", "route.csv", "--latch"), recorded(robot, "trials/route.db3"):
         while robot.status["reason"] != "goal" and len(offsets) < ROUTE_SECONDS * RATE:
             robot.step()
             offsets.append(distance_to(route, robot.husky.pose.position))

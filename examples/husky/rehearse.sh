@@ -15,7 +15,7 @@ if [[ -z ${1:-} || $1 == -h || $1 == --help ]]; then
   [[ -n ${1:-} ]] || exit 2
   exit 0
 fi
-for programs in "${TERRAIN_BIN:-}" "$here/../../build/bin" "$here/../../../../bin"; do
+for programs in "${TERRAIN_BIN:-}" "$here/../../build/bin" "$here/../../build-ros-${ROS_DISTRO:-}/bin" "$here/../../../../bin"; do
   [[ -n $programs && -x $programs/terrain-drive ]] && PATH=$(realpath "$programs"):$PATH && break
 done
 has_module() { python3 -c 'import importlib.util, sys; sys.exit(not importlib.util.find_spec(sys.argv[1]))' "$1"; }

@@ -27,6 +27,7 @@ from tf2_msgs.msg import TFMessage
 COMMAND = "/cmd_vel"
 EXPECTED = "/expected_vel"
 STOP = "/platform/emergency_stop"
+RESUME = "/terrain_drive/resume"
 RELIABLE = QoSProfile(depth=100)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 COMMAND_TIMEOUT = 0.5  # s, after which the base stops
@@ -177,6 +178,23 @@ class Robot:
                 meanwhile()
             if time.monotonic() > deadline or (self.controller and self.controller.poll() is not None):
                 raise RuntimeError(f"terrain-drive does not answer; its last status was {self.status}")
+
+    def call(self, service: str, kind: type, request: Any) -> Any:
+        """Returns a service's response. No time passes. It asks again if a request is lost during discovery."""
+        client = self.node.create_client(kind, service)
+        self.wait_until(client.service_is_ready)
+        answers: list[Any] = []
+        ask_at = time.monotonic()
+
+        def ask() -> None:
+            nonlocal ask_at
+            if time.monotonic() >= ask_at:
+                answers.append(client.call_async(request))
+                ask_at = time.monotonic() + 5
+
+        self.wait_until(lambda: any(answer.done() for answer in answers), ask)
+        self.node.destroy_client(client)
+        return next(answer.result() for answer in answers if answer.done())
 
     def attach(self, controller: subprocess.Popen, ready: Callable[[], bool]) -> None:
         """Lets time pass until a controller that has just started is `ready`, and from then on waits for it."""

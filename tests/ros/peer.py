@@ -1,18 +1,43 @@
 """The example's robot, which also notes every command, and whose topics can be muted or renamed."""
 
 import contextlib
+import itertools
 import subprocess
+import time
 
+from geometry_msgs.msg import Point, Pose, PoseStamped
 from husky import RATE, Husky
-from robot import COMMAND, RELIABLE, Robot
+from nav_msgs.msg import Path
+from robot import COMMAND, PATIENCE, RELIABLE, Robot
+from std_msgs.msg import Header
 
 SIMULATED = ["--ros-args", "-p", "use_sim_time:=true"]
+PLANNER = "/planner"
+ODOMETRY = "/slam/odometry"
+ZERO = (0, 0)
+
+
+def straight_path(metres):
+    poses = [PoseStamped(pose=Pose(position=Point(x=index / 10))) for index in range(10 * metres + 1)]
+    return Path(header=Header(frame_id="odom"), poses=poses)
+
+
+def assert_stops(peer, within, reason, words):
+    """Zeros begin within so many seconds and last for two. Then a multiplexer may give the base to others."""
+    assert peer.command[0] > 0
+    commands = peer.run(within + 3)
+    moving = list(itertools.takewhile(lambda command: command != ZERO, commands))
+    assert len(moving) <= within * 30 + 1
+    assert commands[len(moving) :] == [ZERO] * 60
+    assert (peer.status["state"], peer.status["reason"]) == ("stopped", reason)
+    assert words in peer.status["message"]
 
 
 class Peer(Robot):
     def __init__(self):
         self.muted = set()
         self.commands = []
+        self.neighbours = []
         super().__init__(Husky())
 
     def publish(self, topic, message, quality=RELIABLE):
@@ -22,6 +47,19 @@ class Peer(Robot):
     def obey(self, message):
         super().obey(message)
         self.commands.append(self.command)
+
+    def step(self):
+        for neighbour in self.neighbours:
+            neighbour.step()
+        super().step()
+
+    def run_until(self, condition):
+        """Lets time pass for as long as discovery takes."""
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, self.status
+            self.step()
+            time.sleep(0.01)
 
     def run(self, seconds):
         """Returns the commands of that time."""

@@ -1,52 +1,17 @@
 """terrain-drive against an rclpy peer. Time passes only when the node has answered, however busy the computer."""
 
-import itertools
 import random
 import shlex
 import signal
 import subprocess
 
 import pytest
-import rclpy
-from geometry_msgs.msg import Point, Pose, PoseStamped, Twist, TwistStamped
+from geometry_msgs.msg import Twist, TwistStamped
 from husky import demonstration
-from nav_msgs.msg import Path
-from peer import SIMULATED, Peer
+from peer import ODOMETRY, PLANNER, SIMULATED, ZERO, assert_stops, straight_path
 from rclpy.qos import qos_profile_sensor_data
 from robot import COMMAND, LATCHED, STOP, stamp, twist
 from sensor_msgs.msg import Image
-from std_msgs.msg import Header
-
-PLANNER = "/planner"
-ODOMETRY = "/slam/odometry"
-ZERO = (0, 0)
-
-
-@pytest.fixture
-def peer():
-    rclpy.init(args=[], signal_handler_options=rclpy.SignalHandlerOptions.NO)
-    peer = Peer()
-    peer.repeated = {PLANNER: twist((0.4, 0))}
-    yield peer
-    peer.node.destroy_node()
-    peer.husky.bullet.disconnect()
-    rclpy.shutdown()
-
-
-@pytest.fixture
-def model(rehearsal):
-    return rehearsal / "model.h5"
-
-
-def assert_stops(peer, within, reason, words):
-    """Zeros begin within so many seconds and last for two. Then a multiplexer may give the base to others."""
-    assert peer.command[0] > 0
-    commands = peer.run(within + 3)
-    moving = list(itertools.takewhile(lambda command: command != ZERO, commands))
-    assert len(moving) <= within * 30 + 1
-    assert commands[len(moving) :] == [ZERO] * 60
-    assert (peer.status["state"], peer.status["reason"]) == ("stopped", reason)
-    assert words in peer.status["message"]
 
 
 @pytest.mark.parametrize(("topic", "reason"), [(PLANNER, "input-silent"), (ODOMETRY, "sensor-silent")])
@@ -83,8 +48,7 @@ def test_it_stops_far_from_the_route(peer, model, rehearsal):
 
 
 def test_it_follows_a_latched_path_at_a_fixed_speed_and_stops_at_the_goal(peer, model):
-    poses = [PoseStamped(pose=Pose(position=Point(x=index / 10))) for index in range(21)]
-    peer.publish("/plan", Path(header=Header(frame_id="odom"), poses=poses), LATCHED)
+    peer.publish("/plan", straight_path(2), LATCHED)
     with peer.driven(model, "--path", "plan", "--speed", 0.3, "--offset-law", "gain-pi"):
         peer.run(3)
         assert peer.husky.behavior[0] == pytest.approx(0.3, abs=0.03)
@@ -132,9 +96,18 @@ def test_it_names_what_it_waits_for_and_subscribes_to_nothing_else(peer, model):
     peer.muted = {ODOMETRY}
     with peer.driven(model, "--input", PLANNER, "--offset-law", "gain", until="waiting"):
         peer.wait_until(lambda: peer.status["message"] == f"waiting for {ODOMETRY}", peer.step)
-        assert peer.subscribed() == {"/clock", ODOMETRY, STOP, PLANNER}
+        assert peer.subscribed() == {"/clock", ODOMETRY, STOP, PLANNER, COMMAND}
         assert peer.commands == []
     assert f"waiting for {ODOMETRY}" in peer.log
+
+
+def test_it_logs_a_warning_once_also_while_it_stands(peer, model):
+    peer.stopped = True
+    peer.muted = {"/imu/data"}
+    with peer.driven(model, "--input", PLANNER, until="stopped"):
+        peer.run(5)
+        assert "/imu/data is silent" in peer.status["warnings"]
+    assert peer.log.count("/imu/data is silent") == 1
 
 
 def test_in_the_shadow_it_logs_but_has_no_publisher(peer, model):
@@ -229,6 +202,10 @@ def test_on_the_wall_clock_it_drives_by_a_best_effort_camera(peer, rehearsal, tm
         ("--model model.h5 --input in --expected cmd_vel", 2, "--expected"),
         ("--model model.h5 --input 'not a topic'", 2, "not a topic"),
         ("--model model.h5 --input in --max-speed -1", 2, "--max-speed"),
+        ("--model model.h5 --input in --path-timeout 3", 2, "--path-timeout"),
+        ("--model model.h5 --path plan --path-timeout nan", 2, "--path-timeout"),
+        ("--model model.h5 --path plan --set latch=7", 2, "latch"),
+        ("--model model.h5 --input in --ros-args -r in:=cmd_vel", 2, "corrected again"),
         ("--model model.h5 --input in --ros-args --shadow", 2, "--ros-args"),
         ("--model model.h5 --input in --ros-args -p use_sim_time:=7", 2, "use_sim_time"),
     ],

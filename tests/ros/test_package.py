@@ -38,8 +38,9 @@ def test_the_launch_file_gives_flags_that_the_node_takes(installed, monkeypatch)
     launch_file = runpy.run_path(get_package_share_path("terrain") / "launch/drive.launch.py")
     *declared, start = launch_file["generate_launch_description"]()
     given = {"model": "no such.h5", "output": "cmd_vel", "path": "plan", "max_yaw_rate": "0.5", "shadow": "True"}
+    given |= {"latch": "true", "path_timeout": "3"}
     (node,) = start(SimpleNamespace(launch_configurations=dict(declared) | given | {"flags": "--hold 1"}))
-    assert {"--shadow", "--max-yaw-rate=0.5", "--hold"} <= set(node.arguments)
+    assert {"--shadow", "--latch", "--path-timeout=3", "--max-yaw-rate=0.5", "--hold"} <= set(node.arguments)
     done = subprocess.run([installed / node.executable, *node.arguments], capture_output=True, text=True, check=False)
     assert done.returncode == 1  # 2 would be a wrong flag
     assert done.stderr.startswith("terrain-drive: no such.h5: ")

@@ -1,5 +1,7 @@
 #include "listener.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "definitions.hpp"
@@ -26,11 +28,17 @@ void Listener::subscribe(const Offer& offer) try {
 }
 
 live::Publishers Listener::refresh() {
-  std::vector<Offer> offers = node_.offers(source_.topic);
+  std::vector<Endpoint> offers = node_.publishers(source_.topic);
+  warning_.clear();
   if (offers.empty()) return live::Publishers::kNone;
   const bool type_stays = topic_ && std::ranges::count(offers, topic_->type, &Offer::type) > 0;
   const std::string type = type_stays ? topic_->type : offers.front().type;
-  std::erase_if(offers, [&](const Offer& offer) { return offer.type != type; });
+  const auto others = std::ranges::partition(offers, [&](const Offer& offer) { return offer.type == type; });
+  if (!others.empty()) {
+    warning_ = fmt::format("{} is heard as {}, so not what {} sends as {}; give its publishers one type", source_.topic,
+                           type, node_names({others.front()}), others.front().type);
+  }
+  offers.erase(others.begin(), others.end());
 
   bool latched = false;
   for (Offer& offer : offers) {
@@ -48,9 +56,9 @@ void Listener::drain(const std::function<live::Nanoseconds()>& now,
                      const std::function<void(const recording::Message&)>& take) {
   for (Subscription& subscription : subscriptions_) {
     for (std::size_t count = 0; count < source_.depth; ++count) {  // bounded, so that a flood cannot hold up a command
-      std::optional<recording::SharedBytes> bytes = subscription.take();
-      if (!bytes) break;
-      take(recording::Message(topic_, now(), std::move(*bytes)));
+      std::optional<Delivery> delivery = subscription.take();
+      if (!delivery) break;
+      take(recording::Message(topic_, now(), std::move(delivery->bytes)));
     }
   }
 }

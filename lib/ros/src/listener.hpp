@@ -3,8 +3,8 @@
 #include <functional>
 #include <list>
 
-#include "node.hpp"
 #include "terrain/live/pilot.hpp"
+#include "topics.hpp"
 
 namespace terrain::ros {
 
@@ -23,6 +23,8 @@ class Listener {
   void drain(const std::function<live::Nanoseconds()>& now, const std::function<void(const recording::Message&)>& take);
 
   const live::Source& source() const { return source_; }
+  /// Names a publisher that is not heard, since others have another type. Empty if there is none.
+  const std::string& warning() const { return warning_; }
   const std::list<Subscription>& subscriptions() const { return subscriptions_; }
 
  private:
@@ -33,6 +35,7 @@ class Listener {
   std::shared_ptr<const recording::Topic> topic_;
   std::list<Subscription> subscriptions_;
   std::vector<Offer> refused_;
+  std::string warning_;
 };
 
 }  // namespace terrain::ros

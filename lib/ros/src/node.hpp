@@ -1,5 +1,8 @@
 #pragma once
 
+#include <rcl/node.h>
+
+#include <array>
 #include <chrono>
 #include <map>
 #include <memory>
@@ -7,10 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "terrain/recording/message_builder.hpp"
-
-// The few parts of rcl that the node needs. Messages cross it serialized, as they lie in a bag, so no message's
-// header is needed to build it. A failure throws terrain::Error.
+// The few parts of rcl that the node needs. A failure throws terrain::Error.
 
 namespace terrain::ros {
 
@@ -22,7 +22,7 @@ struct Quality {
   bool operator==(const Quality&) const = default;
 };
 
-/// What one publisher of a topic sends.
+/// What one publisher of a topic sends, or one subscriber takes.
 struct Offer {
   std::string type;
   Quality quality;
@@ -30,62 +30,54 @@ struct Offer {
   bool operator==(const Offer&) const = default;
 };
 
+using EndpointId = std::array<std::uint8_t, RMW_GID_STORAGE_SIZE>;
+
+/// A publisher or subscriber, as the graph has it.
+struct Endpoint : Offer {
+  EndpointId id;
+  std::string node;  ///< with its namespace; empty where the graph does not tell
+};
+
+/// For people: each of the endpoints' nodes once.
+std::string node_names(const std::vector<Endpoint>& endpoints, std::string_view separator = ", ");
+
 class Subscription;
 
+/// Names are remapped by resolve() and resolve_service() alone. All else takes their results, and leaves them as they
+/// are.
 class Node {
  public:
   /// `arguments` are those from --ros-args on.
   Node(const std::string& name, const std::vector<std::string>& arguments);
   ~Node();
 
+  /// A hidden node in a context of its own, which can therefore have one of this node's topics with another type.
+  std::unique_ptr<Node> make_companion() const;
+  /// The full name of the companion of a node with that full name.
+  static std::string companion_of(const std::string& node);
+
   /// With its namespace.
   std::string name() const;
-  /// A topic's full name, after the namespace and remapping.
+  /// A topic's or service's full name, after the namespace and remapping.
   std::string resolve(const std::string& topic) const;
+  std::string resolve_service(const std::string& service) const;
   /// The parameters given for this node, with the value of those that are booleans.
   std::map<std::string, std::optional<bool>> parameters() const;
-  /// Takes a resolved name, as do Subscription and Publisher.
-  std::vector<Offer> offers(const std::string& topic) const;
+
+  std::vector<Endpoint> publishers(const std::string& topic) const;
+  std::vector<Endpoint> subscribers(const std::string& topic) const;
   /// Returns once one of the subscriptions has a message, or the time is up.
   void wait(const std::vector<const Subscription*>& subscriptions, std::chrono::nanoseconds timeout);
 
- private:
-  friend class Subscription;
-  friend class Publisher;
-  struct Handles;
-  std::unique_ptr<Handles> handles_;
-};
-
-class Subscription {
- public:
-  /// `depth` messages wait to be taken; older ones are lost.
-  Subscription(Node& node, const std::string& topic, const Offer& offer, std::size_t depth);
-  ~Subscription();
-
-  const Offer& offer() const { return offer_; }
-  /// The oldest waiting message. Its bytes may be kept, and read on any thread.
-  std::optional<recording::SharedBytes> take();
+  rcl_node_t* handle() const;
 
  private:
-  friend class Node;
+  explicit Node(std::vector<std::string> arguments);
+  void start(const std::string& name, const std::string& space);
+
   struct Handles;
   std::unique_ptr<Handles> handles_;
-  Offer offer_;
-};
-
-/// Reliable, so that it matches both kinds of subscription.
-class Publisher {
- public:
-  Publisher(Node& node, const std::string& topic, const std::string& type);
-  ~Publisher();
-
-  void publish(const recording::MessageBuilder& message);
-  /// Waits until reliable subscribers have all messages, or the time is up.
-  void flush(std::chrono::nanoseconds timeout);
-
- private:
-  struct Handles;
-  std::unique_ptr<Handles> handles_;
+  std::vector<std::string> arguments_;
 };
 
 }  // namespace terrain::ros

@@ -11,6 +11,8 @@ namespace terrain::ros {
 namespace {
 
 constexpr const char* kDiagnostics = "diagnostic_msgs/msg/DiagnosticArray";
+/// At the start, topics are found in any order, and one that is still silent is not worth a line in the log.
+constexpr double kDiscoverySeconds = 3;
 enum Level { kOk, kWarn, kError };
 
 /// Whether the robot stands because it was meant to.
@@ -61,18 +63,20 @@ void Reporter::report(const live::Tick& tick, const live::Health& health, live::
   publisher_.publish(message);
 
   if (line != told_) (level_of(tick, {}) == kError ? log_warning : log_info)(line);
-  if (tick.state == live::State::kDriving) {
-    for (const std::string& warning : health.warnings) {
-      if (std::ranges::count(warned_, warning) == 0) log_warning(warning);
-    }
-    warned_ = health.warnings;
-    if (shadow_) {
-      log_info(fmt::format("shadow: expects {:.2f} m/s, {:.2f} rad/s, and would send {:.2f} m/s, {:.2f} rad/s",
-                           tick.expected[0], tick.expected[1], tick.command[0], tick.command[1]));
-    }
+  if (tick.state != live::State::kWaiting || since_start_.seconds() >= kDiscoverySeconds) log_new(health.warnings);
+  if (shadow_ && tick.state == live::State::kDriving) {
+    log_info(fmt::format("shadow: expects {:.2f} m/s, {:.2f} rad/s, and would send {:.2f} m/s, {:.2f} rad/s",
+                         tick.expected[0], tick.expected[1], tick.command[0], tick.command[1]));
   }
   told_ = line;
   told_at_ = now;
+}
+
+void Reporter::log_new(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) {
+    if (std::ranges::count(warned_, warning) == 0) log_warning(warning);
+  }
+  warned_ = warnings;
 }
 
 }  // namespace terrain::ros

@@ -14,10 +14,11 @@ struct DriveOptions {
   std::vector<std::string> ros_arguments;  ///< from --ros-args on
 };
 
-/// Makes SIGINT, SIGTERM and SIGHUP end drive(), rather than the process.
-void catch_stop_signals();
+/// Makes SIGINT, SIGTERM and SIGHUP end drive(), rather than the process. So does the end of the parent process, unless
+/// this one was detached from it on purpose. Call it first in main().
+void watch_for_the_end();
 
-/// Runs the node until one of those signals. Whatever is wrong with the model or the options is thrown before anything
+/// Runs the node until such an end. Whatever is wrong with the model or the options is thrown before anything
 /// is published. After that, the last command is zero however it ends.
 void drive(const control::Model& model, DriveOptions options);
 

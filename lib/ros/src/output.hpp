@@ -1,0 +1,26 @@
+#pragma once
+
+#include "output_watch.hpp"
+#include "twist_publisher.hpp"
+
+namespace terrain::ros {
+
+/// The topic of the commands. It never falls silent on a command to move, which a base might go on obeying.
+class Output {
+ public:
+  Output(Node& node, const std::string& topic, const live::Pilot& pilot);
+
+  void send(const live::Tick& tick, live::Nanoseconds stamp);
+  /// Sends a last zero, unless the base is left to another sender already, and waits until that has arrived.
+  void close(live::Nanoseconds stamp);
+
+  OutputWatch& watch() { return watch_; }
+
+ private:
+  TwistPublisher publisher_;
+  OutputWatch watch_;
+  live::Behavior last_{};
+  bool stands_back_ = false;
+};
+
+}  // namespace terrain::ros
