@@ -89,7 +89,7 @@ TEST(Layout, TheRouteIsTheOffsetAndHeadingToTheLine) {
   const Layout layout(find_track("grass"), 3);
   for (const double x : {1.0, 4.0, 8.0}) {
     const double direction = std::atan2(layout.line(x + 1e-4) - layout.line(x - 1e-4), 2e-4);
-    const Route route =
+    const LineFix route =
         layout.route({x - 0.2 * std::sin(direction), layout.line(x) + 0.2 * std::cos(direction)}, direction - 0.3);
     EXPECT_NEAR(route.offset, 0.2, 0.002);
     EXPECT_NEAR(route.heading, -0.3, 0.01);

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "terrain/control/laws.hpp"
+#include "terrain/control/vehicle.hpp"
+
 namespace terrain::control {
 namespace {
 
@@ -64,21 +67,6 @@ void validate_response(const ResponseModel& response, Eigen::Index behaviors) {
 
 }  // namespace
 
-const std::vector<std::string>& method_names() {
-  static const std::vector<std::string> names = {"lfd", "mm-lfd", "tral", "consistent", "tral-pi", "consistent-plus"};
-  return names;
-}
-
-const std::string& method_name(Method method) {
-  return method_names().at(static_cast<std::size_t>(method));
-}
-
-Method method_from_name(std::string_view name) {
-  const auto found = std::find(method_names().begin(), method_names().end(), name);
-  require(found != method_names().end(), "unknown method \"" + std::string(name) + "\"");
-  return static_cast<Method>(found - method_names().begin());
-}
-
 const std::vector<std::string>& steering_names() {
   static const std::vector<std::string> names = {"learned", "route"};
   return names;
@@ -100,6 +88,7 @@ int forecast_frames(double rate_hz) {
 
 void validate(const Model& model) {
   const Eigen::Index r = model.behaviors();
+  const LawTraits& law = law_of(model.method);
   require(r > 0, "the model has no outputs");
   require(model.history > 0 && model.delay >= 0, "the history is below 1 or the delay below 0");
   require(model.rate_hz > 0 && model.rate_hz <= 1e5, "the rate is not between 0 and 100 kHz");
@@ -111,14 +100,15 @@ void validate(const Model& model) {
   validate_vector(model.lowest_behavior, r, "the lowest behavior");
   validate_vector(model.highest_behavior, r, "the highest behavior");
   require((model.lowest_behavior.array() <= model.highest_behavior.array()).all(), "the range of behaviors is empty");
-  if (model.method == Method::kConsistentPlus) validate_drive(model.drive, r, model.forecast_kind);
+  if (law.needs_drive_model) validate_drive(model.drive, r, model.forecast_kind);
   if (model.response.gain.size() > 0 || model.forecast_kind == ForecastKind::kGain)
     validate_response(model.response, r);
-  require(model.steering == Steering::kLearned || r == 2, "steering by route needs two behaviors: speed and yaw rate");
+  require(model.steering == Steering::kLearned || Vehicle{r}.steers(),
+          "steering by route needs a speed and a yaw rate");
   for (const auto& [name, distance] : model.usual_distance) {
     require(distance > 0 && std::isfinite(distance), "the usual distance of " + name + " is not positive");
   }
-  if (model.method == Method::kTralPi || model.pi.integral.size() > 0) {
+  if (law.needs_pi_gains || model.pi.integral.size() > 0) {
     validate_vector(model.pi.proportional, r, "the proportional gain");
     validate_vector(model.pi.integral, r, "the integral gain");
   }

@@ -5,6 +5,7 @@
 
 #include "simulated_trial.hpp"
 #include "terrain/base/parallel.hpp"
+#include "terrain/control/laws.hpp"
 
 namespace terrain::eval {
 namespace {
@@ -29,7 +30,7 @@ double closed_loop_score(const control::Model& model, const ClosedLoopOptions& o
   const bool planned = options.reference == Reference::kPlanner;
   std::vector<sim::Track> tracks = sim::find_tracks(options.tracks);
   if (tracks.empty()) tracks = planned ? sim::tracking_tracks() : sim::single_terrain_tracks();
-  const bool is_gain_pi = planned && model.method == control::Method::kTralPi;
+  const bool is_gain_pi = planned && control::law_of(model.method).needs_pi_gains;
   const control::OffsetLaw law = is_gain_pi ? control::OffsetLaw::kGainPi : control::OffsetLaw::kModel;
   std::vector<double> costs(tracks.size());
   parallel_for(tracks.size(), [&](std::size_t index) {

@@ -8,6 +8,8 @@
 
 #include "terrain/base/error.hpp"
 #include "terrain/base/text.hpp"
+#include "terrain/control/laws.hpp"
+#include "terrain/control/methods.hpp"
 
 namespace terrain::eval {
 namespace {
@@ -61,9 +63,8 @@ std::vector<NamedModel> tracking_columns(const std::vector<NamedModel>& models, 
   std::size_t first_own = 0;  // where the columns of this model begin
   for (const NamedModel& named : models) {
     const Method method = named.model.method;
-    if (is_asked(OffsetLaw::kModel) && (method == Method::kConsistent || method == Method::kConsistentPlus))
-      columns.push_back(named);
-    if (is_asked(OffsetLaw::kPrinted) && method == Method::kConsistent)
+    if (is_asked(OffsetLaw::kModel) && control::law_of(method).reads_features) columns.push_back(named);
+    if (is_asked(OffsetLaw::kPrinted) && control::traits_of(method).differences)
       columns.push_back({named.name + " (printed)", named.model, OffsetLaw::kPrinted, named.file});
     if (columns.size() == first_own) columns.push_back(named);
     first_own = columns.size();
@@ -84,7 +85,7 @@ std::vector<std::string> ablations() {
 
 std::vector<NamedModel> with_variants(std::vector<NamedModel> columns, const std::vector<std::string>& changes) {
   const auto is_plus = [](const NamedModel& named) {
-    return named.model.method == control::Method::kConsistentPlus && named.offset_law == control::OffsetLaw::kModel;
+    return control::law_of(named.model.method, named.offset_law).needs_drive_model;
   };
   const auto plus_count = std::ranges::count_if(columns, is_plus);
   if (plus_count == 0 && !changes.empty())

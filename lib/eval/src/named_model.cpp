@@ -4,16 +4,16 @@
 
 #include "terrain/base/error.hpp"
 #include "terrain/base/text.hpp"
+#include "terrain/control/laws.hpp"
+#include "terrain/control/methods.hpp"
 #include "terrain/data/model_file.hpp"
 
 namespace terrain::eval {
 namespace {
 
 bool applies(control::OffsetLaw law, control::Method method) {
-  using control::Method;
-  if (law == control::OffsetLaw::kPrinted) return method == Method::kConsistent;
-  return law != control::OffsetLaw::kNone || method == Method::kConsistent || method == Method::kTralPi ||
-         method == Method::kConsistentPlus;
+  if (control::law_of(method, law).needs_differences) return control::traits_of(method).differences;
+  return law != control::OffsetLaw::kNone || control::law_of(method).make != nullptr;
 }
 
 }  // namespace
@@ -44,8 +44,7 @@ std::vector<NamedModel> load_models(const std::vector<std::filesystem::path>& pa
 }
 
 const std::vector<std::string>& offset_law_names() {
-  static const std::vector<std::string> names = {"model", "none", "printed", "gain", "gain-pi"};
-  return names;
+  return control::offset_law_names();
 }
 
 std::vector<NamedModel> with_offset_laws(const std::vector<NamedModel>& models, const std::vector<std::string>& laws) {

@@ -9,6 +9,7 @@
 #include "terrain/base/parallel.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/base/version.hpp"
+#include "terrain/control/laws.hpp"
 #include "terrain/learn/ride_along.hpp"
 #include "terrain/learn/verdict.hpp"
 
@@ -58,7 +59,7 @@ int warm_up_frames(const control::Model& model) {
 data::RowMatrix predict_actual(const control::Model& model, const RideAlong& ride, const data::RowMatrix& differences,
                                Eigen::Index count) {
   data::RowMatrix predicted = ride.expected.bottomRows(count);
-  if (model.method == control::Method::kConsistentPlus) return predicted + ride.forecast.bottomRows(count);
+  if (control::law_of(model.method).needs_drive_model) return predicted + ride.forecast.bottomRows(count);
   const Eigen::Index r = model.behaviors();
   const Eigen::Index newest = differences.rows() - count - std::max(model.delay, 1);
   for (Eigen::Index lag = 0; lag < model.history; ++lag) {

@@ -9,6 +9,7 @@
 #include "terrain/base/log.hpp"
 #include "terrain/base/parallel.hpp"
 #include "terrain/base/text.hpp"
+#include "terrain/control/laws.hpp"
 #include "terrain/sim/picture.hpp"
 #include "terrain/sim/trial.hpp"
 
@@ -37,8 +38,7 @@ void check_columns(const std::vector<NamedModel>& models, const SimulateOptions&
     throw UsageError("--relabel", "there is no tral model that expects for itself", "give one, and no planner");
   for (const NamedModel& named : models) {
     sim::check_drivable(named.model, describe(named));
-    const bool needs_gain = named.offset_law == control::OffsetLaw::kGain ||
-                            named.offset_law == control::OffsetLaw::kGainPi || relabelled(named);
+    const bool needs_gain = control::law_of(named.model.method, named.offset_law).needs_gain || relabelled(named);
     if (needs_gain && named.model.response.gain.size() == 0)
       throw Error(describe(named), "it has no fitted gain, which gain, gain-pi and --relabel need", "train it again");
   }

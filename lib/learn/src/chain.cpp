@@ -13,18 +13,21 @@
 #include "objectives.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/control/importance.hpp"
+#include "terrain/control/methods.hpp"
+#include "terrain/control/vehicle.hpp"
 
 namespace terrain::learn {
 namespace {
 
 using control::Method;
+using Forecast = control::MethodTraits::Forecast;
 
 bool is_ridge(Method method) {
   return !uses_history(method);
 }
 
 bool has_forecast(Method method) {
-  return method == Method::kConsistent || method == Method::kConsistentPlus;
+  return control::traits_of(method).forecast != Forecast::kNone;
 }
 
 solver::Options policy_options(const TrainOptions& options) {
@@ -132,7 +135,7 @@ void Chain::describe_runs() {
 }
 
 void Chain::fit_forecast() {
-  if (shared_.method == Method::kConsistentPlus) {
+  if (control::traits_of(shared_.method).forecast == Forecast::kGround) {
     shared_.drive = identify_drive(set_, shared_.response);
     shared_.forecast = fit_ground_forecast(set_, shared_, options_.forecast_lambda);
     return;
@@ -150,7 +153,7 @@ TrainResult Chain::fit(const TrainOptions& options) {
 TrainResult Chain::fit_policy(const TrainOptions& options) {
   const Eigen::Index r = shared_.lowest_behavior.size();
   shared_.pi = {gains_for(options.proportional_gains, r, "--kp"), gains_for(options.integral_gains, r, "--ki")};
-  shared_.steering = r == 2 ? options.steering : control::Steering::kLearned;
+  shared_.steering = control::Vehicle{r}.steers() ? options.steering : control::Steering::kLearned;
   const solver::Solution solution = solver_.solve(policy_options(options));
 
   TrainResult result{shared_, {}};

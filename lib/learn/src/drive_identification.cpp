@@ -5,6 +5,7 @@
 
 #include "response_fit.hpp"
 #include "series.hpp"
+#include "terrain/control/vehicle.hpp"
 #include "terrain/learn/ride_along.hpp"
 
 namespace terrain::learn {
@@ -13,7 +14,8 @@ namespace {
 using Eigen::ArrayXd;
 using Eigen::Index;
 
-constexpr double kPoseSmoothing = 0.12;   // s by which a velocity from poses lags a prompt sensor, if none was recorded
+constexpr double kPoseSmoothing =
+    0.12;  // s by which a velocity from poses lags a low-latency sensor, if none was recorded
 constexpr double kNoiseSeconds = 0.2;     // a change of the remainder within this time is noise
 constexpr double kLeastNoise = 0.02;      // of the typical behavior
 constexpr double kSlopeShrinkage = 0.02;  // keeps the gain constant where the commands hardly vary
@@ -21,10 +23,10 @@ constexpr double kShortestCell = 0.15;    // m
 constexpr double kCellSeconds = 0.25;
 
 /// The wheels' speed or the gyro's yaw rate over a stretch, if it was recorded.
-std::optional<ArrayXd> prompt_series(const control::ResponseModel& response, const data::Run& run,
-                                     const data::Span& stretch, Index axis) {
+std::optional<ArrayXd> low_latency_series(const control::ResponseModel& response, const data::Run& run,
+                                          const data::Span& stretch, Index axis) {
   const auto found = run.features.find(axis == 0 ? "wheels" : "imu");
-  if (response.gain.size() != 2 || found == run.features.end()) return std::nullopt;
+  if (!control::Vehicle{response.gain.size()}.steers() || found == run.features.end()) return std::nullopt;
   const data::RowMatrix values = found->second.middleRows(stretch.begin, stretch.size()).cast<double>();
   if (axis == 0 && response.wheel_weights.size() > 0) return values.lazyProduct(response.wheel_weights);
   if (axis == 1 && has_turn_rates(run.feature_settings, values.cols())) return values.col(2);
@@ -74,32 +76,32 @@ void fit_by_command(const TrainingSet& set, const control::ResponseModel& respon
   drive.by_command.row(axis) = change.tail(r);
 }
 
-/// The drive's own lag shows best in a prompt sensor, where neither slip nor the smoothing of poses adds to it.
+/// The drive's own lag shows best in a low-latency sensor, where neither slip nor the smoothing of poses adds to it.
 void fit_timing_and_noise(const TrainingSet& set, const control::ResponseModel& response, Index axis,
                           control::DriveModel& drive) {
   const double rate_hz = set.dataset().rate_hz;
   Answers late;
-  Answers prompt;
+  Answers low_latency;
   for (const data::Span& stretch : set.stretches()) {
     const data::Run& run = set.dataset().runs[stretch.run];
     late.commands.emplace_back(run.sent().col(axis).segment(stretch.begin, stretch.size()));
     late.measurements.emplace_back(run.actual.col(axis).segment(stretch.begin, stretch.size()));
-    if (const std::optional<ArrayXd> sensed = prompt_series(response, run, stretch, axis)) {
-      prompt.commands.push_back(late.commands.back());
-      prompt.measurements.push_back(*sensed);
+    if (const std::optional<ArrayXd> sensed = low_latency_series(response, run, stretch, axis)) {
+      low_latency.commands.push_back(late.commands.back());
+      low_latency.measurements.push_back(*sensed);
     }
   }
   const double least = kLeastNoise * response.gain[axis] * drive.reach[axis];
   const Timing slow{response.gain[axis], response.lag[axis], response.dead_time[axis]};
   drive.prompt_noise[axis] = drive.noise[axis] = std::max(least, noise_of(late, slow, rate_hz));
-  if (prompt.commands.empty()) {
+  if (low_latency.commands.empty()) {
     // The motors that drive the robot also turn it.
     const double smoothing = axis == 0 ? kPoseSmoothing : response.dead_time[axis] - drive.prompt_dead_time[0];
     drive.prompt_dead_time[axis] = std::max(0.0, response.dead_time[axis] - std::max(kPoseSmoothing, smoothing));
     return;
   }
-  const Timing quick = fit_timing(prompt, rate_hz);
-  drive.prompt_noise[axis] = std::max(least, noise_of(prompt, quick, rate_hz));
+  const Timing quick = fit_timing(low_latency, rate_hz);
+  drive.prompt_noise[axis] = std::max(least, noise_of(low_latency, quick, rate_hz));
   drive.prompt_dead_time[axis] = std::max(0.0, quick.dead_time - 1 / rate_hz);  // a step sees the last command
   drive.lag[axis] = quick.lag;
   drive.dead_time[axis] = fit_timing(late, rate_hz, quick.lag).dead_time;
@@ -113,7 +115,7 @@ control::DriveModel identify_drive(const TrainingSet& set, const control::Respon
   drive.gain = drive.noise = drive.prompt_noise = drive.prompt_dead_time = response.gain;
   drive.lag = response.lag;
   drive.dead_time = response.dead_time;
-  drive.reach = command_reach(set);
+  drive.reach = command_rms(set);
   drive.by_command.setZero(r, r);
   drive.cell = std::max(kShortestCell, kCellSeconds * response.gain[0] * drive.reach[0]);
   for (Index axis = 0; axis < r; ++axis) {

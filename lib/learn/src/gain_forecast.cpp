@@ -16,8 +16,8 @@ constexpr double kDoubt = 2;         // standard errors that are taken off the s
 /// For each behavior, the slope of the held-out gains on their forecast, from 0 to 1.
 Eigen::ArrayXd shares_come_true(const TrainingSet& set, const control::Model& model, const control::LaggedMap& map,
                                 const std::vector<data::Span>& held_out) {
-  const Eigen::VectorXd reach = command_reach(set);
-  Eigen::ArrayXd agreement = Eigen::ArrayXd::Zero(reach.size());
+  const Eigen::VectorXd rms = command_rms(set);
+  Eigen::ArrayXd agreement = Eigen::ArrayXd::Zero(rms.size());
   Eigen::ArrayXd forecast_power = agreement;
   Eigen::ArrayXd true_power = agreement;
   double frames = 0;
@@ -25,7 +25,7 @@ Eigen::ArrayXd shares_come_true(const TrainingSet& set, const control::Model& mo
     const RowMatrix forecast =
         predict(map, model.history, set.dataset().runs[span.run], span).rowwise() - map.intercept.transpose();
     const RowMatrix truth =
-        coming_gains(model.response, set.dataset(), span, reach).bottomRows(forecast.rows()).rowwise() -
+        coming_gains(model.response, set.dataset(), span, rms).bottomRows(forecast.rows()).rowwise() -
         (map.intercept.array() + 1).matrix().transpose();
     agreement += forecast.cwiseProduct(truth).colwise().sum().transpose().array();
     forecast_power += forecast.colwise().squaredNorm().transpose().array();
@@ -48,9 +48,9 @@ GainForecast fit_gain_forecast(const TrainingSet& set, const control::Model& mod
     return span.size() >= window.frames();
   });
   const TrainingSet fitted = checked ? set.part(split.kept) : set;
-  const Eigen::VectorXd reach = command_reach(set);
+  const Eigen::VectorXd rms = command_rms(set);
   const auto targets = [&](const data::Span& instances, const data::Span& stretch) -> RowMatrix {
-    const RowMatrix gains = coming_gains(model.response, set.dataset(), stretch, reach);
+    const RowMatrix gains = coming_gains(model.response, set.dataset(), stretch, rms);
     return gains.middleRows(instances.begin - stretch.begin, instances.size()).array() - 1;
   };
   solver::Solver forecaster(fitted.problem(window, targets), sibling);
@@ -61,11 +61,11 @@ GainForecast fit_gain_forecast(const TrainingSet& set, const control::Model& mod
   chosen.tolerance = options.forecast_lambda ? options.tolerance : std::max(options.tolerance, kScaledGap);
   chosen.max_iterations = options.max_iterations;
   GainForecast result{{}, forecaster.solve(chosen)};
-  result.map = set.lagged_map(result.solution, reach.size());
+  result.map = set.lagged_map(result.solution, rms.size());
   if (options.forecast_lambda) return result;
 
   const Eigen::ArrayXd shares =
-      checked ? shares_come_true(set, model, result.map, split.held_out) : Eigen::ArrayXd::Zero(reach.size()).eval();
+      checked ? shares_come_true(set, model, result.map, split.held_out) : Eigen::ArrayXd::Zero(rms.size()).eval();
   for (control::ModalityWeights& modality : result.map.modalities)
     modality.weights.array().rowwise() *= shares.transpose();
   // Without the features, the gain of least absolute error is the better guess: the mean is swayed by weak commands.

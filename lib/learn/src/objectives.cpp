@@ -4,6 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "terrain/learn/ride_along.hpp"
+
 namespace terrain::learn {
 namespace {
 
@@ -15,20 +17,13 @@ RowMatrix differences(const data::Run& run, Eigen::Index first, Eigen::Index cou
   return run.actual.middleRows(first, count) - run.sent().middleRows(first, count);
 }
 
-RowsOf part_of_runs(const TrainingSet& set, RowMatrix data::Frames::*part) {
-  return [&set, part](const Span& instances, const Span&) -> RowMatrix {
-    return (set.dataset().runs[instances.run].*part).middleRows(instances.begin, instances.size());
-  };
-}
-
 double total_variation(const RowMatrix& values) {
   const Eigen::RowVectorXd mean = values.colwise().mean();
   return (values.rowwise() - mean).squaredNorm();
 }
 
-/// Eq. 5: the actual behavior from the features and the differences at lags D … D + c − 1.
-solver::Problem consistent_problem(const TrainingSet& set, const Window& window) {
-  solver::Problem problem = set.problem(window, part_of_runs(set, &data::Frames::actual));
+/// Eq. 5: the differences at lags D … D + c − 1 explain the target together with the features.
+void add_differences(const TrainingSet& set, const Window& window, solver::Problem& problem) {
   const Eigen::Index r = problem.targets.cols();
   problem.plain_group_width = r;
   problem.plain = set.stack(window, [&](const Span& instances, const Span&) {
@@ -39,7 +34,6 @@ solver::Problem consistent_problem(const TrainingSet& set, const Window& window)
     }
     return rows;
   });
-  return problem;
 }
 
 /// Adds an indicator of each terrain to the targets, scaled so that together they vary as much as the behaviors.
@@ -74,9 +68,14 @@ Window policy_window(const TrainOptions& options) {
 solver::Problem policy_problem(const TrainingSet& set, const TrainOptions& options,
                                std::vector<std::string>& warnings) {
   const Window window = policy_window(options);
-  if (uses_lambda2(options.method)) return consistent_problem(set, window);
-  solver::Problem problem = set.problem(window, part_of_runs(set, &data::Frames::expected));
-  if (uses_history(options.method)) add_terrain_head(set, window, problem.targets, warnings);
+  solver::Problem problem = set.problem(window, [&set, method = options.method](const Span& instances, const Span&) {
+    return RowMatrix(imitated(method, set.dataset().runs[instances.run]).middleRows(instances.begin, instances.size()));
+  });
+  if (uses_lambda2(options.method)) {
+    add_differences(set, window, problem);
+  } else if (uses_history(options.method)) {
+    add_terrain_head(set, window, problem.targets, warnings);
+  }
   return problem;
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "terrain/base/error.hpp"
+#include "terrain/control/methods.hpp"
 
 namespace terrain::learn {
 namespace {
@@ -38,11 +39,11 @@ void validate(const TrainOptions& options) {
 }
 
 bool uses_lambda2(control::Method method) {
-  return method == control::Method::kConsistent;
+  return control::traits_of(method).differences;
 }
 
 bool uses_history(control::Method method) {
-  return method != control::Method::kLfd && method != control::Method::kMmLfd;
+  return control::traits_of(method).history;
 }
 
 bool uses_delay(control::Method method) {

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "series.hpp"
+#include "terrain/control/vehicle.hpp"
 
 namespace terrain::learn {
 namespace {
@@ -15,7 +16,7 @@ using Eigen::Index;
 constexpr std::array kResponseLags = {0.02, 0.05, 0.08, 0.12, 0.17, 0.24, 0.35, 0.5, 0.75, 1.2};  // s
 constexpr double kLongestAnswer = 1;                                                              // s of dead time
 constexpr double kSlowPrice = 0.01;    // share of the error that a second of delay must save: steady commands show none
-constexpr double kSmallCommand = 0.3;  // of the reach: a command this small counts as much as the mean gain does
+constexpr double kSmallCommand = 0.3;  // of the RMS: a command this small counts as much as the mean gain does
 constexpr double kNoCommand = 1e-3;
 
 ArrayXd column_of(const data::RowMatrix& part, const data::Span& stretch, Index axis) {
@@ -101,7 +102,7 @@ Timing fit_timing(const Answers& answers, double rate_hz, std::optional<double> 
   return timing;
 }
 
-Eigen::VectorXd command_reach(const TrainingSet& set) {
+Eigen::VectorXd command_rms(const TrainingSet& set) {
   Eigen::ArrayXd squares = Eigen::ArrayXd::Zero(set.dataset().runs.front().expected.cols());
   double frames = 0;
   for (const data::Span& stretch : set.stretches()) {
@@ -126,7 +127,7 @@ control::ResponseModel fit_response(const TrainingSet& set) {
     response.lag[axis] = timing.lag;
     response.dead_time[axis] = timing.dead_time;
   }
-  if (r == 2) response.wheel_weights = fit_wheels(set, 10 * command_reach(set)[0]);
+  if (control::Vehicle{r}.steers()) response.wheel_weights = fit_wheels(set, 10 * command_rms(set)[0]);
   return response;
 }
 
@@ -142,14 +143,14 @@ data::RowMatrix answered_commands(const control::ResponseModel& response, const 
 }
 
 data::RowMatrix coming_gains(const control::ResponseModel& response, const data::Dataset& dataset,
-                             const data::Span& stretch, const Eigen::VectorXd& reach) {
+                             const data::Span& stretch, const Eigen::VectorXd& rms) {
   const Index horizon = control::forecast_frames(dataset.rate_hz);
   const data::RowMatrix answered = answered_commands(response, dataset, stretch);
   data::RowMatrix gains(stretch.size(), answered.cols());
   for (Index axis = 0; axis < gains.cols(); ++axis) {
     const ArrayXd cause = answered.col(axis);
     const ArrayXd effect = column_of(dataset.runs[stretch.run].actual, stretch, axis);
-    const double prior = std::pow(kSmallCommand * reach[axis], 2);
+    const double prior = std::pow(kSmallCommand * rms[axis], 2);
     const Index dead = control::frames_in(response.dead_time[axis], dataset.rate_hz);
     for (Index frame = 0; frame < gains.rows(); ++frame) {
       const Index first = std::min(frame + dead + 1, gains.rows() - 1);

@@ -34,9 +34,9 @@ data::RowMatrix answered_commands(const control::ResponseModel& response, const 
 /// The gain that the commands sent at each frame of a valid stretch meet over the next kForecastSeconds, frames × r.
 /// Where they are too small to show it, it tends to the mean gain.
 data::RowMatrix coming_gains(const control::ResponseModel& response, const data::Dataset& dataset,
-                             const data::Span& stretch, const Eigen::VectorXd& reach);
+                             const data::Span& stretch, const Eigen::VectorXd& rms);
 
 /// The root mean square of each command.
-Eigen::VectorXd command_reach(const TrainingSet& set);
+Eigen::VectorXd command_rms(const TrainingSet& set);
 
 }  // namespace terrain::learn

@@ -1,5 +1,7 @@
 #include "terrain/learn/ride_along.hpp"
 
+#include "terrain/control/methods.hpp"
+
 namespace terrain::learn {
 
 bool has_turn_rates(const std::map<std::string, std::string>& feature_settings, Eigen::Index imu_width) {
@@ -42,6 +44,10 @@ RideAlong ride_along(control::Controller& controller, const data::Run& run, cons
     controller.override_command({&run.sent()(frame, 0), behaviors});
   }
   return ride;
+}
+
+const data::RowMatrix& imitated(control::Method method, const data::Run& run) {
+  return control::traits_of(method).target == control::MethodTraits::Target::kActual ? run.actual : run.expected;
 }
 
 }  // namespace terrain::learn

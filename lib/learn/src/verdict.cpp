@@ -8,6 +8,7 @@
 #include "terrain/base/error.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/control/modality_kinds.hpp"
+#include "terrain/control/vehicle.hpp"
 #include "terrain/learn/ride_along.hpp"
 
 namespace terrain::learn {
@@ -43,11 +44,6 @@ struct Evidence {
   double standing = 0;
 };
 
-/// The behavior that the method's policy imitates.
-const data::RowMatrix& imitated(const control::Model& model, const data::Run& run) {
-  return model.method == control::Method::kConsistent ? run.actual : run.expected;
-}
-
 void gather(const control::Model& model, control::Controller& controller, const data::Dataset& dataset,
             const data::Span& stretch, Evidence& evidence) {
   const data::Run& run = dataset.runs[stretch.run];
@@ -62,18 +58,13 @@ void gather(const control::Model& model, control::Controller& controller, const 
     evidence.no_offset += (actual - sent).abs();
     evidence.magnitude += (actual * sent).abs();
     evidence.agreement += actual * sent;
-    const double wanted = imitated(model, run)(frame, 0);
+    const double wanted = imitated(model.method, run)(frame, 0);
     evidence.speed += std::abs(ride.expected(row, 0) - wanted);
     evidence.constant_speed += std::abs(model.policy.intercept[0] - wanted);
     evidence.forwards += wanted > slow ? 1 : 0;
     evidence.standing += wanted > slow && ride.expected(row, 0) < slow / 2 ? 1 : 0;
     ++evidence.frames;
   }
-}
-
-std::string behavior_word(Index axis, Index count) {
-  if (count != 2) return fmt::format("behavior {}", axis + 1);
-  return axis == 0 ? "speed" : "yaw rate";
 }
 
 bool clearly_worse(double error, double baseline, double frames, double range) {
@@ -83,7 +74,7 @@ bool clearly_worse(double error, double baseline, double frames, double range) {
 void judge_offset(const control::Model& model, bool forecasts, const Evidence& evidence, Verdict& verdict) {
   const ArrayXd range = model.highest_behavior.cwiseMax(-model.lowest_behavior);
   for (Index axis = 0; axis < range.size(); ++axis) {
-    const std::string word = behavior_word(axis, range.size());
+    const std::string word = control::Vehicle{range.size()}.name(axis);
     const bool moves = evidence.magnitude[axis] > std::pow(kNegligible * range[axis], 2) * evidence.frames;
     if (moves && evidence.agreement[axis] < -0.5 * evidence.magnitude[axis]) {
       verdict.offset_faults.push_back(fmt::format(

@@ -16,7 +16,7 @@ namespace {
 Behavior steady_behavior(const Layout& layout, const Behavior& command) {
   constexpr int kStartFrames = 3 * kFrameRate;
   constexpr int kMeasuredFrames = 4 * kFrameRate;
-  Robot robot(layout, Setbacks(), Route());
+  Robot robot(layout, Setbacks(), LineFix());
   Behavior sum = Behavior::Zero();
   for (int frame = 0; frame < kStartFrames + kMeasuredFrames; ++frame) {
     robot.advance(command);

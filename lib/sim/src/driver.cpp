@@ -20,7 +20,7 @@ double tightness(const Layout& layout, double x) {
 }
 
 /// rad/s.
-double steering(const Layout& layout, double x, double speed, const Route& route) {
+double steering(const Layout& layout, double x, double speed, const LineFix& route) {
   return speed * tightness(layout, x) - kOffsetGain * route.offset - kHeadingGain * route.heading;
 }
 
@@ -69,7 +69,7 @@ data::RowMatrix driver_wishes(const TrialSetup& setup, const data::Run& run) {
   data::RowMatrix wishes(run.pose.rows(), 2);
   for (Eigen::Index t = 0; t < wishes.rows(); ++t) {
     const Eigen::Vector2d position(&run.pose(t, 0));
-    const Route route = layout.route(position, euler_angles(Eigen::Quaterniond(&run.pose(t, 3))).z());
+    const LineFix route = layout.route(position, euler_angles(Eigen::Quaterniond(&run.pose(t, 3))).z());
     wishes(t, 0) = safe_speed(layout, position.x());
     wishes(t, 1) = steering(layout, position.x(), wishes(t, 0), route);
   }

@@ -46,7 +46,7 @@ double Layout::line_curvature(double x) const {
   return -bend_wavenumber_ * bend_wavenumber_ * line(x) * std::pow(std::cos(line_heading(x)), 3);
 }
 
-Route Layout::route(const Eigen::Vector2d& position, double yaw) const {
+LineFix Layout::route(const Eigen::Vector2d& position, double yaw) const {
   double x = position.x();  // of the line's nearest point: each pass projects onto the tangent
   for (int pass = 0; pass < 3; ++pass) {
     const double slope = bend_amplitude_ * bend_wavenumber_ * std::cos(bend_wavenumber_ * x + bend_phase_);

@@ -92,7 +92,7 @@ WheeledBody::Build husky_build(double payload) {
 }
 
 /// A centimetre above the start line, along the ground's incline. `height` is above the ground.
-Eigen::Isometry3d start_pose(const Layout& layout, const Route& start, double height) {
+Eigen::Isometry3d start_pose(const Layout& layout, const LineFix& start, double height) {
   const double y = layout.line(0) + start.offset;
   const Incline& incline = layout.incline(0);
   return Eigen::Translation3d(0, y, layout.height(0, y) + 0.01) *
@@ -112,7 +112,7 @@ Eigen::Vector3d euler_angles(const Eigen::Quaterniond& orientation) {
 
 class Robot::Machine {
  public:
-  Machine(const Layout& layout, const Setbacks& setbacks, const Route& start)
+  Machine(const Layout& layout, const Setbacks& setbacks, const LineFix& start)
       : layout_(layout),
         setbacks_(setbacks),
         radius_(husky::kWheelRadius - kFlatSag * (1 - setbacks.tyre_pressure)),
@@ -274,7 +274,7 @@ class Robot::Machine {
   RobotState state_;
 };
 
-Robot::Robot(const Layout& layout, const Setbacks& setbacks, const Route& start)
+Robot::Robot(const Layout& layout, const Setbacks& setbacks, const LineFix& start)
     : machine_(std::make_unique<Machine>(layout, setbacks, start)) {}
 
 Robot::~Robot() = default;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "terrain/control/laws.hpp"
 #include "terrain/learn/options.hpp"
 
 namespace terrain::eval::sweep {
@@ -14,12 +15,12 @@ bool any_method(Method /*method*/) {
   return true;
 }
 
-bool is_tral_pi(Method method) {
-  return method == Method::kTralPi;
+bool has_pi_gains(Method method) {
+  return control::law_of(method).needs_pi_gains;
 }
 
-bool is_consistent_plus(Method method) {
-  return method == Method::kConsistentPlus;
+bool has_drive_model(Method method) {
+  return control::law_of(method).needs_drive_model;
 }
 
 /// Behaviors after the yaw rate share its gain.
@@ -35,7 +36,7 @@ Axis drive_axis(const control::DriveSetting& setting) {
   const double top = std::min(usual > 0 ? 2 * usual : 1, setting.largest);
   const auto set = [field = setting.value](Model& model, double value) { model.drive.tuning.*field = value; };
   const std::vector<double> defaults = {usual > 0 ? usual / 2 : top / 2, usual, top};
-  return {name, setting.help, is_consistent_plus, defaults, -1, set, name, true, usual, setting.largest};
+  return {name, setting.help, has_drive_model, defaults, -1, set, name, true, usual, setting.largest};
 }
 
 std::vector<Axis> make_axes() {
@@ -48,13 +49,13 @@ std::vector<Axis> make_axes() {
        nullptr, "history"},
       {"delay", "Frames D by which U's differences lag (default: 0)", learn::uses_delay, {0}, 0, nullptr, "delay"},
 
-      {"kp_speed", "Proportional gains of tral-pi on speed", is_tral_pi, {0.2, 0.5, 1}, -1,
+      {"kp_speed", "Proportional gains of tral-pi on speed", has_pi_gains, {0.2, 0.5, 1}, -1,
        [](Model& model, double value) { model.pi.proportional[0] = value; }, "kp"},
-      {"ki_speed", "Integral gains of tral-pi on speed, 1/s", is_tral_pi, {1.5, 2.5, 4}, -1,
+      {"ki_speed", "Integral gains of tral-pi on speed, 1/s", has_pi_gains, {1.5, 2.5, 4}, -1,
        [](Model& model, double value) { model.pi.integral[0] = value; }, "ki"},
-      {"kp_yaw", "Proportional gains of tral-pi on yaw rate", is_tral_pi, {0.5, 1, 1.5}, -1,
+      {"kp_yaw", "Proportional gains of tral-pi on yaw rate", has_pi_gains, {0.5, 1, 1.5}, -1,
        [](Model& model, double value) { set_yaw_gain(model.pi.proportional, value); }, "kp"},
-      {"ki_yaw", "Integral gains of tral-pi on yaw rate, 1/s", is_tral_pi, {0.3, 0.8, 1.5}, -1,
+      {"ki_yaw", "Integral gains of tral-pi on yaw rate, 1/s", has_pi_gains, {0.3, 0.8, 1.5}, -1,
        [](Model& model, double value) { set_yaw_gain(model.pi.integral, value); }, "ki"},
   };
   // clang-format on

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "terrain/base/error.hpp"
+#include "terrain/control/laws.hpp"
 #include "terrain/eval/replay.hpp"
 #include "terrain/learn/ride_along.hpp"
 
@@ -20,7 +21,7 @@ std::optional<double> speed_error(const control::Model& model, const data::Datas
     const Eigen::Index count = span.size() - warm_up;
     if (count <= 0) continue;
     const data::Run& run = dataset.runs[span.run];
-    const data::RowMatrix& imitated = learn::uses_lambda2(model.method) ? run.actual : run.expected;
+    const data::RowMatrix& imitated = learn::imitated(model.method, run);
     const learn::RideAlong ride = learn::ride_along(controller, run, span, dataset.rate_hz);
     sum += (ride.expected.col(0).tail(count) - imitated.col(0).segment(span.end - count, count)).cwiseAbs().sum();
     frames += count;
@@ -57,7 +58,7 @@ void FoldScorer::fit(const Point& point) {
   const Fold& fold = job_.plan.folds.folds[fold_];
   const learn::TrainOptions options = train_options_at(point, train_);
   const bool by_speed = job_.options.score == Score::kSpeed;
-  const bool needs_forecast = options.method == control::Method::kConsistentPlus;
+  const bool needs_forecast = control::law_of(options.method).needs_drive_model;
   fit_ = needs_forecast ? trainer_.fit(fold.training, options) : trainer_.fit_policy(fold.training, options);
   policy_score_ = scored(
       (by_speed ? speed_error : replay_inconsistency)(fit_.model, job_.dataset, fold.held_out, job_.plan.window));

@@ -110,7 +110,7 @@ Grid make_grid(const Options& options) {
 
 void add_penalties(Grid& grid, control::Method method, const learn::LambdaMax& lambda_max) {
   // Ridge weights act on squares, so they need twice the decades.
-  const double step = method == control::Method::kLfd || method == control::Method::kMmLfd ? 1 : 0.5;
+  const double step = learn::uses_history(method) ? 0.5 : 1;
   if (grid.values[kLambda1].empty()) {
     grid.values[kLambda1] = series_below(lambda_max.lambda1, step, step, 6);
     grid.beyond[kLambda1] = series_below(lambda_max.lambda1, 7 * step, step, 6);

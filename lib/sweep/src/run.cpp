@@ -3,6 +3,7 @@
 #include "scoring.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/folder_lock.hpp"
+#include "terrain/control/vehicle.hpp"
 
 namespace terrain::eval::sweep {
 namespace {
@@ -20,7 +21,7 @@ const std::vector<std::string>& score_names() {
 }
 
 Score default_score(const data::Dataset& dataset, const learn::TrainOptions& train) {
-  const bool steerable = !dataset.runs.empty() && dataset.runs.front().expected.cols() == 2;
+  const bool steerable = !dataset.runs.empty() && control::Vehicle{dataset.runs.front().expected.cols()}.steers();
   return steerable && train.steering == control::Steering::kRoute ? Score::kSpeed : Score::kReplay;
 }
 

@@ -21,4 +21,7 @@ RideAlong ride_along(control::Controller& controller, const data::Run& run, cons
 /// Whether these settings of the modality `imu`, and this many values, begin with the gyro's three turn rates.
 bool has_turn_rates(const std::map<std::string, std::string>& feature_settings, Eigen::Index imu_width);
 
+/// The behavior of a run that a method's policy imitates.
+const data::RowMatrix& imitated(control::Method method, const data::Run& run);
+
 }  // namespace terrain::learn

@@ -26,9 +26,9 @@ class Driver {
   Random random_;
   double pace_;  ///< a factor on every speed
   std::size_t reaction_frames_;
-  std::deque<Route> seen_;   ///< the last reaction_frames_ routes
-  double speed_ = 0;         ///< m/s that the ground calls for, smoothed
-  int next_speed_move_ = 0;  ///< the frames at which the hand next moves on the stick
+  std::deque<LineFix> seen_;  ///< the last reaction_frames_ routes
+  double speed_ = 0;          ///< m/s that the ground calls for, smoothed
+  int next_speed_move_ = 0;   ///< the frames at which the hand next moves on the stick
   int next_steering_move_ = 0;
   double speed_slip_ = 1;  ///< how far the stick is from where it should be: a factor, and rad/s
   double steering_slip_ = 0;

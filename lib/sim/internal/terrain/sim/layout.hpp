@@ -19,7 +19,7 @@ struct Rock {
 };
 
 /// Where the robot stands relative to the track's line: the `route` modality.
-struct Route {
+struct LineFix {
   double offset = 0;   ///< m, positive to the left of the line
   double heading = 0;  ///< rad, positive when pointing to the left of the line
 };
@@ -45,7 +45,7 @@ class Layout {
   double line_heading(double x) const;
   /// 1/m, positive to the left.
   double line_curvature(double x) const;
-  Route route(const Eigen::Vector2d& position, double yaw) const;
+  LineFix route(const Eigen::Vector2d& position, double yaw) const;
 
   /// That of the section, and what lies at a point, which may be a patch.
   const Surface& surface(double x) const { return track_.sections[strip(x).section].surface; }

@@ -52,7 +52,7 @@ Eigen::Vector3d euler_angles(const Eigen::Quaterniond& orientation);
 class Robot {
  public:
   /// Sets the robot down on the start line at `start`, and lets it settle. The layout must outlive it.
-  Robot(const Layout& layout, const Setbacks& setbacks, const Route& start);
+  Robot(const Layout& layout, const Setbacks& setbacks, const LineFix& start);
   ~Robot();
   Robot(const Robot&) = delete;
   Robot& operator=(const Robot&) = delete;

@@ -80,7 +80,7 @@ class Sensors {
   Eigen::Vector3d pose_drift_ = Eigen::Vector3d::Zero();  ///< the same for each second
   bool pose_lost_ = false;
   std::deque<StampedPose> poses_under_way_;
-  Route route_;
+  LineFix route_;
 };
 
 }  // namespace terrain::sim
