@@ -19,7 +19,8 @@ control::Route read_route(const std::filesystem::path& path, const control::Mode
   // The poses come from the topic that the node will steer by. Nothing else of the bag matters.
   streams::RobotConfig config = streams::load_config(options.config, options.settings, model.robot);
   for (auto& [role, source] : config.sources) {
-    if (role != "expected" && role != "actual" && !streams::is_turn_aid(role)) source.disabled = true;
+    if (role != streams::Role::kExpected && role != streams::Role::kActual && !streams::is_turn_aid(role))
+      source.disabled = true;
   }
   const ScratchFolder scratch;
   ingest::IngestOptions ingesting;

@@ -40,9 +40,9 @@ TEST(MotionTracker, FindsSpeedAndHeadingFromOneAntennaAndABiasedGyro) {
     const double bias = draw(0.008);
     const double grade = draw(0.3);
     RobotConfig config = load_config({}, {{"actual.orientation", "course"}, {"actual.from", "pose"}, {"gyro", "/imu"}});
-    config.sources["actual"].mount = Pose{{antenna.real(), antenna.imag(), 1}};
+    config.sources[Role::kActual].mount = Pose{{antenna.real(), antenna.imag(), 1}};
     MotionTracker tracker(config);
-    ASSERT_THAT(tracker.roles(), testing::ElementsAre("gyro", "expected", "actual"));
+    ASSERT_THAT(tracker.roles(), testing::ElementsAre(Role::kGyro, Role::kExpected, Role::kActual));
     const auto effort = [](double t) {
       return t > 2 && t < 22 ? std::sin(M_PI * (t - 2) / 20) : t > 140 ? -std::sin(M_PI * (t - 140) / 20) : 0;
     };
@@ -58,12 +58,12 @@ TEST(MotionTracker, FindsSpeedAndHeadingFromOneAntennaAndABiasedGyro) {
       place += std::polar(1.0, heading + yaw_rate / 100) * level_speed / 50.0;
       heading += yaw_rate / 50;
       height += grade * level_speed / 50;
-      tracker.add("gyro", at(t), std::array{0.0, 0.0, yaw_rate + bias, 0.0, 0.0, 9.8});
+      tracker.add(Role::kGyro, at(t), std::array{0.0, 0.0, yaw_rate + bias, 0.0, 0.0, 9.8});
       if (step % 5 != 0) continue;
-      tracker.add("expected", at(t), std::array{first * effort(t + 0.3), 0.0, 0.0});
+      tracker.add(Role::kExpected, at(t), std::array{first * effort(t + 0.3), 0.0, 0.0});
       const std::complex<double> fix = place + std::polar(1.0, heading) * antenna;
       const MotionSample sample =
-          tracker.add("actual", at(t), position_row(fix.real() + draw(0.003), fix.imag() + draw(0.003), height));
+          tracker.add(Role::kActual, at(t), position_row(fix.real() + draw(0.003), fix.imag() + draw(0.003), height));
       if (t < 2) {
         EXPECT_FALSE(sample.pose) << "the heading cannot be known yet";
       }
@@ -82,8 +82,9 @@ TEST(MotionTracker, ASilentGyroLeavesNoBehavior) {
   MotionTracker tracker(load_config({}, {{"actual.orientation", "course"}, {"actual.from", "pose"}, {"gyro", "/imu"}}));
   for (int step = 0; step < 40; ++step) {
     const double t = step / 10.0;
-    if (t < 2) tracker.add("gyro", at(t), std::array{0.0, 0.0, 0.0, 0.0, 0.0, 9.8});
-    const double speed = tracker.add("actual", at(t), position_row(0, t, 0)).behavior.value_or(std::array{0.0, 0.0})[0];
+    if (t < 2) tracker.add(Role::kGyro, at(t), std::array{0.0, 0.0, 0.0, 0.0, 0.0, 9.8});
+    const double speed =
+        tracker.add(Role::kActual, at(t), position_row(0, t, 0)).behavior.value_or(std::array{0.0, 0.0})[0];
     if (t > 0.5 && t < 2) {
       EXPECT_NEAR(speed, 1, 1e-9);
     } else if (t > 2.5) {
@@ -107,7 +108,7 @@ TEST(Decoders, NeedNoRecording) {
     Mounts mounts(transforms, config, "", findings);
     Workspace workspace(config.features);
     Reading reading;
-    decode_message(make_decoder({feed, config, transforms, mounts, findings}, "expected", message.topic()),
+    decode_message(make_decoder({feed, config, transforms, mounts, findings}, Role::kExpected, message.topic()),
                    message.decode(), reading, workspace);
     return reading.values;
   };

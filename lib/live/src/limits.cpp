@@ -51,7 +51,7 @@ control::ControllerOptions controller_options(const control::Model& model, const
   // In the shadow each command would be held to within one frame's change of the driver's, and so say nothing.
   if (!options.shadow)
     chosen.max_acceleration = Eigen::Vector2d(options.max_acceleration, options.max_yaw_acceleration);
-  chosen.stale_after = std::clamp(wiring.find("actual")->max_age, chosen.stale_after, 60.0);
+  chosen.stale_after = std::clamp(wiring.find(Role::kActual)->max_age, chosen.stale_after, 60.0);
   return chosen;
 }
 

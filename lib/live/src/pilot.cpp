@@ -63,7 +63,7 @@ struct Pilot::Parts {
   }
 
   bool take_row(const Wire& wire, Nanoseconds time, std::span<const double> row) {
-    if (wire.role == "stop") {
+    if (wire.role == Role::kStop) {
       emergency = std::isnan(row[0]);
       if (stop_publishers == Publishers::kNone) stop_publishers = Publishers::kLatched;  // one has come since
       return true;
@@ -71,8 +71,8 @@ struct Pilot::Parts {
     if (!streams::is_command(wire.role)) return senses.take_row(wire, time, row);
     const Behavior command{row[0], row[1]};
     if (!std::isfinite(command[0] + command[1])) return false;
-    if (wire.role == "expected") request = command;
-    if (wire.role == "command") handover.base_got(time, command);
+    if (wire.role == Role::kExpected) request = command;
+    if (wire.role == Role::kCommand) handover.base_got(time, command);
     return true;
   }
 
@@ -109,7 +109,7 @@ struct Pilot::Parts {
   }
 
   std::optional<Halt> halt(const Silence& silence, bool placed) const {
-    const Wire* stop = wiring.find("stop");
+    const Wire* stop = wiring.find(Role::kStop);
     if (emergency.value_or(false)) {
       return Halt{State::kStopped, "emergency-stop", "the emergency stop on " + stop->source.topic + " is pressed"};
     }
@@ -117,7 +117,7 @@ struct Pilot::Parts {
       return Halt{State::kStopped, "emergency-stop", "nobody publishes " + stop->source.topic + " any more"};
     }
     if (silence.lost != nullptr) {
-      return Halt{State::kStopped, silence.lost->wire.role == "expected" ? "input-silent" : "sensor-silent",
+      return Halt{State::kStopped, silence.lost->wire.role == Role::kExpected ? "input-silent" : "sensor-silent",
                   silence_text(*silence.lost, now)};
     }
     if (!silence.awaited.empty()) return Halt{State::kWaiting, "waiting", "waiting for " + silence.awaited_text()};
@@ -130,10 +130,10 @@ struct Pilot::Parts {
 
   Silence silence() const {
     return find_silence(receiver.channels(), now, [this](const Channel& channel) {
-      const std::string& role = channel.wire.role;
-      if (role == "stop") return !emergency.has_value() && stop_publishers != Publishers::kVolatile;
-      if (role == "actual") return !senses.has_motion();
-      return (channel.wire.needed || role == kPathRole) && !channel.time;
+      const Role& role = channel.wire.role;
+      if (role == Role::kStop) return !emergency.has_value() && stop_publishers != Publishers::kVolatile;
+      if (role == Role::kActual) return !senses.has_motion();
+      return (channel.wire.needed || role == Role::kPath) && !channel.time;
     });
   }
 
@@ -155,7 +155,7 @@ struct Pilot::Parts {
     tick.reason = control::reason_name(decision.reason);
     tick.text = control::reason_text(decision.reason);
     if (decision.reason == control::Reason::kNoPose) {
-      tick.text += " from " + wiring.find("actual")->source.topic;
+      tick.text += " from " + wiring.find(Role::kActual)->source.topic;
       if (wiring.config.actual.orientation == streams::Orientation::kCourse)
         tick.text += "; drive a metre by hand to find the heading";
     }
@@ -167,7 +167,7 @@ struct Pilot::Parts {
     } else if (other && !options.shadow) {
       tick.state = State::kOverridden;
       tick.reason = "overridden";
-      tick.text = wiring.find("command")->source.topic + " does not pass the node's commands on";
+      tick.text = wiring.find(Role::kCommand)->source.topic + " does not pass the node's commands on";
     }
   }
 
@@ -256,7 +256,7 @@ void Pilot::receive(const recording::Message& message) {
 }
 
 void Pilot::set_publishers(const std::string& topic, Publishers publishers) {
-  const Wire* stop = parts_->wiring.find("stop");
+  const Wire* stop = parts_->wiring.find(Role::kStop);
   if (stop != nullptr && stop->source.topic == topic) parts_->stop_publishers = publishers;
 }
 

@@ -12,9 +12,9 @@ namespace {
 /// How long a sensor waits for TF to place it, s. Discovery brings the topics in any order.
 constexpr double kTransformPatience = 3;
 
-StampClock clock_for(const streams::RobotConfig& config, const std::string& role) {
+StampClock clock_for(const streams::RobotConfig& config, const Role& role) {
   const auto source = config.sources.find(role);
-  const bool by_receipt = source == config.sources.end() || streams::is_command(role) || role == "stop";
+  const bool by_receipt = source == config.sources.end() || streams::is_command(role) || role == Role::kStop;
   return StampClock(by_receipt ? streams::ClockChoice::kReceive : source->second.clock.value_or(config.clock));
 }
 
@@ -41,14 +41,15 @@ void Receiver::receive(const recording::Message& message) {
 }
 
 void Receiver::route_message(Channel& channel, const recording::Message& message) {
-  const std::string& role = channel.wire.role;
-  if (role.starts_with('/')) {
+  const Role& role = channel.wire.role;
+  if (role.has(Role::kAuxiliary)) {
     const recording::Value value = message.decode();
-    if (role == kPathRole) listener_.take_path(value);
-    if (role == kTfRole || role == kStaticTfRole) take_transforms(value, role == kStaticTfRole);
-    if (role == kCameraInfoRole || role == kAccelerometerRole) companions_.insert_or_assign(role, message);
-    if (role == kAccelerometerRole) {
-      Channel& imu = *std::ranges::find_if(channels_, [](const Channel& other) { return other.wire.role == "imu"; });
+    if (role == Role::kPath) listener_.take_path(value);
+    if (role == Role::kTf || role == Role::kStaticTf) take_transforms(value, role == Role::kStaticTf);
+    if (role == Role::kCameraInfo || role == Role::kAccelerometer) companions_.insert_or_assign(role, message);
+    if (role == Role::kAccelerometer) {
+      Channel& imu =
+          *std::ranges::find_if(channels_, [](const Channel& other) { return other.wire.role == Role::kImu; });
       if (imu.decoder) decode(imu, message);
     }
     channel.time = message.receive_time();
@@ -56,7 +57,9 @@ void Receiver::route_message(Channel& channel, const recording::Message& message
     return;
   }
   if (!channel.decoder) {
-    const Wire* companion = wiring_.find(role == "depth" ? kCameraInfoRole : role == "imu" ? kAccelerometerRole : "");
+    const Wire* companion = role == Role::kDepth ? wiring_.find(Role::kCameraInfo)
+                            : role == Role::kImu ? wiring_.find(Role::kAccelerometer)
+                                                 : nullptr;
     if (companion != nullptr && !companions_.contains(companion->role)) {
       channel.fault = "it needs " + companion->source.topic;
       return;
@@ -93,16 +96,16 @@ void Receiver::place_sensors() {
 }
 
 bool Receiver::awaits_transform(Channel& channel, const recording::Message& message) {
-  const std::string& role = channel.wire.role;
+  const Role& role = channel.wire.role;
   const streams::SourceConfig& source = wiring_.config.sources.at(role);
   std::string frame;
-  if (role == "actual") {
+  if (role == Role::kActual) {
     streams::HeardFeed feed(message.topic().name);
     feed.hear(message);
     frames_ = streams::odometry_frames(feed, message.topic(), wiring_.config.actual);
     place_sensors();
     if (!source.recorded) frame = frames_.body;
-  } else if (role == "cloud" || role == "depth" || role == "scan" || role == "imu") {
+  } else if (role.has(Role::kMounted)) {
     frame = streams::frame_of(message.decode());
   }
   const bool placed = frame.empty() || source.mount || source.fallback_mount ||
@@ -114,13 +117,13 @@ bool Receiver::awaits_transform(Channel& channel, const recording::Message& mess
 }
 
 void Receiver::make_decoder(Channel& channel, const recording::Message& message) {
-  const std::string& role = channel.wire.role;
+  const Role& role = channel.wire.role;
   streams::HeardFeed feed(message.topic().name);
   feed.hear(message);
   for (const auto& [companion, newest] : companions_) feed.hear(newest);
   streams::Decoder decoder =
       streams::make_decoder({feed, wiring_.config, transforms_, *mounts_, findings_}, role, message.topic());
-  if (role == "actual") {
+  if (role == Role::kActual) {
     streams::SourceConfig& source = wiring_.config.sources.at(role);
     if (!source.recorded && !source.mount) source.mount = mounts_->rigid_mount(frames_.body, frames_.world);
     if (frames_.world.empty()) frames_.world = wiring_.config.actual.parent;
@@ -142,7 +145,7 @@ void Receiver::deliver(Channel& channel, const Extraction& job) {
   if (job.fault) return drop(channel, *job.fault);
   if (!job.taken) return;
   const Nanoseconds time = channel.clock.time_of(job.message.receive_time(), job.reading.stamp);
-  if (channel.time && time < *channel.time && channel.wire.role != "stop") return;
+  if (channel.time && time < *channel.time && channel.wire.role != Role::kStop) return;
   if (!listener_.take_row(channel, time, job.reading.values)) return drop(channel, "its values are impossible");
   channel.time = time;
   channel.fault.clear();

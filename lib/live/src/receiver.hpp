@@ -74,7 +74,7 @@ class Receiver {
   std::vector<std::string> logged_;
   streams::OdometryFrames frames_;
   std::optional<streams::Mounts> mounts_;
-  std::map<std::string, recording::Message> companions_;  ///< by role: the newest of topics that a decoder needs too
+  std::map<Role, recording::Message> companions_;  ///< the newest of topics that a decoder needs too
   streams::Workspace workspace_;
   std::deque<Channel> channels_;
 };

@@ -53,8 +53,8 @@ void Senses::prepare(const Wire& wire, const streams::Decoder& decoder) {
     Slot& slot = slots_.at(modality);
     slot.columns = columns_of(wire, modality, decoder, slot.values.size());
   }
-  if (wire.role == "wheels") wheel_columns_ = columns_of(wire, "wheels", decoder, 0);
-  if (wire.role == "actual") tracker_.emplace(wiring_.config);  // its mount is known now
+  if (wire.role == Role::kWheels) wheel_columns_ = columns_of(wire, "wheels", decoder, 0);
+  if (wire.role == Role::kActual) tracker_.emplace(wiring_.config);  // its mount is known now
 }
 
 /// Plain numbers are found by name, since ingest leaves out those that were never measured. `width` may be 0 for any.
@@ -63,7 +63,7 @@ std::vector<std::size_t> Senses::columns_of(const Wire& wire, const std::string&
   const features::FeatureSettings& settings = wiring_.config.features;
   std::vector<std::size_t> columns(width > 0 ? width : decoder.width);
   std::iota(columns.begin(), columns.end(), modality == "lbp" && settings.hog ? feature_count(*settings.hog) : 0);
-  if (decoder.names.empty() || wire.role == "actual") return columns;
+  if (decoder.names.empty() || wire.role == Role::kActual) return columns;
 
   const auto trained = settings.values.find(modality);
   if (trained == settings.values.end()) {
@@ -83,18 +83,18 @@ std::vector<std::size_t> Senses::columns_of(const Wire& wire, const std::string&
 }
 
 bool Senses::take_row(const Wire& wire, Nanoseconds time, std::span<const double> row) {
-  if (wire.role == "actual") {
+  if (wire.role == Role::kActual) {
     if (std::ranges::none_of(row, [](double value) { return std::isfinite(value); })) return false;
     take_motion(wire, time, row);
     return true;
   }
   tracker_->add(wire.role, time, row);
-  if (wire.role == "imu") {
+  if (wire.role == Role::kImu) {
     if (!is_finite(row)) return false;
     take_imu(wire, time, row);
     return true;
   }
-  if (wire.role == "wheels") {
+  if (wire.role == Role::kWheels) {
     wheels_.clear();
     for (const std::size_t column : wheel_columns_) wheels_.push_back(row[column]);
     wheels_time_ = is_finite(wheels_) ? std::optional(time) : std::nullopt;
@@ -104,7 +104,7 @@ bool Senses::take_row(const Wire& wire, Nanoseconds time, std::span<const double
 }
 
 void Senses::take_command(Nanoseconds time, const Behavior& command) {
-  tracker_->add("expected", time, std::array{command[0], command[1], 0.0});
+  tracker_->add(Role::kExpected, time, std::array{command[0], command[1], 0.0});
 }
 
 void Senses::hold(const Wire& wire, Nanoseconds time, std::span<const double> row) {

@@ -19,7 +19,7 @@ const std::string kTransforms = "tf2_msgs/msg/TFMessage";
 
 /// The first topic that the config names for a role, or nothing. A running robot is never searched: a guess that is
 /// harmless in a dataset could steer by the wrong sensor.
-std::string topic_of(const streams::RobotConfig& config, const std::string& role) {
+std::string topic_of(const streams::RobotConfig& config, const Role& role) {
   const auto found = config.sources.find(role);
   if (found == config.sources.end() || found->second.disabled) return "";
   const auto& topics = found->second.topics;
@@ -27,8 +27,8 @@ std::string topic_of(const streams::RobotConfig& config, const std::string& role
 }
 
 /// The role in which the recordings have what the base got.
-std::string base_role(const streams::RobotConfig& config) {
-  return topic_of(config, "command").empty() ? "expected" : "command";
+Role base_role(const streams::RobotConfig& config) {
+  return topic_of(config, Role::kCommand).empty() ? Role::kExpected : Role::kCommand;
 }
 
 std::set<std::string> used_modalities(const control::Model& model) {
@@ -56,7 +56,7 @@ class WiringBuilder {
 
   Wiring wiring() {
     wiring_.command_type = command_type();
-    for (const std::string& role : streams::MotionTracker(config_).roles()) {
+    for (const Role& role : streams::MotionTracker(config_).roles()) {
       if (!streams::is_command(role)) need(role, "the robot's motion");
     }
     for (const std::string& modality : used_modalities(model_)) {
@@ -64,15 +64,16 @@ class WiringBuilder {
       need(role_of(modality), "the modality \"" + modality + "\"").modalities.push_back(modality);
     }
     if (takes_prompt_sensors(model_, options_.offset_law)) {
-      if (!topic_of(config_, "imu").empty()) add("imu");
-      if (!topic_of(config_, "wheels").empty() && model_.response.wheel_weights.size() > 0) add("wheels");
+      if (!topic_of(config_, Role::kImu).empty()) add(Role::kImu);
+      if (!topic_of(config_, Role::kWheels).empty() && model_.response.wheel_weights.size() > 0) add(Role::kWheels);
     }
-    if (!topic_of(config_, "stop").empty()) add("stop", {topic_of(config_, "stop"), "std_msgs/msg/Bool", true, 10});
+    if (!topic_of(config_, Role::kStop).empty())
+      add(Role::kStop, {topic_of(config_, Role::kStop), "std_msgs/msg/Bool", true, 10});
     add_behavior_topics();
     add_calibration_topics();
     // TF is taken in before a pose is read from the same message.
     std::stable_partition(wiring_.wires.begin(), wiring_.wires.end(),
-                          [](const Wire& wire) { return wire.role == kTfRole; });
+                          [](const Wire& wire) { return wire.role == Role::kTf; });
     for (const Wire& wire : wiring_.wires) list(wire.source);
     return wiring_;
   }
@@ -92,48 +93,47 @@ class WiringBuilder {
     if (!used.contains("hog")) config_.features.hog.reset();
     if (!used.contains("lbp")) config_.features.lbp.reset();
     // A robot may publish its joints in several messages, so the first to come cannot tell which they are.
-    for (const char* role : {"wheels", "motor"}) {
+    for (const Role role : {Role::kWheels, Role::kMotor}) {
       streams::SourceConfig& source = config_.sources.at(role);
-      const auto names = config_.features.values.find(role);
+      const auto names = config_.features.values.find(role.name());
       if (!source.joints.empty() || names == config_.features.values.end()) continue;
       for (const std::string& name : names->second) source.joints.push_back(name.substr(0, name.rfind('.')));
     }
   }
 
-  std::string role_of(const std::string& modality) const {
-    if (modality == "hog" || modality == "lbp") return "camera";
+  Role role_of(const std::string& modality) const {
+    if (modality == "hog" || modality == "lbp") return Role::kCamera;
     if (modality == "elevation") {
-      const bool depth_wins = config_.sources.at("depth").typed || topic_of(config_, "cloud").empty();
-      return depth_wins && !topic_of(config_, "depth").empty() ? "depth" : "cloud";
+      const bool depth_wins = config_.sources.at(Role::kDepth).typed || topic_of(config_, Role::kCloud).empty();
+      return depth_wins && !topic_of(config_, Role::kDepth).empty() ? Role::kDepth : Role::kCloud;
     }
     const auto names = config_.features.values.find(modality);
     const bool stands_in = modality == "wheels" && names != config_.features.values.end() && !names->second.empty() &&
                            names->second.front().starts_with("actual.");
-    return stands_in ? "actual" : modality;
+    return stands_in ? Role::kActual : Role::named(modality);
   }
 
-  Wire& need(const std::string& role, const std::string& purpose) {
+  Wire& need(const Role& role, const std::string& purpose) {
     if (topic_of(config_, role).empty()) {
-      const bool has_flag = std::ranges::count(streams::kRoles, role) > 0 && role != "route";
+      const bool has_flag = role != Role::kUserValues && role != Role::kRoute;
       throw Error(name_, "no topic is known for " + purpose + ", which it needs",
-                  has_flag
-                      ? "name one with --" + role + " TOPIC"
-                      : fmt::format(R"(give "values": {{"{}": {{"topic": ..., "fields": [...]}}}} in --config)", role));
+                  has_flag ? "name one with --" + role.name() + " TOPIC"
+                           : fmt::format(R"(give "values": {{"{}": {{"topic": ..., "fields": [...]}}}} in --config)",
+                                         role.name()));
     }
     Wire& wire = add(role);
     wire.needed = true;
     return wire;
   }
 
-  Wire& add(const std::string& role) {
+  Wire& add(const Role& role) {
     const streams::SourceConfig& source = config_.sources.at(role);
-    const bool large = role == "camera" || role == "cloud" || role == "depth";
-    Wire& wire = add(role, {topic_of(config_, role), source.type, false, large ? 1U : 100U});
+    Wire& wire = add(role, {topic_of(config_, role), source.type, false, role.has(Role::kLarge) ? 1U : 100U});
     wire.max_age = source.max_age.value_or(features::FrameBuilder::kDefaultMaxAge);
     return wire;
   }
 
-  Wire& add(const std::string& role, Source source) {
+  Wire& add(const Role& role, Source source) {
     const auto found = std::ranges::find(wiring_.wires, role, &Wire::role);
     if (found != wiring_.wires.end()) return *found;
     source.topic = options_.resolve(source.topic);
@@ -148,51 +148,51 @@ class WiringBuilder {
         throw UsageError("--input", "is " + input + ", as is the output, so each command would be corrected again",
                          "remap the planner's or joystick's output to a topic of its own");
       }
-      Wire& wire = add("expected", {options_.input, wiring_.command_type, false, 10});
+      Wire& wire = add(Role::kExpected, {options_.input, wiring_.command_type, false, 10});
       wire.needed = true;
       wire.max_age = options_.input_timeout;
     }
-    if (!options_.path.empty()) add(kPathRole, {options_.path, "nav_msgs/msg/Path", true, 1});
+    if (!options_.path.empty()) add(Role::kPath, {options_.path, "nav_msgs/msg/Path", true, 1});
 
     std::string base = options_.base_topic.empty() ? topic_of(config_, base_role(config_)) : options_.base_topic;
     // From here on "expected" is the input, a plain twist, whatever form the commands had in the recordings.
     const streams::SourceConfig recorded = config_.sources.at(base_role(config_));
-    config_.sources["command"] = options_.base_topic.empty() ? recorded : streams::SourceConfig();
-    config_.sources["command"].ignore_zeros = false;
-    config_.sources["expected"] = {};
+    config_.sources[Role::kCommand] = options_.base_topic.empty() ? recorded : streams::SourceConfig();
+    config_.sources[Role::kCommand].ignore_zeros = false;
+    config_.sources[Role::kExpected] = {};
     if (base.empty() && options_.shadow) base = options_.output;
     if (base.empty() || base == "none") return;
     const std::string resolved = options_.resolve(base);
     if (!options_.shadow && (resolved == input || resolved == output)) return;  // nothing lies in between
-    add("command", {base, config_.sources["command"].type, false, 10}).max_age = config_.command_timeout;
+    add(Role::kCommand, {base, config_.sources[Role::kCommand].type, false, 10}).max_age = config_.command_timeout;
   }
 
   void add_calibration_topics() {
-    bool fixed = !config_.sources.at("actual").recorded && !config_.sources.at("actual").mount;
+    bool fixed = !config_.sources.at(Role::kActual).recorded && !config_.sources.at(Role::kActual).mount;
     bool moving = !options_.path.empty();
-    for (const char* role : {"cloud", "depth", "scan", "imu"}) {
+    for (const Role role : {Role::kCloud, Role::kDepth, Role::kScan, Role::kImu}) {
       const streams::SourceConfig& source = config_.sources.at(role);
       if (wiring_.find(role) == nullptr || source.mount) continue;
       fixed = true;
       moving = moving || !source.fallback_mount;
     }
-    const std::string actual = topic_of(config_, "actual");
+    const std::string actual = topic_of(config_, Role::kActual);
     if (streams::ends_with_name(actual, "tf")) {
-      add(kTfRole, {actual, kTransforms, false, 100});
-      add(kStaticTfRole, {actual + "_static", kTransforms, true, 100});
+      add(Role::kTf, {actual, kTransforms, false, 100});
+      add(Role::kStaticTf, {actual + "_static", kTransforms, true, 100});
     }
-    if (moving) add(kTfRole, {"/tf", kTransforms, false, 100});
-    if (moving || fixed) add(kStaticTfRole, {"/tf_static", kTransforms, true, 100});
+    if (moving) add(Role::kTf, {"/tf", kTransforms, false, 100});
+    if (moving || fixed) add(Role::kStaticTf, {"/tf_static", kTransforms, true, 100});
 
-    std::string& half = config_.sources.at("imu").accelerometer;
-    if (wiring_.find("imu") != nullptr && !half.empty()) {
-      half = add(kAccelerometerRole, {half, "sensor_msgs/msg/Imu", false, 100}).source.topic;
+    std::string& half = config_.sources.at(Role::kImu).accelerometer;
+    if (wiring_.find(Role::kImu) != nullptr && !half.empty()) {
+      half = add(Role::kAccelerometer, {half, "sensor_msgs/msg/Imu", false, 100}).source.topic;
     }
-    if (wiring_.find("depth") == nullptr) return;
-    std::string& info = config_.sources.at("depth").camera_info;
-    const std::string depth = topic_of(config_, "depth");
+    if (wiring_.find(Role::kDepth) == nullptr) return;
+    std::string& info = config_.sources.at(Role::kDepth).camera_info;
+    const std::string depth = topic_of(config_, Role::kDepth);
     if (info.empty()) info = depth.substr(0, depth.rfind('/') + 1) + "camera_info";
-    info = add(kCameraInfoRole, {info, "sensor_msgs/msg/CameraInfo", true, 1}).source.topic;
+    info = add(Role::kCameraInfo, {info, "sensor_msgs/msg/CameraInfo", true, 1}).source.topic;
   }
 
   std::string command_type() const {
@@ -229,7 +229,7 @@ class WiringBuilder {
 
 }  // namespace
 
-const Wire* Wiring::find(const std::string& role) const {
+const Wire* Wiring::find(const Role& role) const {
   const auto found = std::ranges::find(wires, role, &Wire::role);
   return found == wires.end() ? nullptr : &*found;
 }

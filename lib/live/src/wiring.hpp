@@ -8,16 +8,11 @@
 
 namespace terrain::live {
 
-// Roles that ingest does not have. No modality can be named so.
-inline const std::string kPathRole = "/path";
-inline const std::string kTfRole = "/tf";
-inline const std::string kStaticTfRole = "/tf_static";
-inline const std::string kCameraInfoRole = "/camera_info";
-inline const std::string kAccelerometerRole = "/accelerometer";
+using streams::Role;
 
 /// One topic in one role. "expected" is the input, and "command" is what the base gets.
 struct Wire {
-  std::string role;
+  Role role;
   Source source;
   bool needed = false;                    ///< the robot stops without it
   double max_age = 0;                     ///< s for which a sample is usable
@@ -31,7 +26,7 @@ struct Wiring {
   std::vector<Source> sources;  ///< each topic once
   std::string command_type;
 
-  const Wire* find(const std::string& role) const;
+  const Wire* find(const Role& role) const;
 };
 
 /// The model with zero weights for what this way of driving does not read.

@@ -14,22 +14,22 @@ namespace {
 
 constexpr std::size_t kMaxFramesKept = 200'000;
 
-const StreamSummary& stream_of(const RunSummary& summary, const std::string& role) {
+const StreamSummary& stream_of(const RunSummary& summary, const Role& role) {
   return *std::find_if(summary.streams.begin(), summary.streams.end(),
-                       [&](const StreamSummary& stream) { return stream.role == role; });
+                       [&](const StreamSummary& stream) { return stream.role == role.name(); });
 }
 
 void report_streams(RunSummary& summary) {
   for (const StreamSummary& stream : summary.streams) {
     const auto frames = static_cast<double>(summary.frames);
-    const bool is_command = stream.role == "expected" || stream.role == "command";
-    if (!is_command && static_cast<double>(stream.stale_frames) > std::max(30.0, 0.02 * frames)) {
+    const Role role = Role::named(stream.role);
+    if (!is_command(role) && static_cast<double>(stream.stale_frames) > std::max(30.0, 0.02 * frames)) {
       summary.warnings.push_back(fmt::format(
           "gaps in {} (the longest {:.2f} s), or its late start or early end, make {:.0f}% of the frames invalid; "
           "record it throughout, or raise its \"max_age\"",
           stream.topic, stream.longest_gap, 100 * static_cast<double>(stream.stale_frames) / frames));
     }
-    if (stream.role == "actual" && stream.rate_hz < 3) {
+    if (role == Role::kActual && stream.rate_hz < 3) {
       summary.warnings.push_back(
           fmt::format("{} comes at only {:.2g} Hz, too slow a rate to show slip as it happens; "
                       "record a faster odometry",
@@ -110,7 +110,7 @@ void Diagnosis::report_commands(RunSummary& summary) const {
     sideways += frame.sent_sideways ? 1 : 0;
     commanded += frame.sent.isZero(0) ? 0 : 1;
   }
-  const std::string& topic = stream_of(summary, "expected").topic;
+  const std::string& topic = stream_of(summary, Role::kExpected).topic;
   if (commanded == 0) {
     summary.warnings.push_back(topic + " commands no motion during the run; name another topic with --expected");
   } else if (unbidden > std::max(rate_hz_, 0.1 * moving)) {
@@ -146,7 +146,7 @@ void Diagnosis::report(const MotionHints& hints, RunSummary& summary) const {
   report_responses(frames_, rate_hz_, hints.lag, summary);
   report_gyro(summary);
 
-  const std::string& topic = stream_of(summary, "actual").topic;
+  const std::string& topic = stream_of(summary, Role::kActual).topic;
   const std::string remedy = ", so it cannot show slip; use odometry from lidar, cameras or GNSS with --actual" +
                              (hints.fixes.empty() ? "" : ", such as " + hints.fixes);
   const std::optional<double> beyond_wheels = share_beyond_wheels();

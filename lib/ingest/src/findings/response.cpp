@@ -167,8 +167,8 @@ void report_responses(Observations frames, double rate_hz, double own_lag, RunSu
       (axis == 0 ? summary.forward : summary.yaw) =
           Response{found[axis]->delay, found[axis]->fit.gain(), found[axis]->correlation()};
   }
-  const bool closed_loop = std::ranges::count(summary.streams, "command", &StreamSummary::role) > 0;
-  const std::string role = closed_loop ? "command" : "expected";
+  const bool closed_loop = std::ranges::count(summary.streams, Role(Role::kCommand).name(), &StreamSummary::role) > 0;
+  const std::string role = Role(closed_loop ? Role::kCommand : Role::kExpected).name();
   const std::string topic = std::ranges::find(summary.streams, role, &StreamSummary::role)->topic;
   if (is_measurement(topic, summary, own_lag)) {
     summary.warnings.push_back(fmt::format(

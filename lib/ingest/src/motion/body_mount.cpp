@@ -159,7 +159,7 @@ Pose estimate_mount(const Inquiry& inquiry, const Pose& mount, bool is_robots_fr
 }  // namespace
 
 void settle_mount(Inquiry& inquiry) {
-  std::optional<Pose>& mount = inquiry.settled.sources.at("actual").mount;
+  std::optional<Pose>& mount = inquiry.settled.sources.at(Role::kActual).mount;
   const Axes axes = inquiry.settled.actual.axes;
   const bool on_course = inquiry.settled.actual.orientation == Orientation::kCourse;
   if (mount) return;

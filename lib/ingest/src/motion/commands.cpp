@@ -29,7 +29,7 @@ void visit_turned(Stream& commands, Series& headings, double max_age,
 }
 
 void require_numbers(const Sources& sources, const Stream& commands, const std::vector<CommandRow>& rows) {
-  const std::string& role = commands.summary.role;
+  const std::string role = commands.role.name();
   for (const int part : {0, 1}) {
     const auto missing = std::ranges::count_if(rows, [&](const CommandRow& row) { return std::isnan(row[part]); });
     if (10 * missing < std::ssize(rows)) continue;
@@ -78,7 +78,7 @@ void check_commands(const Sources& sources, Stream& commands) {
   sources.findings.warnings.push_back(fmt::format(
       "{} alternates between two commands {} times, as when two publishers share it; {}", commands.topic->name, undone,
       2 * with_zero > undone
-          ? fmt::format("if the base did not obey the zeros, give --set {}.ignore_zeros=true", commands.summary.role)
+          ? fmt::format("if the base did not obey the zeros, give --set {}.ignore_zeros=true", commands.role.name())
           : "put a multiplexer before it, and record that one's output"));
 }
 

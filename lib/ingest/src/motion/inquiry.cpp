@@ -10,24 +10,24 @@ Inquiry::Inquiry(const Sources& given, const OdometryFrames& named, Streams& all
     : sources(given),
       frames(named),
       streams(all),
-      actual(all.at("actual")),
+      actual(all.at(Role::kActual)),
       topic(actual.topic->name),
       settled(choices),
       blocks(actual.series),
-      commands(
-          blocks.means(all.at(all.contains("command") ? "command" : "expected").series, given.config.command_timeout)),
+      commands(blocks.means(all.at(all.contains(Role::kCommand) ? Role::kCommand : Role::kExpected).series,
+                            given.config.command_timeout)),
       gyro(Eigen::VectorXd::Constant(blocks.size(), kMissing)) {}
 
 void Inquiry::track(const std::function<void(const MotionSample&)>& visit) const {
   struct Aid {
-    std::string role;
+    Role role;
     Series* series;
     std::size_t next = 0;
   };
   MotionTracker tracker(settled);
   std::vector<Aid> aids;
-  for (const std::string& role : tracker.roles()) {
-    if (role != "actual") aids.push_back({role, &streams.at(role).series});
+  for (const Role& role : tracker.roles()) {
+    if (role != Role::kActual) aids.push_back({role, &streams.at(role).series});
   }
   for (const Sample& sample : actual.series.samples) {
     for (auto& [role, series, next] : aids) {
@@ -35,7 +35,7 @@ void Inquiry::track(const std::function<void(const MotionSample&)>& visit) const
         tracker.add(role, series->samples[next].time, series->read(series->samples[next]));
       }
     }
-    visit(tracker.add("actual", sample.time, actual.series.read(sample)));
+    visit(tracker.add(Role::kActual, sample.time, actual.series.read(sample)));
   }
 }
 

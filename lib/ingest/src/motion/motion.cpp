@@ -76,7 +76,7 @@ Motion derive_motion(const Sources& sources, const OdometryFrames& frames, Strea
     CommandForm& form = settled.sources.at(role).form;
     if (!is_command(role) || form != CommandForm::kAuto || !is_in_world(stream, tracked.headings, max_age)) continue;
     form = CommandForm::kWorld;
-    sources.findings.notes.push_back(role + ": turned from the world frame into the body frame");
+    sources.findings.notes.push_back(role.name() + ": turned from the world frame into the body frame");
     if (settled.actual.orientation == Orientation::kCourse) tracked = track_all(inquiry);  // it misread their sign
   }
   for (auto& [role, stream] : streams) {

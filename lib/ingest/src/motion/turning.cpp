@@ -48,8 +48,8 @@ Eigen::MatrixXd own_blocks(const Inquiry& inquiry) {
 }
 
 /// Blocks of the yaw rate that an aid shows; all NaN if it was not recorded.
-Eigen::VectorXd turning_of(Inquiry& inquiry, const std::string& role) {
-  if (role == "gyro") return inquiry.gyro;
+Eigen::VectorXd turning_of(Inquiry& inquiry, const Role& role) {
+  if (role == Role::kGyro) return inquiry.gyro;
   Series rates(1);
   if (inquiry.streams.contains(role)) {
     Stream& stream = inquiry.streams.at(role);
@@ -68,14 +68,14 @@ Eigen::VectorXd turning_of(Inquiry& inquiry, const std::string& role) {
 }
 
 struct TurnAid {
-  std::string role;  ///< empty if there is none
+  std::optional<Role> role;
   Eigen::VectorXd rate;
 };
 
 /// The one that the user named, else one that measures any turning.
 TurnAid find_aid(Inquiry& inquiry) {
   for (const bool named : {true, false}) {
-    for (const char* role : {"gyro", "heading"}) {
+    for (const Role role : {Role::kGyro, Role::kHeading}) {
       if (!inquiry.streams.contains(role) || inquiry.streams.at(role).source.topics.empty() == named) continue;
       Eigen::VectorXd rate = turning_of(inquiry, role);
       if (named || !known(rate).isZero(0)) return {role, std::move(rate)};
@@ -84,7 +84,7 @@ TurnAid find_aid(Inquiry& inquiry) {
   return {};
 }
 
-void use_aid(Inquiry& inquiry, const std::string& role) {
+void use_aid(Inquiry& inquiry, const Role& role) {
   const Stream& stream = inquiry.streams.at(role);
   SourceConfig& source = inquiry.settled.sources.at(role);
   source.topics = {stream.topic->name};
@@ -116,13 +116,14 @@ void settle_handedness(Inquiry& inquiry, const DirectionFit& fit, const std::str
 }  // namespace
 
 void settle_gyro(Inquiry& inquiry) {
-  for (const char* role : {"gyro", "heading"}) inquiry.settled.sources.at(role).topics.clear();  // until one is needed
-  if (!inquiry.streams.contains("gyro")) return;
-  Stream& stream = inquiry.streams.at("gyro");
+  for (const Role role : {Role::kGyro, Role::kHeading})
+    inquiry.settled.sources.at(role).topics.clear();  // until one is needed
+  if (!inquiry.streams.contains(Role::kGyro)) return;
+  Stream& stream = inquiry.streams.at(Role::kGyro);
   const Eigen::MatrixXd blocks = inquiry.blocks.means(stream.series, stream.max_age());
-  std::optional<Pose>& mount = inquiry.settled.sources.at("gyro").mount;
-  if (!mount && inquiry.streams.contains("imu") && inquiry.streams.at("imu").topic == stream.topic) {
-    mount = inquiry.sources.config.sources.at("imu").mount;
+  std::optional<Pose>& mount = inquiry.settled.sources.at(Role::kGyro).mount;
+  if (!mount && inquiry.streams.contains(Role::kImu) && inquiry.streams.at(Role::kImu).topic == stream.topic) {
+    mount = inquiry.sources.config.sources.at(Role::kImu).mount;
   }
   if (!mount) {
     peek(inquiry.sources.feed, *stream.topic, [&](const Value& message) {
@@ -147,7 +148,7 @@ void settle_turning(Inquiry& inquiry) {
   const bool lone_twist = from_twist && !survey.poses_move;
   const bool turns_itself = from_twist ? survey.twists_turn : survey.poses_turn;
   const TurnAid aid = find_aid(inquiry);
-  const bool named = !aid.role.empty() && !inquiry.streams.at(aid.role).source.topics.empty();
+  const bool named = aid.role && !inquiry.streams.at(*aid.role).source.topics.empty();
   if (lone_twist && actual.orientation == Orientation::kAuto && actual.twist_frame > TwistFrame::kBody) {
     actual.orientation = Orientation::kCourse;
   }
@@ -156,7 +157,7 @@ void settle_turning(Inquiry& inquiry) {
   bool needs_aid = named || (lone_twist && !turns_itself);
   if (may_be_in_world || actual.orientation == Orientation::kCourse) {
     const Eigen::MatrixXd own = own_blocks(inquiry);
-    const bool aided = !aid.role.empty();
+    const bool aided = aid.role.has_value();
     const DirectionFit fit(own, aided ? aid.rate : Eigen::VectorXd(own.col(5)));
     const bool turns_with_robot = fit.in_body > 1e-4 && std::min(fit.in_world, fit.mirrored) < fit.in_body / 3;
     const bool wanders = !aided && !turns_itself && fit.in_body > 0.01;
@@ -168,11 +169,11 @@ void settle_turning(Inquiry& inquiry) {
             inquiry.topic + " moves in the world frame with no usable orientation, and nothing measures the turning",
             "record an IMU or name one with --gyro, or give --set actual.orientation=pose if the robot never turns");
       }
-      settle_handedness(inquiry, fit, aided ? inquiry.streams.at(aid.role).topic->name : inquiry.topic);
+      settle_handedness(inquiry, fit, aid.role ? inquiry.streams.at(*aid.role).topic->name : inquiry.topic);
       needs_aid = named || !turns_itself || actual.axes == Axes::kNed;
     }
   }
-  if (needs_aid && !aid.role.empty()) use_aid(inquiry, aid.role);
+  if (needs_aid && aid.role) use_aid(inquiry, *aid.role);
   if (actual.orientation == Orientation::kCourse) {
     actual.twist_frame = TwistFrame::kAuto;
     inquiry.sources.findings.notes.emplace_back(

@@ -41,18 +41,18 @@ Pictures draw_lone_file(const std::filesystem::path& path, const RobotConfig& co
   const auto settings = config.features.elevation.value_or(features::ElevationSettings());
   std::vector<float> heights(feature_count(settings));
   workspace.grid.compute({.data = data, .width = data.size() / kPointBytes, .point_step = kPointBytes},
-                         config.sources.at("cloud").mount.value_or(Pose()), heights);
+                         config.sources.at(Role::kCloud).mount.value_or(Pose()), heights);
   return {{"elevation", elevation_picture(settings, heights)}};
 }
 
 /// Draws messages spread evenly over the topic; where one is unreadable, the next.
-void draw_topic(const recording::Recording& recording, const Sources& sources, const std::string& role,
-                const Topic& topic, Pictures& pictures) {
+void draw_topic(const recording::Recording& recording, const Sources& sources, const Role& role, const Topic& topic,
+                Pictures& pictures) {
   const features::FeatureSettings& settings = sources.config.features;
   const Decoder decoder = make_decoder(sources, role, topic);
   Workspace workspace(settings);
   const auto draw = [&](const Value& value) {
-    if (role == "camera") return draw_camera(camera_image_of(value, workspace.pixels), settings, workspace);
+    if (role == Role::kCamera) return draw_camera(camera_image_of(value, workspace.pixels), settings, workspace);
     Reading reading{0, sources.mounts.of(role, frame_of(value), stamp_of(value)), std::vector<double>(decoder.width)};
     decoder.decode(value, reading, workspace);
     return elevation_picture(settings.elevation.value_or(features::ElevationSettings()),
@@ -71,7 +71,7 @@ void draw_topic(const recording::Recording& recording, const Sources& sources, c
     } else if (seen++ >= topic.count * (2 * drawn + 1) / (2 * kPicturesPerTopic)) {
       fault = fault_of([&] {
         std::string picture = draw(message->decode());
-        pictures[fmt::format("{}_{}", role == "camera" ? role : "elevation", ++drawn)] = std::move(picture);
+        pictures[fmt::format("{}_{}", role == Role::kCamera ? "camera" : "elevation", ++drawn)] = std::move(picture);
       });
     }
   }

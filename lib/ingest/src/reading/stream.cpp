@@ -127,7 +127,7 @@ class ReadingPass {
     if (stream.decoder.mounted) {
       outcome.fault = fault_of([&] {
         const Value value = task.message.decode();
-        task.reading.mount = mounts_.of(stream.summary.role, frame_of(value), stamp_of(value));
+        task.reading.mount = mounts_.of(stream.role, frame_of(value), stamp_of(value));
       });
     }
     const bool deferred = stream.decoder.heavy && !outcome.fault;
@@ -188,12 +188,13 @@ class ReadingPass {
 
 }  // namespace
 
-Stream::Stream(const std::string& role, const Topic& from, const SourceConfig& config, Decoder how)
-    : topic(&from),
+Stream::Stream(Role as, const Topic& from, const SourceConfig& config, Decoder how)
+    : role(std::move(as)),
+      topic(&from),
       source(config),
       decoder(std::move(how)),
       series(decoder.width, decoder.heavy ? Series::Precision::kFloat : Series::Precision::kDouble) {
-  summary.role = role;
+  summary.role = role.name();
   summary.topic = from.name;
   summary.type = from.type;
 }

@@ -24,8 +24,9 @@ struct TimeSpan {
 
 /// One topic in one role.
 struct Stream {
-  Stream(const std::string& role, const Topic& from, const SourceConfig& config, Decoder how);
+  Stream(Role as, const Topic& from, const SourceConfig& config, Decoder how);
 
+  Role role;
   const Topic* topic;
   std::vector<const Topic*> other_types;  ///< of the same name, for the same decoder
   SourceConfig source;
@@ -41,8 +42,7 @@ struct Stream {
   double max_age() const;
 };
 
-/// By role.
-using Streams = std::map<std::string, Stream>;
+using Streams = std::map<Role, Stream>;
 
 /// Fills the series of all streams in one pass over the recording, in order of receipt.
 /// Returns what damage cost on the way.

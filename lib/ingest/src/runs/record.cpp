@@ -9,9 +9,9 @@ namespace terrain::ingest {
 
 void settle_sources(const Sources& sources, const Streams& streams, const RunSummary& summary, RobotConfig& settled) {
   settled.base_frame = sources.mounts.base_frame();
-  if (streams.at("actual").topic->type.ends_with("TFMessage")) settled.actual.parent = tf_fixed_frame(sources);
+  if (streams.at(Role::kActual).topic->type.ends_with("TFMessage")) settled.actual.parent = tf_fixed_frame(sources);
   for (auto& [role, source] : settled.sources) {
-    source.disabled = std::ranges::count(summary.streams, role, &StreamSummary::role) == 0;
+    source.disabled = std::ranges::count(summary.streams, role.name(), &StreamSummary::role) == 0;
     if (source.disabled && is_turn_aid(role) && !sources.config.sources.at(role).disabled)
       source = {};  // still a witness
     if (source.disabled || (is_turn_aid(role) && source.topics.empty())) continue;
@@ -21,7 +21,7 @@ void settle_sources(const Sources& sources, const Streams& streams, const RunSum
     source.acceleration_scale = stream.source.acceleration_scale;
     sources.mounts.record(role, source);
     if (stream.decoder.settle) stream.decoder.settle(source);
-    if (is_command(role) || role == "stop") continue;
+    if (is_command(role) || role == Role::kStop) continue;
     source.max_age = stream.max_age();
     if (stream.timing != Timing::kStamp) source.clock = ClockChoice::kReceive;
   }

@@ -21,7 +21,7 @@ Streams make_streams(const Sources& sources, const ChosenTopics& topics) {
           other_types_of(sources.feed, role, *topic);
     } catch (const Error& error) {
       if (is_behavior(role) || !source.topics.empty() || !source.fields.empty()) throw;
-      sources.findings.warnings.push_back(fmt::format("\"{}\" is left out: {}", role, error.what()));
+      sources.findings.warnings.push_back(fmt::format("\"{}\" is left out: {}", role.name(), error.what()));
     }
   }
   return streams;
@@ -40,7 +40,7 @@ void drop_unreadable(const Sources& sources, Streams& streams) {
       return false;
     }
     const std::string cause =
-        fmt::format("no message of {} can be \"{}\" ({})", topic, role,
+        fmt::format("no message of {} can be \"{}\" ({})", topic, role.name(),
                     stream.first_fault.empty() ? "none holds the joints or frames named" : stream.first_fault);
     if (is_behavior(role) || !stream.source.topics.empty()) {
       throw Error(sources.feed.name(), cause, "choose another topic for it");
@@ -57,7 +57,7 @@ void require_overlap(const Sources& sources, const Streams& streams, TimeSpan sp
     if (samples.front().time <= span.end && samples.back().time >= span.start) continue;
     throw Error(sources.feed.name(),
                 sources.feed.with_last_loss(fmt::format("{} and {} have no time in common", stream.topic->name,
-                                                        streams.at("actual").topic->name)),
+                                                        streams.at(Role::kActual).topic->name)),
                 "choose other topics, or try --clock receive");
   }
 }
@@ -70,12 +70,12 @@ void require_valid_frames(const Sources& sources, const RunSummary& summary) {
   throw Error(sources.feed.name(),
               fmt::format("none of its {} frames is valid: {} is missing in {} and impossible in {}", summary.frames,
                           worst.topic, worst.stale_frames, worst.impossible_frames),
-              is_behavior(worst.role) ? "record for longer, or choose another topic"
-                                      : fmt::format("set \"{}\" to none", worst.role));
+              is_behavior(Role::named(worst.role)) ? "record for longer, or choose another topic"
+                                                   : fmt::format("set \"{}\" to none", worst.role));
 }
 
 void summarise_streams(const Streams& streams, const Modalities& modalities, RunSummary& summary) {
-  for (const char* role : {"expected", "command", "actual", "gyro", "heading", "stop"}) {
+  for (const Role role : {Role::kExpected, Role::kCommand, Role::kActual, Role::kGyro, Role::kHeading, Role::kStop}) {
     if (streams.contains(role)) summary.streams.push_back(streams.at(role).summary);
   }
   for (const Sensor& sensor : modalities.sensors) summary.streams.push_back(sensor.stream->summary);
@@ -101,7 +101,7 @@ void trim_behavior(Streams& streams, const std::vector<RunRequest>& requests, Na
   const auto outside = [&](const Sample& sample) {
     return sample.time < time_after(origin, start - kMargin) || sample.time > time_after(origin, end + kMargin);
   };
-  std::vector<Sample>& samples = streams.at("actual").series.samples;
+  std::vector<Sample>& samples = streams.at(Role::kActual).series.samples;
   if (!std::ranges::all_of(samples, outside)) std::erase_if(samples, outside);
 }
 
@@ -160,7 +160,8 @@ RunSummary make_run(const ReadRecording& read, const RunRequest& request, TimeSp
   diagnosis.report(hints_for(read.sources, read.motion, settled), summary);
   summary.trace = diagnosis.trace(read.origin);
   if (writer != nullptr) {
-    writer->end_run(labels_of(read.recording, settled, summary, read.streams.at("actual"), read.modalities, start));
+    writer->end_run(
+        labels_of(read.recording, settled, summary, read.streams.at(Role::kActual), read.modalities, start));
   }
   return summary;
 }
@@ -172,7 +173,7 @@ std::vector<RunSummary> ingest_runs(const recording::Recording& recording, const
   const RecordedFeed feed(recording);
   Findings findings{{}, recording.warnings()};
   const auto topics = choose_topics(feed, config, true, findings);
-  const OdometryFrames frames = odometry_frames(feed, *topics.at("actual"), config.actual);
+  const OdometryFrames frames = odometry_frames(feed, *topics.at(Role::kActual), config.actual);
   Transforms transforms(feed, robot_of(feed, topics));
   Mounts mounts(transforms, config, frames.body, findings);
   const Sources sources{feed, config, transforms, mounts, findings};

@@ -114,7 +114,7 @@ std::vector<std::size_t> measured_columns(Stream& stream, Findings& findings) {
     }
   }
   const bool asked_for = !stream.source.topics.empty();
-  const bool optional_effort = stream.summary.role == "motor" && !asked_for;  // drivers fill it with NaN or zeros
+  const bool optional_effort = stream.role == Role::kMotor && !asked_for;  // drivers fill it with NaN or zeros
   std::vector<std::size_t> columns;
   std::vector<std::string> lacking;
   for (std::size_t column = 0; column < measured.size(); ++column) {
@@ -123,7 +123,7 @@ std::vector<std::size_t> measured_columns(Stream& stream, Findings& findings) {
   if (optional_effort && !any_nonzero) return {};
   if (!lacking.empty()) {
     (asked_for || columns.empty() ? findings.warnings : findings.notes)
-        .push_back(fmt::format("{}: {} never measures {}, so that is left out", stream.summary.role, stream.topic->name,
+        .push_back(fmt::format("{}: {} never measures {}, so that is left out", stream.role.name(), stream.topic->name,
                                join(lacking)));
   }
   return columns;
@@ -132,23 +132,23 @@ std::vector<std::size_t> measured_columns(Stream& stream, Findings& findings) {
 void add_columns(Sensor& sensor, const features::FeatureSettings& all, features::FeatureSettings& present,
                  Findings& findings) {
   Stream& stream = *sensor.stream;
-  const std::string& role = stream.summary.role;
+  const Role& role = stream.role;
   const std::map<std::string, int> counts = feature_counts(all);
-  if (role == "camera") {
+  if (role == Role::kCamera) {
     std::tie(present.hog, present.lbp) = std::pair(all.hog, all.lbp);
     if (all.hog) sensor.columns["hog"] = column_range(0, counts.at("hog"));
     if (all.lbp) sensor.columns["lbp"] = column_range(all.hog ? counts.at("hog") : 0, counts.at("lbp"));
-  } else if (role == "cloud" || role == "depth") {
+  } else if (role == Role::kCloud || role == Role::kDepth) {
     present.elevation = all.elevation;
     sensor.columns["elevation"] = column_range(0, counts.at("elevation"));
     warn_of_empty_grid(stream, findings);
-  } else if (role == "scan") {
+  } else if (role == Role::kScan) {
     present.scan = all.scan;
     sensor.columns["scan"] = column_range(0, counts.at("scan"));
-  } else if (role != "imu") {
+  } else if (role.has(Role::kPlainNumbers)) {
     for (const std::size_t column : measured_columns(stream, findings)) {
-      sensor.columns[role].push_back(column);
-      present.values[role].push_back(stream.decoder.names[column]);
+      sensor.columns[role.name()].push_back(column);
+      present.values[role.name()].push_back(stream.decoder.names[column]);
     }
   } else if (const ImuSurvey survey = survey_imu(stream.series); (survey.turns || survey.accelerates) && all.imu) {
     const double scale = survey.accelerates ? acceleration_scale(stream, survey.mean_acceleration, findings) : 1;
@@ -171,12 +171,12 @@ Modalities make_modalities(Streams& streams, const RobotConfig& config, Nanoseco
                            Findings& findings) {
   Modalities modalities;
   for (auto& [role, stream] : streams) {
-    if (is_behavior(role) || is_turn_aid(role) || role == "stop") continue;
+    if (is_behavior(role) || is_turn_aid(role) || role == Role::kStop) continue;
     Sensor sensor{&stream, stream.max_age(), {}};
     const double covered = coverage(sensor, start, end);
     if (covered < 0.5 && stream.source.topics.empty()) {
       findings.warnings.push_back(fmt::format("{} covers only {:.0f}% of the run, so it is left out; --{} {} keeps it",
-                                              stream.topic->name, 100 * covered, role, stream.topic->name));
+                                              stream.topic->name, 100 * covered, role.name(), stream.topic->name));
       continue;
     }
     add_columns(sensor, config.features, modalities.settings, findings);

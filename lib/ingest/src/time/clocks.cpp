@@ -13,11 +13,7 @@ namespace {
 using features::to_seconds;
 
 /// Commands, IMUs and wheels are never this late: their computer's clock is behind.
-constexpr Nanoseconds kPromptLatency = kSecond * 15 / 100;
-
-bool is_prompt(const std::string& role) {
-  return role == "expected" || role == "command" || role == "imu" || role == "gyro" || role == "wheels";
-}
+constexpr Nanoseconds kMostLowLatency = kSecond * 15 / 100;
 
 /// Receive time to the time of another clock, through the messages of that clock that came quickest.
 class ReceiptMap {
@@ -79,12 +75,12 @@ std::optional<Samples> clock_samples(const Stream& stream, ClockChoice choice) {
 bool any_keeps_pace(const Streams& streams) {
   return std::any_of(streams.begin(), streams.end(), [](const auto& entry) {
     const Samples stamped = stamped_of(entry.second.series.samples);
-    return entry.first != "expected" && entry.first != "command" && stamped.size() > 20 && Lags(stamped).steady();
+    return !is_command(entry.first) && stamped.size() > 20 && Lags(stamped).steady();
   });
 }
 
 ReceiptMap find_receipt_map(const Streams& streams, ClockChoice choice, Findings& findings) {
-  const Stream& actual = streams.at("actual");
+  const Stream& actual = streams.at(Role::kActual);
   const auto anchor = clock_samples(actual, choice);
   if (!anchor) return {};
   const Lags lags(*anchor);
@@ -102,7 +98,7 @@ ReceiptMap find_receipt_map(const Streams& streams, ClockChoice choice, Findings
     if (!stamped || &stream == &actual) continue;
     const Lags own(*stamped);
     const Lags relative(map.applied_to(*stamped));
-    const bool late = is_prompt(role) && own.low > kPromptLatency;
+    const bool late = role.has(Role::kLowLatency) && own.low > kMostLowLatency;
     if ((own.on_one_clock() && !late && !falls_behind) || !relative.steady()) continue;
     if (relative.low < -kMostLatency || relative.low > kSecond / 20) continue;
     foreign = foreign || late;
@@ -152,7 +148,7 @@ bool stamped_by_recorder(const Samples& stamped, const ReceiptMap& map) {
 
 void align_stream(Stream& stream, ClockChoice choice, const ReceiptMap& map, Findings& findings) {
   Samples& samples = stream.series.samples;
-  const std::string& role = stream.summary.role;
+  const Role& role = stream.role;
   std::string& clock = stream.summary.clock;
   const Samples recorded = stamped_of(samples);
   if (!recorded.empty()) stream.summary.stamp_to_receipt = to_seconds(Lags(recorded).median);
@@ -163,14 +159,15 @@ void align_stream(Stream& stream, ClockChoice choice, const ReceiptMap& map, Fin
     stream.timing = fault ? Timing::kForcedReceipt : Timing::kReceipt;
     return;
   }
-  const bool mapped = choice == ClockChoice::kAuto && !map.is_identity() && role != "actual" &&
+  const bool mapped = choice == ClockChoice::kAuto && !map.is_identity() && role != Role::kActual &&
                       stamped_by_recorder(without_backlogs(recorded), map);
   for (Sample& sample : samples) sample.stamp = mapped && sample.stamp > 0 ? map(sample.stamp) : sample.stamp;
   const Lags lags(without_backlogs(mapped ? stamped_of(samples) : map.applied_to(recorded)));
-  const bool late = is_prompt(role) && lags.low > kPromptLatency && !mapped;
+  const bool late = role.has(Role::kLowLatency) && lags.low > kMostLowLatency && !mapped;
   const bool in_step = lags.on_one_clock() && !late && (lags.steady() || smooth_samples(recorded));
   // Messages that all arrive at once, as in a converted file, say nothing about clocks.
-  const bool shared = choice == ClockChoice::kStamp || mapped || in_step || (role == "actual" && !map.is_identity()) ||
+  const bool shared = choice == ClockChoice::kStamp || mapped || in_step ||
+                      (role == Role::kActual && !map.is_identity()) ||
                       (recorded.size() > 1 && recorded.front().time == recorded.back().time);
   if (!shared && !lags.steady()) {
     clock = "receipt (stamps drift or jump)";
@@ -208,7 +205,7 @@ Nanoseconds align_clocks(Streams& streams, ClockChoice choice, Nanoseconds start
       findings.notes.push_back(
           fmt::format("{}: messages reached the recorder late and all at once (backlogs: {}), so the frames that they "
                       "were meant for are invalid",
-                      role, stream.backlogs.size()));
+                      role.name(), stream.backlogs.size()));
     }
     sort_samples(samples);
     stream.summary.samples = samples.size();

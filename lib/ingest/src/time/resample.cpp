@@ -58,8 +58,8 @@ class Resampler {
       : config_(config),
         modalities_(modalities),
         diagnosis_(diagnosis),
-        actual_{&streams.at("actual").summary, cursor_for(motion.velocity, motion.max_age)} {
-    for (const char* role : {"expected", "command"}) {
+        actual_{&streams.at(Role::kActual).summary, cursor_for(motion.velocity, motion.max_age)} {
+    for (const Role role : {Role::kExpected, Role::kCommand}) {
       if (!streams.contains(role)) continue;
       commands_.push_back(
           {&streams.at(role).summary, {streams.at(role).series, config.command_timeout}, streams.at(role).backlogs});
@@ -68,11 +68,11 @@ class Resampler {
       Stream& stream = *sensor.stream;
       sensors_.push_back({&stream.summary, cursor_for(stream.series, sensor.max_age)});
       // Pose and acceleration are for judging a run afterwards, never for driving, so they may look ahead.
-      if (stream.summary.role == "imu") imu_.emplace(stream.series, sensor.max_age, sensor.max_age);
+      if (stream.role == Role::kImu) imu_.emplace(stream.series, sensor.max_age, sensor.max_age);
     }
     if (!motion.poses.samples.empty()) pose_.emplace(motion.poses, 2 * motion.max_age, kForever);
-    if (streams.contains("stop"))
-      stop_.emplace(Track{&streams.at("stop").summary, {streams.at("stop").series, kForever}});
+    if (streams.contains(Role::kStop))
+      stop_.emplace(Track{&streams.at(Role::kStop).summary, {streams.at(Role::kStop).series, kForever}});
   }
 
   data::Frames block(const std::vector<Nanoseconds>& times, Nanoseconds start) {
@@ -113,7 +113,7 @@ class Resampler {
     for (const std::vector<Track>* tracks : {&commands_, &sensors_}) {
       for (const Track& track : *tracks) frames.ages[track.summary->role].resize(rows);
     }
-    frames.ages["actual"].resize(rows);
+    frames.ages[actual_.summary->role].resize(rows);
     frames.expected.resize(rows, 2);
     frames.actual.resize(rows, 2);
     frames.valid.resize(rows);
@@ -151,7 +151,7 @@ class Resampler {
     const bool placed = !pose_ || pose_->move_to(time);
     const bool usable = actual_.usable_at(time, [&] { return placed && all_finite(values); });
     frames.actual.row(row) << values[0], values[1];
-    frames.ages["actual"][row] = actual_.cursor.age();
+    frames.ages[actual_.summary->role][row] = actual_.cursor.age();
     if (pose_) {
       frames.pose.row(row) = Eigen::RowVectorXd::Map(pose_->values().data(), kPoseWidth);
       frames.pose.row(row).tail(4).normalize();
@@ -204,8 +204,8 @@ class Resampler {
 }  // namespace
 
 TimeSpan run_span(const Streams& streams, const RobotConfig& config) {
-  const std::vector<Sample>& actual = streams.at("actual").series.samples;
-  const std::vector<Sample>& commands = streams.at("expected").series.samples;
+  const std::vector<Sample>& actual = streams.at(Role::kActual).series.samples;
+  const std::vector<Sample>& commands = streams.at(Role::kExpected).series.samples;
   if (config.zero_after_timeout) return {actual.front().time, actual.back().time};
   return {std::max(actual.front().time, commands.front().time), std::min(actual.back().time, commands.back().time)};
 }
@@ -217,7 +217,7 @@ Nanoseconds resample(Streams& streams, Motion& motion, const Modalities& modalit
   const Ticks ticks(span.start, config.rate_hz);
   std::int64_t index = ticks.first_from(span.start);
   const Nanoseconds start = ticks.time(index);
-  const std::vector<Sample>& actual = streams.at("actual").series.samples;
+  const std::vector<Sample>& actual = streams.at(Role::kActual).series.samples;
   auto coming = actual.begin();
   std::vector<Nanoseconds> times;
   const auto flush = [&] {

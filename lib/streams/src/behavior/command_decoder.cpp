@@ -42,7 +42,7 @@ double possible_or_missing(double value, double limit) {
 
 }  // namespace
 
-Decoder command_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
+Decoder command_decoder(const Sources& sources, const Role& role, const Topic& topic) {
   const RobotConfig& config = sources.config;
   const SourceConfig& source = config.sources.at(role);
   bool steers = false;

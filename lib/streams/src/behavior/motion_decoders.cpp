@@ -152,7 +152,7 @@ OdometryFrames odometry_frames(const Feed& feed, const Topic& topic, const Actua
 }
 
 std::optional<Place> gnss_origin(const Feed& feed, const Topic& topic, const RobotConfig& config) {
-  const SourceConfig& source = config.sources.at("actual");
+  const SourceConfig& source = config.sources.at(Role::kActual);
   MotionReader reader(source, config.actual.origin);
   std::vector<double> row(kMotionWidth);
   peek(
@@ -166,7 +166,7 @@ std::optional<Place> gnss_origin(const Feed& feed, const Topic& topic, const Rob
   return reader.origin();
 }
 
-Decoder motion_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
+Decoder motion_decoder(const Sources& sources, const Role& role, const Topic& topic) {
   if (last_part(topic.type) == "TFMessage") return tf_decoder(sources);
   MotionReader reader(sources.config.sources.at(role), sources.config.actual.origin);
   require_readable(sources.feed, topic, role, [&](const Value& message) {

@@ -27,10 +27,10 @@ struct MotionTracker::State {
   explicit State(RobotConfig given)
       : config(std::move(given)),
         on_course(config.actual.orientation == Orientation::kCourse),
-        mount(mount_of("actual")),
-        turn_role(is_named("gyro")      ? "gyro"
-                  : is_named("heading") ? "heading"
-                                        : "actual"),
+        mount(mount_of(Role::kActual)),
+        turn_role(is_named(Role::kGyro)      ? Role::kGyro
+                  : is_named(Role::kHeading) ? Role::kHeading
+                                             : Role::kActual),
         cleaner(config.actual),
         estimator(config.actual.velocity),
         heading_estimator({.updates = 1}),
@@ -38,8 +38,8 @@ struct MotionTracker::State {
         course(mount.position),
         path(on_course ? Pose() : mount) {}
 
-  bool is_named(const char* role) const { return !config.sources.at(role).topics.empty(); }
-  Pose mount_of(const char* role) const { return config.sources.at(role).mount.value_or(Pose()); }
+  bool is_named(const Role& role) const { return !config.sources.at(role).topics.empty(); }
+  Pose mount_of(const Role& role) const { return config.sources.at(role).mount.value_or(Pose()); }
 
   static Pose of_robot(const Pose& pose, const Pose& mount) {
     return mount != Pose() && features::is_possible(pose) ? features::compose(pose, features::inverse(mount)) : pose;
@@ -70,8 +70,8 @@ struct MotionTracker::State {
   /// Gives `velocity`, which is the mean from `from` to `to`, the yaw rate and the heading that its topic lacks.
   void complete(BodyVelocity& velocity, Nanoseconds from, Nanoseconds to) {
     constexpr Nanoseconds kShortestMean = 50'000'000;  // one sample of a gyro shows much vibration
-    if (turn_role != "actual") velocity.angular = {0, 0, turning.rate(std::min(from, to - kShortestMean), to)};
-    if (turn_role == "actual" && on_course) velocity.angular = {0, 0, turning.rate(from, to)};
+    if (turn_role != Role::kActual) velocity.angular = {0, 0, turning.rate(std::min(from, to - kShortestMean), to)};
+    if (turn_role == Role::kActual && on_course) velocity.angular = {0, 0, turning.rate(from, to)};
     if (!on_course) return;
     const Eigen::Vector3d travel(velocity.linear.data());
     const double turned = turning.angle_at(from + (to - from) / 2);
@@ -102,7 +102,7 @@ struct MotionTracker::State {
 
   MotionSample add_actual(Nanoseconds time, MotionRow row) {
     if (on_course) drop_orientation(row);
-    if (turn_role == "actual" && on_course) turning.add(time, row.angular.z());
+    if (turn_role == Role::kActual && on_course) turning.add(time, row.angular.z());
     const bool from_twist = config.actual.from == VelocitySource::kTwist ||
                             (config.actual.from == VelocitySource::kAuto && !features::is_possible(row.pose));
     const auto cleaned =
@@ -153,7 +153,7 @@ struct MotionTracker::State {
   }
 
   void add_heading(Nanoseconds time, const MotionRow& row) {
-    const Pose pose = of_robot(row.pose, mount_of("heading"));
+    const Pose pose = of_robot(row.pose, mount_of(Role::kHeading));
     if (heading_estimator.add(time, pose) == PoseUpdate::kAccepted && heading_estimator.velocity()) {
       turning.add(time, heading_estimator.velocity()->angular[2]);
     }
@@ -162,7 +162,7 @@ struct MotionTracker::State {
   RobotConfig config;
   bool on_course;
   Pose mount;
-  std::string turn_role;  ///< whose rows give the yaw rate
+  Role turn_role;  ///< whose rows give the yaw rate
   PoseCleaner cleaner;
   features::VelocityEstimator estimator;
   features::VelocityEstimator heading_estimator;
@@ -181,23 +181,23 @@ MotionTracker::MotionTracker(const RobotConfig& config) : state_(std::make_uniqu
 
 MotionTracker::~MotionTracker() = default;
 
-std::vector<std::string> MotionTracker::roles() const {
-  std::vector<std::string> needed;
-  if (state_->turn_role != "actual") needed.push_back(state_->turn_role);
-  if (state_->on_course) needed.emplace_back("expected");
-  needed.emplace_back("actual");
+std::vector<Role> MotionTracker::roles() const {
+  std::vector<Role> needed;
+  if (state_->turn_role != Role::kActual) needed.push_back(state_->turn_role);
+  if (state_->on_course) needed.emplace_back(Role::kExpected);
+  needed.emplace_back(Role::kActual);
   return needed;
 }
 
-MotionSample MotionTracker::add(const std::string& role, Nanoseconds time, std::span<const double> values) {
+MotionSample MotionTracker::add(const Role& role, Nanoseconds time, std::span<const double> values) {
   State& state = *state_;
-  if (role == "actual") return state.add_actual(time, MotionRow(values));
-  if (role == "expected") {
+  if (role == Role::kActual) return state.add_actual(time, MotionRow(values));
+  if (role == Role::kExpected) {
     const bool along_robot = state.config.sources.at(role).form != CommandForm::kWorld;
     state.direction = along_robot && std::abs(values[0]) > 0.02 ? std::copysign(1.0, values[0]) : 0;
     state.commanded_at = time;
-  } else if (role == state.turn_role && role == "gyro") {
-    const double rate = (rotation_of(state.mount_of("gyro")) * Eigen::Vector3d(values.data())).z();
+  } else if (role == state.turn_role && role == Role::kGyro) {
+    const double rate = (rotation_of(state.mount_of(Role::kGyro)) * Eigen::Vector3d(values.data())).z();
     if (std::abs(rate) <= state.config.max_yaw_rate) state.turning.add(time, rate);
   } else if (role == state.turn_role) {
     state.add_heading(time, MotionRow(values));

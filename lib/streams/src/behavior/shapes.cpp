@@ -79,7 +79,7 @@ double mapped_number(const Value& message, const SourceConfig& source, const std
   return message[path->second].number() * (scale == source.scales.end() ? 1 : scale->second);
 }
 
-void require_readable(const Feed& feed, const Topic& topic, const std::string& role,
+void require_readable(const Feed& feed, const Topic& topic, const Role& role,
                       const std::function<void(const Value&)>& read) {
   constexpr std::size_t kMostShown = 12;
   std::optional<std::string> fault;
@@ -99,10 +99,10 @@ void require_readable(const Feed& feed, const Topic& topic, const std::string& r
     numbers.emplace_back("...");
   }
   throw Error(feed.name(),
-              fmt::format("{} ({}) cannot be read as \"{}\", since {}", topic.name, topic.type, role, *fault),
+              fmt::format("{} ({}) cannot be read as \"{}\", since {}", topic.name, topic.type, role.name(), *fault),
               fmt::format("name its fields with --set {0}.fields.speed=FIELD --set {0}.fields.yaw_rate=FIELD, and any "
                           "factor with --set {0}.scales.speed=X. It has: {1}",
-                          role, join(numbers)));
+                          role.name(), join(numbers)));
 }
 
 }  // namespace terrain::streams

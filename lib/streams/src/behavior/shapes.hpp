@@ -22,7 +22,7 @@ double mapped_number(const Value& message, const SourceConfig& source, const std
 
 /// Runs `read` on the topic's first readable message. If that throws, so does this: an Error that lists the message's
 /// numbers, and shows how to map them for `role`.
-void require_readable(const Feed& feed, const Topic& topic, const std::string& role,
+void require_readable(const Feed& feed, const Topic& topic, const Role& role,
                       const std::function<void(const Value&)>& read);
 
 }  // namespace terrain::streams

@@ -50,10 +50,10 @@ Pose read_mount(const Json& object, const std::string& key, const std::string& w
                                  Eigen::AngleAxisd(values[3], Eigen::Vector3d::UnitX()));
 }
 
-void check_source_keys(const std::string& role, const Json& object, const std::string& where) {
+void check_source_keys(const Role& role, const Json& object, const std::string& where) {
   if (is_command(role)) {
     check_json_keys(object, {"topic", "type", "clock", "fields", "scales", "form", "ignore_zeros"}, where);
-  } else if (role == "actual") {
+  } else if (role == Role::kActual) {
     check_json_keys(
         object, {"topic",   "type",        "clock",          "max_age",     "mount",  "fields",        "scales",
                  "from",    "twist_frame", "orientation",    "axes",        "frame",  "parent",        "origin",
@@ -61,19 +61,19 @@ void check_source_keys(const std::string& role, const Json& object, const std::s
         where);
   } else if (is_turn_aid(role)) {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "mount"}, where);
-  } else if (role == "camera" || role == "stop") {
+  } else if (role == Role::kCamera || role == Role::kStop) {
     check_json_keys(object, {"topic", "type", "clock", "max_age"}, where);
-  } else if (role == "cloud" || role == "scan") {
+  } else if (role == Role::kCloud || role == Role::kScan) {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount"}, where);
-  } else if (role == "imu") {
+  } else if (role == Role::kImu) {
     check_json_keys(
         object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "acceleration_scale", "accelerometer"},
         where);
-  } else if (role == "depth") {
+  } else if (role == Role::kDepth) {
     check_json_keys(
         object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "camera_info", "rectified", "optical"},
         where);
-  } else if (role == "wheels" || role == "motor") {
+  } else if (role == Role::kWheels || role == Role::kMotor) {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "fields", "joints"}, where);
   } else {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "fields"}, where);
@@ -107,7 +107,7 @@ void read_actual(const Json& object, ActualConfig& actual, const std::string& wh
   read_positive(object, "jump_angle", actual.velocity.jump_angle, where);
 }
 
-void read_field_map(const std::string& role, const Json& object, SourceConfig& source, const std::string& where) {
+void read_field_map(const Role& role, const Json& object, SourceConfig& source, const std::string& where) {
   for (const char* key : {"fields", "scales"}) {
     if (!object.contains(key)) continue;
     const std::string within = fmt::format("{}, \"{}\"", where, key);
@@ -140,15 +140,14 @@ bool admits(const std::vector<std::string>& topics, const SourceConfig& recorded
 }
 
 /// What was found of one topic says nothing of another.
-void forget(const std::string& role, RobotConfig& config) {
+void forget(const Role& role, RobotConfig& config) {
   config.sources[role] = {};
-  if (role == "actual") config.actual = {};
+  if (role == Role::kActual) config.actual = {};
 }
 
 /// A source is false, a topic, or an object.
-void read_source(const std::string& role, const Json& value, const std::string& origin, bool typed,
-                 RobotConfig& config) {
-  const std::string where = fmt::format("{}, \"{}\"", origin, role);
+void read_source(const Role& role, const Json& value, const std::string& origin, bool typed, RobotConfig& config) {
+  const std::string where = fmt::format("{}, \"{}\"", origin, role.name());
   const Json object = value.is_object() ? value : Json{{"topic", value == false ? Json("none") : value}};
   check_source_keys(role, object, where);
   SourceConfig& source = config.sources[role];
@@ -179,7 +178,7 @@ void read_source(const std::string& role, const Json& value, const std::string& 
   if (object.contains("rectified")) read_json_value(object, "rectified", source.rectified.emplace(), where);
   if (object.contains("optical")) read_json_value(object, "optical", source.optical.emplace(), where);
   read_json_value(object, "accelerometer", source.accelerometer, where);
-  if (role == "actual") read_actual(object, config.actual, where);
+  if (role == Role::kActual) read_actual(object, config.actual, where);
 }
 
 void read_values(const Json& object, const std::string& origin, bool typed, RobotConfig& config) {
@@ -188,18 +187,17 @@ void read_values(const Json& object, const std::string& origin, bool typed, Robo
   }
   for (const auto& [name, source] : object.items()) {
     if (name == "about") continue;
-    const bool is_role = std::count(kRoles.begin(), kRoles.end(), name) > 0;
-    const bool takes_fields = name == "wheels" || name == "motor" || name == "battery" || name == "route";
+    const Role role = Role::named(name);
     const bool plain = !name.empty() && std::all_of(name.begin(), name.end(), [](unsigned char letter) {
       return std::isalnum(letter) != 0 || letter == '_' || letter == '-';
     });
-    if (!plain || (is_role && !takes_fields) || features::is_computed_modality(name)) {
+    if (!plain || !role.has(Role::kPlainNumbers) || features::is_computed_modality(name)) {
       throw Error(origin, "\"" + name + "\" cannot name a modality of plain numbers",
                   "give a new name of letters, digits and \"_\"");
     }
-    read_source(name, source, origin, typed, config);
-    const SourceConfig& read = config.sources[name];
-    if (!is_role && !read.disabled && (read.topics.empty() || read.fields.empty())) {
+    read_source(role, source, origin, typed, config);
+    const SourceConfig& read = config.sources[role];
+    if (role == Role::kUserValues && !read.disabled && (read.topics.empty() || read.fields.empty())) {
       throw Error(origin, "\"" + name + "\" lacks its topic or fields", R"(give both "topic" and "fields")");
     }
   }
@@ -235,8 +233,8 @@ void read_config(const Json& object, const std::string& where, bool typed, Robot
   read_positive(object, "max_speed", config.max_speed, where);
   read_positive(object, "max_yaw_rate", config.max_yaw_rate, where);
   read_text_list(object, "terrains", config.terrains, where);
-  for (const std::string& role : kRoles) {
-    if (object.contains(role)) read_source(role, object[role], where, typed, config);
+  for (const Role& role : Role::built_in()) {
+    if (object.contains(role.name())) read_source(role, object[role.name()], where, typed, config);
   }
   if (object.contains("values")) read_values(object["values"], where, typed, config);
   if (object.contains("features")) read_features(object["features"], where, config.features);
@@ -265,7 +263,7 @@ void add_setting(const std::string& key, const std::string& text, Json& settings
 RobotConfig load_config(const std::filesystem::path& file, const std::map<std::string, std::string>& settings,
                         const std::string& recorded) {
   RobotConfig config;
-  for (const std::string& role : kRoles) config.sources[role] = {};
+  for (const Role& role : Role::built_in()) config.sources[role] = {};
   config.features = {features::HogSettings{}, features::LbpSettings{},  features::ElevationSettings{},
                      features::ImuSettings{}, features::ScanSettings{}, {}};
   if (!recorded.empty()) {
@@ -281,7 +279,7 @@ RobotConfig load_config(const std::filesystem::path& file, const std::map<std::s
   } catch (const Error& error) {
     throw UsageError("", error.what(), "see --help");
   }
-  if (!config.features.hog && !config.features.lbp) config.sources["camera"].disabled = true;
+  if (!config.features.hog && !config.features.lbp) config.sources[Role::kCamera].disabled = true;
   return config;
 }
 

@@ -62,13 +62,13 @@ Json source_json(const SourceConfig& source) {
 }
 
 Json features_json(const RobotConfig& config) {
-  const auto uses = [&](const char* role) { return !config.sources.at(role).disabled; };
+  const auto uses = [&](const Role& role) { return !config.sources.at(role).disabled; };
   const std::map<std::string, std::string> texts = features::settings_to_text(config.features);
-  const std::pair<const char*, bool> modalities[] = {{"hog", uses("camera")},
-                                                     {"lbp", uses("camera")},
-                                                     {"elevation", uses("cloud") || uses("depth")},
-                                                     {"imu", uses("imu")},
-                                                     {"scan", uses("scan")}};
+  const std::pair<const char*, bool> modalities[] = {{"hog", uses(Role::kCamera)},
+                                                     {"lbp", uses(Role::kCamera)},
+                                                     {"elevation", uses(Role::kCloud) || uses(Role::kDepth)},
+                                                     {"imu", uses(Role::kImu)},
+                                                     {"scan", uses(Role::kScan)}};
   Json object = Json::object();
   for (const auto& [name, used] : modalities) {
     if (used) object[name] = texts.contains(name) ? parse_json(texts.at(name)) : Json(false);
@@ -98,10 +98,10 @@ std::string config_text(const RobotConfig& config, int indent) {
                  {"max_speed", config.max_speed},
                  {"max_yaw_rate", config.max_yaw_rate}};
   if (config.wheelbase > 0) object["wheelbase"] = config.wheelbase;
-  for (const std::string& role : kRoles) object[role] = source_json(config.sources.at(role));
+  for (const Role& role : Role::built_in()) object[role.name()] = source_json(config.sources.at(role));
   if (object["actual"].is_object()) write_actual(config.actual, object["actual"]);
-  for (const auto& [name, source] : config.sources) {
-    if (std::ranges::count(kRoles, name) == 0) object["values"][name] = source_json(source);
+  for (const auto& [role, source] : config.sources) {
+    if (role == Role::kUserValues) object["values"][role.name()] = source_json(source);
   }
   object["features"] = features_json(config);
   if (!config.terrains.empty()) object["terrains"] = config.terrains;

@@ -8,9 +8,9 @@ namespace terrain::streams {
 Workspace::Workspace(const features::FeatureSettings& settings)
     : image_features(settings.hog, settings.lbp), grid(settings.elevation.value_or(features::ElevationSettings())) {}
 
-Decoder make_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
-  if (role == "actual" || role == "heading") return motion_decoder(sources, role, topic);
-  if (role == "gyro") return gyro_decoder();
+Decoder make_decoder(const Sources& sources, const Role& role, const Topic& topic) {
+  if (role == Role::kActual || role == Role::kHeading) return motion_decoder(sources, role, topic);
+  if (role == Role::kGyro) return gyro_decoder();
   return is_command(role) ? command_decoder(sources, role, topic) : sensor_decoder(sources, role, topic);
 }
 

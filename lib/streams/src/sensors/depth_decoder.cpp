@@ -72,7 +72,7 @@ const Topic* camera_info_beside(const Feed& feed, std::string name) {
 }
 
 Decoder depth_decoder(const Sources& sources, const Topic& topic, std::size_t cells) {
-  const SourceConfig& source = sources.config.sources.at("depth");
+  const SourceConfig& source = sources.config.sources.at(Role::kDepth);
   const Topic* info = source.camera_info.empty() ? camera_info_beside(sources.feed, topic.name)
                                                  : sources.feed.find_topic(source.camera_info);
   Calibration calibration;

@@ -71,7 +71,7 @@ const Topic* accelerometer_beside(const Feed& feed, std::string name) {
 }
 
 Decoder imu_decoder(const Sources& sources, const Topic& topic) {
-  const SourceConfig& source = sources.config.sources.at("imu");
+  const SourceConfig& source = sources.config.sources.at(Role::kImu);
   const Topic* half = source.accelerometer.empty() ? accelerometer_beside(sources.feed, topic.name)
                                                    : sources.feed.find_topic(source.accelerometer);
   if (!source.accelerometer.empty() && (half == nullptr || half == &topic || !half->type.ends_with("/Imu"))) {
@@ -81,7 +81,7 @@ Decoder imu_decoder(const Sources& sources, const Topic& topic) {
   Decoder decoder{
       .width = 6, .decode = ImuRows(source.acceleration_scale.value_or(1), half != nullptr), .mounted = true};
   if (half == nullptr) return decoder;
-  prepare_mount(sources, "imu", *half);
+  prepare_mount(sources, Role::kImu, *half);
   sources.findings.notes.push_back(
       fmt::format("imu: turn rates from {}, and acceleration from {}", topic.name, half->name));
   decoder.partner = half;

@@ -47,18 +47,19 @@ Decoder stop_decoder() {
           }};
 }
 
-Decoder plain_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
+Decoder plain_decoder(const Sources& sources, const Role& role, const Topic& topic) {
   const Feed& feed = sources.feed;
   const SourceConfig& source = sources.config.sources.at(role);
   if (!source.fields.empty()) return fields_decoder(feed, topic, source.fields);
-  if (role == "route") return fields_decoder(feed, topic, {"vector.x", "vector.y"});
-  if (role == "battery") return fields_decoder(feed, topic, {"voltage", "current"});
+  if (role == Role::kRoute) return fields_decoder(feed, topic, {"vector.x", "vector.y"});
+  if (role == Role::kBattery) return fields_decoder(feed, topic, {"voltage", "current"});
   if (last_part(topic.type) == "Feedback") {
     return fields_decoder(feed, topic, {"drivers[0].current", "drivers[1].current"});
   }
-  std::vector<std::string> joints = source.joints.empty() ? sources.config.sources.at("wheels").joints : source.joints;
+  std::vector<std::string> joints =
+      source.joints.empty() ? sources.config.sources.at(Role::kWheels).joints : source.joints;
   if (joints.empty()) joints = wheel_joints(feed, topic);
-  return joints_decoder(feed, topic, role == "wheels" ? "velocity" : "effort", joints);
+  return joints_decoder(feed, topic, role == Role::kWheels ? "velocity" : "effort", joints);
 }
 
 }  // namespace
@@ -74,24 +75,24 @@ Decoder feature_decoder(std::size_t width, bool mounted,
   return {.width = width, .decode = decode, .heavy = true, .mounted = mounted};
 }
 
-void prepare_mount(const Sources& sources, const std::string& role, const Topic& topic) {
+void prepare_mount(const Sources& sources, const Role& role, const Topic& topic) {
   peek(sources.feed, topic, [&](const Value& message) {
     sources.mounts.prepare(role, frame_of(message));
     return true;
   });
 }
 
-Decoder sensor_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
+Decoder sensor_decoder(const Sources& sources, const Role& role, const Topic& topic) {
   const features::FeatureSettings& settings = sources.config.features;
-  if (role == "camera") return camera_decoder(settings);
-  if (role == "stop") return stop_decoder();
-  if (role != "cloud" && role != "depth" && role != "scan" && role != "imu") return plain_decoder(sources, role, topic);
+  if (role == Role::kCamera) return camera_decoder(settings);
+  if (role == Role::kStop) return stop_decoder();
+  if (role.has(Role::kPlainNumbers)) return plain_decoder(sources, role, topic);
 
   prepare_mount(sources, role, topic);
-  if (role == "imu") return imu_decoder(sources, topic);
-  if (role == "scan") return scan_decoder(settings.scan.value_or(features::ScanSettings()));
+  if (role == Role::kImu) return imu_decoder(sources, topic);
+  if (role == Role::kScan) return scan_decoder(settings.scan.value_or(features::ScanSettings()));
   const std::size_t cells = feature_counts(settings).at("elevation");
-  return role == "cloud" ? cloud_decoder(cells) : depth_decoder(sources, topic, cells);
+  return role == Role::kCloud ? cloud_decoder(cells) : depth_decoder(sources, topic, cells);
 }
 
 }  // namespace terrain::streams

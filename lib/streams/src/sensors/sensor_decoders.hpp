@@ -4,7 +4,7 @@
 
 namespace terrain::streams {
 
-Decoder sensor_decoder(const Sources& sources, const std::string& role, const Topic& topic);
+Decoder sensor_decoder(const Sources& sources, const Role& role, const Topic& topic);
 
 /// The numbers at `fields`, each of which may be a number, an array or a message.
 Decoder fields_decoder(const Feed& feed, const Topic& topic, const std::vector<std::string>& fields);
@@ -20,6 +20,6 @@ Decoder imu_decoder(const Sources& sources, const Topic& topic);
 Decoder feature_decoder(std::size_t width, bool mounted,
                         std::function<void(const Value&, const Pose&, Workspace&, std::span<float>)> compute);
 /// Finds where the frame of the topic's first message sits.
-void prepare_mount(const Sources& sources, const std::string& role, const Topic& topic);
+void prepare_mount(const Sources& sources, const Role& role, const Topic& topic);
 
 }  // namespace terrain::streams

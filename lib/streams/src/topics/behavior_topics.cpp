@@ -102,29 +102,29 @@ bool is_loam_odometry(const std::string& topic) {
   return ends_with_any(topic, {"integrated_to_init", "laser_odom_to_init", "aft_mapped_to_init"});
 }
 
-bool fits_behavior(const std::string& role, const Topic& topic) {
-  if (role == "gyro") return has_type(topic, {"Imu"});
-  if (role == "heading") return has_type(topic, {"Odometry", "PoseStamped", "PoseWithCovarianceStamped"});
+bool fits_behavior(const Role& role, const Topic& topic) {
+  if (role == Role::kGyro) return has_type(topic, {"Imu"});
+  if (role == Role::kHeading) return has_type(topic, {"Odometry", "PoseStamped", "PoseWithCovarianceStamped"});
   if (is_command(role)) return has_type(topic, {"Twist", "TwistStamped", "AckermannDrive", "AckermannDriveStamped"});
   return has_type(topic, {"Odometry", "PoseStamped", "PoseWithCovarianceStamped", "Pose", "TransformStamped",
                           "TFMessage", "Twist", "TwistStamped", "TwistWithCovarianceStamped", "NavSatFix", "GPSFix"});
 }
 
-bool is_behavior_candidate(const std::string& role, const Topic& topic) {
+bool is_behavior_candidate(const Role& role, const Topic& topic) {
   const std::string& name = topic.name;
-  if (role == "expected") {
+  if (role == Role::kExpected) {
     return mentions(name, {"cmd", "command"}) ||
            !mentions(name, {"gps", "gnss", "fix", "odom", "meas", "estim", "feedback", "status", "actual", "imu"});
   }
-  if (role == "actual") {
+  if (role == Role::kActual) {
     return topic.count > 1 && has_type(topic, {"Odometry", "PoseStamped", "PoseWithCovarianceStamped"}) &&
            !mentions(name, {"goal", "initial", "target", "setpoint", "waypoint", "lookahead"});
   }
   return false;
 }
 
-void narrow_behavior(const std::string& role, Topics& topics, const Feed& feed) {
-  role == "actual" ? narrow_odometry(topics) : narrow_commands(topics, feed);
+void narrow_behavior(const Role& role, Topics& topics, const Feed& feed) {
+  role == Role::kActual ? narrow_odometry(topics) : narrow_commands(topics, feed);
 }
 
 bool may_hold_behavior(const Topic& topic) {
@@ -150,9 +150,10 @@ Topics motion_of_last_resort(const Topics& filled, const Feed& feed) {
   return std::ranges::any_of(transforms.links(), places_robot) ? tf : fixes;
 }
 
-std::string remedy_for_missing(const std::string& role, const Topics& filled) {
+std::string remedy_for_missing(const Role& role, const Topics& filled) {
   const auto joy = std::ranges::find_if(filled, [](const Topic* topic) { return has_type(*topic, {"Joy"}); });
-  if (role != "expected" || joy == filled.end()) return fmt::format("see --list, and name one with --{} TOPIC", role);
+  if (role != Role::kExpected || joy == filled.end())
+    return fmt::format("see --list, and name one with --{} TOPIC", role.name());
   return fmt::format(
       "if the base read the joystick itself, map its axes and their full speeds, as in --expected {} --set "
       "expected.fields.speed='axes[1]' --set expected.scales.speed=1.5, and likewise yaw_rate",
@@ -160,20 +161,21 @@ std::string remedy_for_missing(const std::string& role, const Topics& filled) {
 }
 
 void choose_turn_aids(const Topics& filled, const RobotConfig& config, ChosenTopics& chosen) {
-  const auto offer = [&](const std::string& role, const std::function<bool(const Topic&)>& suits) {
+  const auto offer = [&](const Role& role, const std::function<bool(const Topic&)>& suits) {
     const SourceConfig& source = config.sources.at(role);
     if (source.disabled || !source.topics.empty()) return;
     Topics found = filled;
     std::erase_if(found, [&](const Topic* topic) {
       return !fits_behavior(role, *topic) || !topic->undecodable.empty() || !suits(*topic);
     });
-    role == "gyro" ? narrow_sensor("imu", found) : narrow_odometry(found);
+    role == Role::kGyro ? narrow_sensor(Role::kImu, found) : narrow_odometry(found);
     if (found.size() == 1) chosen[role] = found.front();
   };
-  offer("gyro", [&](const Topic& topic) { return !chosen.contains("imu") || &topic == chosen.at("imu"); });
-  const Topic& actual = *chosen.at("actual");
-  if (fits_behavior("heading", actual) || has_type(actual, {"TFMessage"})) return;
-  offer("heading", [](const Topic& topic) { return is_behavior_candidate("actual", topic); });
+  offer(Role::kGyro,
+        [&](const Topic& topic) { return !chosen.contains(Role::kImu) || &topic == chosen.at(Role::kImu); });
+  const Topic& actual = *chosen.at(Role::kActual);
+  if (fits_behavior(Role::kHeading, actual) || has_type(actual, {"TFMessage"})) return;
+  offer(Role::kHeading, [](const Topic& topic) { return is_behavior_candidate(Role::kActual, topic); });
 }
 
 }  // namespace terrain::streams

@@ -32,20 +32,20 @@ inline bool all_named(const Topics& topics, const NameTest& passes) {
   return std::all_of(topics.begin(), topics.end(), [&](const Topic* topic) { return passes(topic->name); });
 }
 
-bool fits_behavior(const std::string& role, const Topic& topic);
-bool is_behavior_candidate(const std::string& role, const Topic& topic);
-void narrow_behavior(const std::string& role, Topics& topics, const Feed& feed);
+bool fits_behavior(const Role& role, const Topic& topic);
+bool is_behavior_candidate(const Role& role, const Topic& topic);
+void narrow_behavior(const Role& role, Topics& topics, const Feed& feed);
 /// Whether a topic that is named for a behavior is worth a look at its fields, though its type is none that fits.
 bool may_hold_behavior(const Topic& topic);
 /// Where there is no odometry: TF, or GNSS fixes.
 Topics motion_of_last_resort(const Topics& filled, const Feed& feed);
-std::string remedy_for_missing(const std::string& role, const Topics& filled);
+std::string remedy_for_missing(const Role& role, const Topics& filled);
 /// Adds the topics that could give a yaw rate, where the config leaves them open and there is no doubt.
 void choose_turn_aids(const Topics& filled, const RobotConfig& config, ChosenTopics& chosen);
 
-bool fits_sensor(const std::string& role, const Topic& topic);
-bool is_sensor_candidate(const std::string& role, const Topic& topic, const Feed& feed);
-void narrow_sensor(const std::string& role, Topics& topics);
+bool fits_sensor(const Role& role, const Topic& topic);
+bool is_sensor_candidate(const Role& role, const Topic& topic, const Feed& feed);
+void narrow_sensor(const Role& role, Topics& topics);
 
 /// Says why a sensor that was recorded has no role, once all are `chosen`. `filled` are the topics with messages.
 void explain_unused_sensors(const Topics& filled, const ChosenTopics& chosen, const RobotConfig& config,

@@ -51,7 +51,7 @@ bool is_cloud_candidate(const Topic& topic, const Feed& feed) {
            mentions(topic.name, {"depth_registered", "point_cloud"});
   };
   const auto is_depth_image = [&](const Topic* image) {
-    return image->count > 0 && fits_sensor("depth", *image) && mentions(image->name, {"depth"}) &&
+    return image->count > 0 && fits_sensor(Role::kDepth, *image) && mentions(image->name, {"depth"}) &&
            camera_info_beside(feed, image->name) != nullptr && is_depth_candidate(*image, feed);
   };
   return peek(feed, topic, of_camera, 1) && std::ranges::none_of(feed.topics(), is_depth_image);
@@ -99,74 +99,76 @@ std::vector<std::string> wheel_joints(const Feed& feed, const Topic& topic) {
   return {joints.begin(), joints.end()};
 }
 
-bool fits_sensor(const std::string& role, const Topic& topic) {
-  if (role == "camera" || role == "depth") return has_type(topic, {"Image", "CompressedImage"});
-  if (role == "cloud") return has_type(topic, {"PointCloud2"});
-  if (role == "scan") return has_type(topic, {"LaserScan"});
-  if (role == "imu") return has_type(topic, {"Imu"});
-  if (role == "wheels") return has_type(topic, {"JointState"});
-  if (role == "motor") return has_type(topic, {"JointState"}) || topic.type == "clearpath_platform_msgs/msg/Feedback";
-  if (role == "battery") return has_type(topic, {"BatteryState"});
-  if (role == "route") return has_type(topic, {"Vector3Stamped"});
-  return role == "stop" && (has_type(topic, {"Bool"}) || recording::is_made_up_type(topic.type));
+bool fits_sensor(const Role& role, const Topic& topic) {
+  if (role == Role::kCamera || role == Role::kDepth) return has_type(topic, {"Image", "CompressedImage"});
+  if (role == Role::kCloud) return has_type(topic, {"PointCloud2"});
+  if (role == Role::kScan) return has_type(topic, {"LaserScan"});
+  if (role == Role::kImu) return has_type(topic, {"Imu"});
+  if (role == Role::kWheels) return has_type(topic, {"JointState"});
+  if (role == Role::kMotor)
+    return has_type(topic, {"JointState"}) || topic.type == "clearpath_platform_msgs/msg/Feedback";
+  if (role == Role::kBattery) return has_type(topic, {"BatteryState"});
+  if (role == Role::kRoute) return has_type(topic, {"Vector3Stamped"});
+  return role == Role::kStop && (has_type(topic, {"Bool"}) || recording::is_made_up_type(topic.type));
 }
 
-bool is_sensor_candidate(const std::string& role, const Topic& topic, const Feed& feed) {
+bool is_sensor_candidate(const Role& role, const Topic& topic, const Feed& feed) {
   const std::string& name = topic.name;
-  if (role == "camera") return !is_other_measure(name) && !holds_depth(topic, feed);
-  if (role == "depth") return is_depth_candidate(topic, feed);
-  if (role == "cloud") return is_cloud_candidate(topic, feed);
-  if (role == "imu") {
+  if (role == Role::kCamera) return !is_other_measure(name) && !holds_depth(topic, feed);
+  if (role == Role::kDepth) return is_depth_candidate(topic, feed);
+  if (role == Role::kCloud) return is_cloud_candidate(topic, feed);
+  if (role == Role::kImu) {
     return !ends_with_name(name, "accel/sample") &&
            (!ends_with_name(name, "gyro/sample") || accelerometer_beside(feed, name) != nullptr);
   }
-  if (role == "wheels" || role == "motor") {
+  if (role == Role::kWheels || role == Role::kMotor) {
     return !has_type(topic, {"JointState"}) || !wheel_joints(feed, topic).empty();
   }
-  if (role == "route") return ends_with_name(name, "route");
-  if (role == "stop") return ends_with_name(name, "platform/emergency_stop");
+  if (role == Role::kRoute) return ends_with_name(name, "route");
+  if (role == Role::kStop) return ends_with_name(name, "platform/emergency_stop");
   return true;
 }
 
-void narrow_sensor(const std::string& role, Topics& topics) {
-  if (role == "camera" || role == "depth") {
+void narrow_sensor(const Role& role, Topics& topics) {
+  if (role == Role::kCamera || role == Role::kDepth) {
     const Topics all = topics;
     prefer(topics, [&](const std::string& name) {  // not the compressed copy of another
       return std::none_of(all.begin(), all.end(), [&](const Topic* raw) { return name.starts_with(raw->name + "/"); });
     });
     prefer(topics, [](const std::string& name) { return !mentions(name, {"aligned_depth"}) && !is_infrared(name); });
-    if (role == "depth") prefer(topics, [](const std::string& name) { return mentions(name, {"depth"}); });
+    if (role == Role::kDepth) prefer(topics, [](const std::string& name) { return mentions(name, {"depth"}); });
     narrow_to_main_image(topics);
   }
-  if (role == "cloud") {
+  if (role == Role::kCloud) {
     prefer(topics, [](const std::string& name) { return !mentions(name, {"registered"}); });
     prefer(topics, [](const std::string& name) { return !is_of_depth_camera(name); });
     prefer(topics, [](const std::string& name) { return name.ends_with("points") || name.ends_with("points_raw"); });
   }
-  if (role == "imu") {
+  if (role == Role::kImu) {
     prefer(topics, [](const std::string& name) { return !ends_with_name(name, "gyro/sample"); });
     prefer(topics, [](const std::string& name) { return !is_of_depth_camera(name); });
     prefer(topics, [](const std::string& name) { return !mentions(name, {"ouster", "lidar", "livox", "_cloud_"}); });
     prefer(topics, [](const std::string& name) { return !name.ends_with("_raw"); });
   }
-  if (role == "scan") prefer_names(topics, {"scan"});
-  if (role == "motor") prefer(topics, [](const std::string& name) { return mentions(name, {"feedback"}); });
-  if (role == "wheels" || role == "motor") prefer_names(topics, {"joint_states"});
+  if (role == Role::kScan) prefer_names(topics, {"scan"});
+  if (role == Role::kMotor) prefer(topics, [](const std::string& name) { return mentions(name, {"feedback"}); });
+  if (role == Role::kWheels || role == Role::kMotor) prefer_names(topics, {"joint_states"});
 }
 
 void explain_unused_sensors(const Topics& filled, const ChosenTopics& chosen, const RobotConfig& config,
                             Findings& findings) {
   for (const Topic* topic : filled) {
-    if (!chosen.contains("wheels") && !config.sources.at("wheels").disabled && fits_sensor("wheels", *topic)) {
+    if (!chosen.contains(Role::kWheels) && !config.sources.at(Role::kWheels).disabled &&
+        fits_sensor(Role::kWheels, *topic)) {
       findings.notes.push_back(fmt::format(
           R"(wheels: no joint of {} is named like a wheel; give "wheels": {{"topic": ..., "joints": [...]}})",
           topic->name));
     }
-    if (!chosen.contains("imu") && !config.sources.at("imu").disabled && fits_sensor("imu", *topic) &&
+    if (!chosen.contains(Role::kImu) && !config.sources.at(Role::kImu).disabled && fits_sensor(Role::kImu, *topic) &&
         ends_with_any(topic->name, {"gyro/sample", "accel/sample"})) {
       findings.notes.push_back(fmt::format("imu: {} is half of an IMU, and is left out; --imu takes it", topic->name));
     }
-    if (!chosen.contains("cloud") &&
+    if (!chosen.contains(Role::kCloud) &&
         (has_type(*topic, {"VelodyneScan", "PandarScan", "CustomMsg"}) || topic->name.ends_with("lidar_packets"))) {
       findings.warnings.push_back(fmt::format(
           "{} holds a lidar's own packets ({}) and no PointCloud2, so it gives no elevation; replay it through "

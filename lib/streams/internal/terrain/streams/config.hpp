@@ -11,6 +11,7 @@
 #include "terrain/features/settings.hpp"
 #include "terrain/features/velocity.hpp"
 #include "terrain/recording/csv_log.hpp"
+#include "terrain/streams/role.hpp"
 
 namespace terrain::streams {
 
@@ -82,31 +83,13 @@ struct RobotConfig {
   double max_speed = 50;           ///< m/s; more is impossible
   double max_yaw_rate = 15;        ///< rad/s
 
-  std::map<std::string, SourceConfig> sources;  ///< every role of kRoles, and the modalities of plain numbers
+  std::map<Role, SourceConfig> sources;  ///< every built-in role, and the user's own
   ActualConfig actual;
   features::FeatureSettings features;
   std::optional<recording::CsvLog> csv;
   std::string csv_text;               ///< the JSON that `csv` was read from
   std::vector<std::string> terrains;  ///< labels to look for among the words of a recording's name
 };
-
-/// The roles that have a meaning of their own, in the order in which their topics are chosen.
-inline const std::vector<std::string> kRoles = {"command", "expected", "actual", "camera", "cloud",
-                                                "depth",   "scan",     "imu",    "wheels", "motor",
-                                                "battery", "route",    "stop",   "gyro",   "heading"};
-
-inline bool is_command(const std::string& role) {
-  return role == "expected" || role == "command";
-}
-
-inline bool is_behavior(const std::string& role) {
-  return is_command(role) || role == "actual";
-}
-
-/// The roles that give the yaw rate where "actual" has none: an IMU, and another topic of poses.
-inline bool is_turn_aid(const std::string& role) {
-  return role == "gyro" || role == "heading";
-}
 
 /// The defaults, then `recorded` (what config_text() wrote), then the file, then the settings: keys such as
 /// "actual.topic", with values as JSON or plain text. Each may be empty. Where a later one rules out the topic that

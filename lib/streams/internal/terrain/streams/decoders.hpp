@@ -59,7 +59,7 @@ struct Sources {
 /// impossible
 /// - "stop": 0, or NaN while stopped
 /// - any other: the values that Decoder::names lists
-Decoder make_decoder(const Sources& sources, const std::string& role, const Topic& topic);
+Decoder make_decoder(const Sources& sources, const Role& role, const Topic& topic);
 
 /// Where "actual" is a TF topic, the frame that the robot is followed in: the nearest called odometry, else the root.
 std::string tf_fixed_frame(const Sources& sources);

@@ -58,10 +58,10 @@ class MotionTracker {
   ~MotionTracker();
 
   /// The roles whose rows it needs: those that complete "actual", and then "actual".
-  std::vector<std::string> roles() const;
+  std::vector<Role> roles() const;
 
   /// Takes a row of a role's decoder. Only those of "actual" give a sample that is not empty.
-  MotionSample add(const std::string& role, Nanoseconds time, std::span<const double> values);
+  MotionSample add(const Role& role, Nanoseconds time, std::span<const double> values);
 
  private:
   struct State;

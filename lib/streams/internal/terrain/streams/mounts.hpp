@@ -23,38 +23,39 @@ class Mounts {
   const std::string& base_frame() const { return base_frame_; }
 
   /// Call before reading, with the frame of a role's first message.
-  void prepare(const std::string& role, const std::string& frame);
+  void prepare(const Role& role, const std::string& frame);
   /// Whether a prepared sensor is linked through /tf, which must then be followed while reading.
   bool follows_tf() const { return follows_tf_; }
 
   /// The pose of a role's frame in the robot's at a message's stamp, from the transforms that have come so far; with
   /// 0, the newest. For "depth" it is the pose of the optical frame.
-  Pose of(const std::string& role, const std::string& frame, Nanoseconds stamp = 0);
+  Pose of(const Role& role, const std::string& frame, Nanoseconds stamp = 0);
 
   /// Enters in a role's config where its sensor was found: an assumed place as its mount, and one that static links
   /// gave as its fallback.
-  void record(const std::string& role, SourceConfig& source) const;
+  void record(const Role& role, SourceConfig& source) const;
 
   /// The pose of a frame in the robot's, if TF fixes it there without passing through `world`.
   std::optional<Pose> rigid_mount(const std::string& frame, const std::string& world);
 
  private:
-  struct Route {
+  /// The TF links from a sensor's frame to the robot's.
+  struct LinkChain {
     std::vector<std::size_t> links;
     std::optional<Pose> assumed;  ///< where the links do not reach the robot
     bool to_optical = false;      ///< the links end in a depth camera's body axes
     bool changed = false;         ///< it has had other links
   };
 
-  Pose pose_on(const Route& route, const std::string& frame, Nanoseconds stamp) const;
+  Pose pose_on(const LinkChain& chain, const std::string& frame, Nanoseconds stamp) const;
   void look_for(const std::string& frame);
-  Route find_route(const std::string& role, const std::string& frame);
+  LinkChain find_chain(const Role& role, const std::string& frame);
 
   Transforms& transforms_;
   const RobotConfig& config_;
   Findings& findings_;
   std::string base_frame_;
-  std::map<std::pair<std::string, std::string>, Route> routes_;
+  std::map<std::pair<Role, std::string>, LinkChain> chains_;
   bool follows_tf_ = false;
 };
 

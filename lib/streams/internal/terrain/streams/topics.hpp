@@ -10,15 +10,14 @@
 
 namespace terrain::streams {
 
-/// By role.
-using ChosenTopics = std::map<std::string, const Topic*>;
+using ChosenTopics = std::map<Role, const Topic*>;
 
 /// The topic of each role that has one: that of the config, or the one candidate. Throws an Error that lists the
 /// candidates where there are several. Without `with_behavior`, only sensors are looked for.
 ChosenTopics choose_topics(const Feed& feed, const RobotConfig& config, bool with_behavior, Findings& findings);
 
 /// The topics of the same name and another type that a role reads with the same decoder.
-std::vector<const Topic*> other_types_of(const Feed& feed, const std::string& role, const Topic& topic);
+std::vector<const Topic*> other_types_of(const Feed& feed, const Role& role, const Topic& topic);
 
 /// The robot that the chosen topics are of: by its command and motion or, without those, by its sensors.
 Robot robot_of(const Feed& feed, const ChosenTopics& chosen);
