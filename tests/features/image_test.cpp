@@ -6,8 +6,8 @@
 
 #include "support/testing.hpp"
 #include "terrain/base/random.hpp"
-#include "terrain/features/extractors.hpp"
 #include "terrain/features/images.hpp"
+#include "terrain/features/modalities.hpp"
 
 namespace terrain::features {
 namespace {
@@ -32,16 +32,22 @@ Bytes speckle(std::uint64_t seed) {
   return paint([&](int, int) { return random.uniform(0, 200); });
 }
 
+std::vector<float> row_of(const ImageView& image, const FeatureSettings& settings) {
+  std::vector<float> row(row_width(settings, SensorKind::kCamera));
+  RowExtractor(settings).compute(image, row);
+  return row;
+}
+
 std::vector<float> lbp_of(const ImageView& image, const LbpSettings& settings = {kWhole, kSide, kSide, 1, 1}) {
-  std::vector<float> values(feature_count(settings));
-  ImageFeatures({}, settings).compute(image, {}, values);
-  return values;
+  FeatureSettings only;
+  only.lbp = settings;
+  return row_of(image, only);
 }
 
 std::vector<float> hog_of(const ImageView& image, const HogSettings& settings) {
-  std::vector<float> values(feature_count(settings));
-  ImageFeatures(settings, {}).compute(image, values, {});
-  return values;
+  FeatureSettings only;
+  only.hog = settings;
+  return row_of(image, only);
 }
 
 /// The bin of a code, from the definition: its rank among the codes whose circle of bits changes at most twice.
@@ -110,6 +116,27 @@ TEST(ImageFeatures, SeeOnlyTheirRegion) {
   EXPECT_EQ(hog_of({ground, kSide, kSide}, hog), hog_of({other_sky, kSide, kSide}, hog));
   EXPECT_EQ(lbp_of({ground, kSide, kSide}, lbp), lbp_of({other_sky, kSide, kSide}, lbp));
   EXPECT_NE(lbp_of({ground, kSide, kSide}), lbp_of({other_sky, kSide, kSide}));
+}
+
+TEST(ImageFeatures, LieInTheRowAsItsLayoutSays) {
+  FeatureSettings settings = default_settings();
+  const HogSettings hog{{0, 0.5, 1, 1}, 32, 16, 8};
+  const LbpSettings lbp{{0, 0.25, 1, 1}, kSide, kSide / 2, 1, 1};
+  std::tie(settings.hog, settings.lbp) = std::pair(hog, lbp);
+  const Bytes pixels = speckle(5);
+  const ImageView image{pixels, kSide, kSide};
+  const std::vector<float> row = row_of(image, settings);
+  const auto part = [&](const char* modality) {
+    const Columns columns = row_layout(settings, SensorKind::kCamera).at(modality);
+    return std::vector(&row[columns.first], &row[columns.first] + columns.count);
+  };
+  EXPECT_EQ(part("hog"), hog_of(image, hog));
+  EXPECT_EQ(part("lbp"), lbp_of(image, lbp));
+  EXPECT_EQ(unread_top(settings), 0.25);
+
+  keep_modalities(settings, {"lbp", "imu"});
+  EXPECT_EQ(row_of(image, settings), lbp_of(image, lbp));
+  EXPECT_EQ(feature_counts(settings).size(), 2);
 }
 
 /// Each pixel becomes the bytes of `layout`, where −1 stands for its brightness; each row gets three bytes of padding.

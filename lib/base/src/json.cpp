@@ -51,7 +51,7 @@ std::string json_text(const Json& value, int indent) {
   return value.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
-void check_json_keys(const Json& object, std::initializer_list<std::string_view> known, const std::string& where) {
+void check_json_keys(const Json& object, const std::vector<std::string_view>& known, const std::string& where) {
   if (!object.is_object()) throw Error(where, "is not a JSON object", "write its settings between { and }");
   for (const auto& item : object.items()) {
     if (item.key() != "about" && std::find(known.begin(), known.end(), item.key()) == known.end()) {

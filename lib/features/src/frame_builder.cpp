@@ -7,7 +7,7 @@
 #include <limits>
 #include <stdexcept>
 
-#include "terrain/features/extractors.hpp"
+#include "terrain/features/modalities.hpp"
 
 namespace terrain::features {
 namespace {
@@ -19,7 +19,9 @@ struct Slot {
   std::vector<float> values;
   std::optional<Nanoseconds> time;
   double max_age = FrameBuilder::kDefaultMaxAge;
-  bool is_new = false;  ///< since the last frame
+  bool is_new = false;                 ///< since the last frame
+  std::optional<SensorKind> sensor{};  ///< nothing for plain numbers
+  std::size_t column = 0;              ///< its first in the sensor's row
 
   void stamp(Nanoseconds taken) {
     time = taken;
@@ -30,10 +32,6 @@ struct Slot {
 /// Whether data at `time` is wanted for a slot, which is null for a modality that the frame does not hold.
 bool wants(const Slot* slot, Nanoseconds time) {
   return slot != nullptr && (!slot->time || time >= *slot->time);
-}
-
-std::span<float> values_of(Slot* slot) {
-  return slot != nullptr ? slot->values : std::span<float>();
 }
 
 std::vector<control::InputBlock> layout_of(const FeatureSettings& settings) {
@@ -67,19 +65,13 @@ struct FrameBuilder::State {
   std::vector<control::InputBlock> inputs;
   std::vector<Slot> slots;
   std::vector<float> frame;
-  Slot* hog = nullptr;
-  Slot* lbp = nullptr;
-  Slot* elevation = nullptr;
-  Slot* imu = nullptr;
-  Slot* scan = nullptr;
-  ImageFeatures image_features;
-  std::optional<ElevationGrid> grid;
-  std::optional<ImuFeatures> imu_features;
+  RowExtractor extractor;
+  std::vector<float> row;  ///< wide enough for any sensor
   std::optional<Nanoseconds> last_now;
   Nanoseconds period = 0;  ///< between frames, where a model gives it
 
   State(FeatureSettings chosen, std::vector<control::InputBlock> layout)
-      : settings(std::move(chosen)), inputs(std::move(layout)), image_features(settings.hog, settings.lbp) {
+      : settings(std::move(chosen)), inputs(std::move(layout)), extractor(settings) {
     const std::map<std::string, int> counts = feature_counts(settings);
     for (const control::InputBlock& input : inputs) {
       if (counts.at(input.name) != input.width) {
@@ -89,16 +81,21 @@ struct FrameBuilder::State {
       slots.push_back({input.name, static_cast<std::size_t>(input.offset), std::vector<float>(input.width), {}});
       frame.resize(std::max<std::size_t>(frame.size(), input.offset + input.width));
     }
-    if (settings.hog) hog = find("hog");
-    if (settings.lbp) lbp = find("lbp");
-    if (settings.scan) scan = find("scan");
-    if (settings.elevation) {
-      elevation = find("elevation");
-      grid.emplace(*settings.elevation);
+    for (Slot& slot : slots) {
+      if (!settings.values.contains(slot.name)) slot.sensor = sensor_of(slot.name);
+      if (slot.sensor) slot.column = row_layout(settings, *slot.sensor).at(slot.name).first;
     }
-    if (settings.imu) {
-      imu = find("imu");
-      imu_features.emplace(*settings.imu);
+    row.resize(frame.size());
+  }
+
+  void add(SensorKind sensor, Nanoseconds time, const SensorData& data) {
+    if (std::ranges::none_of(slots, [&](const Slot& slot) { return slot.sensor == sensor && wants(&slot, time); }))
+      return;
+    if (extractor.compute(data, row) == 0 && sensor == SensorKind::kImu) return;
+    for (Slot& slot : slots) {
+      if (slot.sensor != sensor) continue;
+      std::copy_n(&row[slot.column], slot.values.size(), slot.values.begin());
+      slot.stamp(time);
     }
   }
 
@@ -152,46 +149,31 @@ void FrameBuilder::set_max_age(std::string_view modality, double seconds) {
 }
 
 void FrameBuilder::add_image(Nanoseconds time, const ImageView& image) {
-  State& state = *state_;
-  if (!wants(state.hog, time) && !wants(state.lbp, time)) return;
-  state.image_features.compute(image, values_of(state.hog), values_of(state.lbp));
-  for (Slot* slot : {state.hog, state.lbp}) {
-    if (slot != nullptr) slot->stamp(time);
-  }
+  state_->add(SensorKind::kCamera, time, image);
 }
 
 void FrameBuilder::add_cloud(Nanoseconds time, const CloudView& cloud, const Pose& mount) {
-  State& state = *state_;
-  if (!state.grid || !wants(state.elevation, time)) return;
-  state.grid->compute(cloud, mount, state.elevation->values);
-  state.elevation->stamp(time);
+  state_->add(SensorKind::kRange, time, CloudData{cloud, mount});
 }
 
 void FrameBuilder::add_depth(Nanoseconds time, const ImageView& depth, const Intrinsics& intrinsics,
                              const Pose& mount) {
-  State& state = *state_;
-  if (!state.grid || !wants(state.elevation, time)) return;
-  state.grid->compute(depth, intrinsics, mount, state.elevation->values);
-  state.elevation->stamp(time);
+  state_->add(SensorKind::kRange, time, DepthData{depth, intrinsics, mount});
 }
 
 void FrameBuilder::add_scan(Nanoseconds time, const ScanView& scan, const Pose& mount) {
-  State& state = *state_;
-  if (!state.settings.scan || !wants(state.scan, time)) return;
-  scan_features(*state.settings.scan, scan, mount, state.scan->values);
-  state.scan->stamp(time);
+  state_->add(SensorKind::kScan, time, ScanData{scan, mount});
 }
 
 void FrameBuilder::add_imu(Nanoseconds time, const ImuSample& sample) {
-  State& state = *state_;
-  if (state.imu_features && wants(state.imu, time) && state.imu_features->add(time, sample)) state.imu->stamp(time);
+  state_->add(SensorKind::kImu, time, ImuData{time, sample});
 }
 
 void FrameBuilder::add_values(std::string_view modality, Nanoseconds time, std::span<const double> values) {
   State& state = *state_;
   Slot* slot = state.find(modality);
   if (!wants(slot, time)) return;
-  if (slot == state.hog || slot == state.lbp || slot == state.elevation || slot == state.imu || slot == state.scan) {
+  if (slot->sensor) {
     throw std::invalid_argument(fmt::format("\"{}\" is computed from its sensor's data", modality));
   }
   if (values.size() != slot->values.size()) {
@@ -206,7 +188,6 @@ void FrameBuilder::add_values(std::string_view modality, Nanoseconds time, std::
 std::span<const float> FrameBuilder::frame(Nanoseconds now) {
   State& state = *state_;
   state.follow_clock(now);
-  if (state.imu_features && state.imu->time) state.imu_features->compute(state.imu->values);
   for (const Slot& slot : state.slots) {
     float* out = state.frame.data() + slot.offset;
     if (slot.time && to_seconds(now - *slot.time) <= slot.max_age) {
@@ -221,7 +202,7 @@ std::span<const float> FrameBuilder::frame(Nanoseconds now) {
 void FrameBuilder::reset() {
   for (Slot& slot : state_->slots) slot.time.reset();
   state_->last_now.reset();
-  if (state_->imu_features) state_->imu_features->reset();
+  state_->extractor.reset();
 }
 
 }  // namespace terrain::features

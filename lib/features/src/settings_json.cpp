@@ -2,82 +2,35 @@
 
 #include <stdexcept>
 
+#include "modality.hpp"
+
 namespace terrain::features {
 namespace {
 
-// Each of these calls visit(key, field) for the fields of one modality, in the order of its canonical text.
-
-void visit_fields(HogSettings& settings, const auto& visit) {
-  visit("region", settings.region);
-  visit("width", settings.width);
-  visit("height", settings.height);
-  visit("cell", settings.cell);
-  visit("bins", settings.bins);
-  visit("stride", settings.stride);
+void write_field(const char* key, const auto& field, Json& object) {
+  object[key] = field;
 }
 
-void visit_fields(LbpSettings& settings, const auto& visit) {
-  visit("region", settings.region);
-  visit("width", settings.width);
-  visit("height", settings.height);
-  visit("columns", settings.columns);
-  visit("rows", settings.rows);
+void write_field(const char* key, const Region& region, Json& object) {
+  object[key] = {region.left, region.top, region.right, region.bottom};
 }
 
-void visit_fields(ElevationSettings& settings, const auto& visit) {
-  visit("cell", settings.cell);
-  visit("x_min", settings.x_min);
-  visit("x_max", settings.x_max);
-  visit("y_min", settings.y_min);
-  visit("y_max", settings.y_max);
-  visit("ground_z", settings.ground_z);
-  visit("max_height", settings.max_height);
-  visit("robot_radius", settings.robot_radius);
+void read_field(const Json& object, const char* key, auto& field, const std::string& where) {
+  read_json_value(object, key, field, where);
 }
 
-void visit_fields(ImuSettings& settings, const auto& visit) {
-  visit("window", settings.window);
-  visit("turn_rates", settings.turn_rates);
+void read_field(const Json& object, const char* key, Region& region, const std::string& where) {
+  std::vector<double> edges{region.left, region.top, region.right, region.bottom};
+  read_json_value(object, key, edges, where);
+  if (edges.size() != 4) throw Error(where, "\"region\" needs four numbers", "give [left, top, right, bottom]");
+  region = {edges[0], edges[1], edges[2], edges[3]};
 }
-
-void visit_fields(ScanSettings& settings, const auto& visit) {
-  visit("sectors", settings.sectors);
-  visit("max_range", settings.max_range);
-}
-
-void visit_modalities(auto& settings, const auto& visit) {
-  visit("hog", settings.hog);
-  visit("lbp", settings.lbp);
-  visit("elevation", settings.elevation);
-  visit("imu", settings.imu);
-  visit("scan", settings.scan);
-}
-
-struct FieldWriter {
-  Json& object;
-
-  void operator()(const char* key, const auto& field) const { object[key] = field; }
-  void operator()(const char* key, const Region& region) const {
-    object[key] = {region.left, region.top, region.right, region.bottom};
-  }
-};
-
-struct FieldReader {
-  const Json& object;
-  const std::string& where;
-
-  void operator()(const char* key, auto& field) const { read_json_value(object, key, field, where); }
-  void operator()(const char* key, Region& region) const {
-    std::vector<double> edges{region.left, region.top, region.right, region.bottom};
-    read_json_value(object, key, edges, where);
-    if (edges.size() != 4) throw Error(where, "\"region\" needs four numbers", "give [left, top, right, bottom]");
-    region = {edges[0], edges[1], edges[2], edges[3]};
-  }
-};
 
 Json fields_json(auto settings) {
   Json object = Json::object();
-  visit_fields(settings, FieldWriter{object});
+  for (const auto& setting : keys_of(settings)) {
+    std::visit([&](const auto* field) { write_field(setting.first, *field, object); }, setting.second);
+  }
   return object;
 }
 
@@ -93,25 +46,20 @@ void check_setting_names(const Json& object, const Json& defaults, const std::st
 
 }  // namespace
 
-bool is_computed_modality(const std::string& modality) {
-  bool found = false;
-  const FeatureSettings none;
-  visit_modalities(none, [&](const char* name, const auto&) { found = found || modality == name; });
-  return found;
-}
-
 void read_modality_settings(const std::string& modality, const Json& object, const std::string& where,
                             FeatureSettings& settings) {
-  if (!is_computed_modality(modality)) {
+  if (!sensor_of(modality)) {
     check_json_keys(object, {"values"}, where);
     read_json_value(object, "values", settings.values[modality], where);
     return;
   }
-  visit_modalities(settings, [&](const char* name, auto& target) {
+  visit_modalities(settings, [&](const char* name, SensorKind, auto& target) {
     if (modality != name) return;
     auto& fields = target ? *target : target.emplace();
     check_setting_names(object, fields_json(fields), where);
-    visit_fields(fields, FieldReader{object, where});
+    for (const auto& setting : keys_of(fields)) {
+      std::visit([&](auto* field) { read_field(object, setting.first, *field, where); }, setting.second);
+    }
     try {
       feature_count(fields);
     } catch (const std::invalid_argument& error) {
@@ -120,9 +68,30 @@ void read_modality_settings(const std::string& modality, const Json& object, con
   });
 }
 
+void read_features(const Json& object, const std::string& origin, FeatureSettings& settings) {
+  std::vector<std::string_view> names;
+  visit_modalities(settings, [&](const char* name, SensorKind, auto&) { names.emplace_back(name); });
+  check_json_keys(object, names, origin + ", \"features\"");
+  visit_modalities(settings, [&](const char* name, SensorKind sensor, auto& modality) {
+    if (!object.contains(name)) return;
+    if (sensor == SensorKind::kCamera && object[name] == false) return modality.reset();
+    read_modality_settings(name, object[name], origin + ", \"" + name + "\"", settings);
+  });
+}
+
+Json features_json(const FeatureSettings& settings, const std::set<SensorKind>& sensors) {
+  const std::map<std::string, int> by_default = feature_counts(default_settings());
+  Json object = Json::object();
+  visit_modalities(settings, [&](const char* name, SensorKind sensor, const auto& modality) {
+    if (!sensors.contains(sensor) || !(modality || by_default.contains(name))) return;
+    object[name] = modality ? fields_json(*modality) : Json(false);
+  });
+  return object;
+}
+
 std::map<std::string, std::string> settings_to_text(const FeatureSettings& settings) {
   std::map<std::string, std::string> text;
-  visit_modalities(settings, [&](const char* name, const auto& modality) {
+  visit_modalities(settings, [&](const char* name, SensorKind, const auto& modality) {
     if (modality) text[name] = json_text(fields_json(*modality), -1);
   });
   for (const auto& [name, values] : settings.values) text[name] = json_text(Json{{"values", Json(values)}}, -1);

@@ -16,7 +16,7 @@ using control::is_drive_state;
 using Names = std::vector<std::string>;
 
 bool is_camera(const std::string& name) {
-  return name == "hog" || name == "lbp";
+  return control::sensor_of(name) == control::SensorKind::kCamera;
 }
 
 template <typename Predicate>

@@ -6,8 +6,8 @@
 #include <numbers>
 #include <opencv2/imgproc.hpp>
 
-#include "terrain/features/extractors.hpp"
 #include "terrain/features/images.hpp"
+#include "terrain/features/modalities.hpp"
 #include "terrain/features/png.hpp"
 
 namespace terrain::ingest {
@@ -100,10 +100,16 @@ cv::Mat coloured(const cv::Mat& values, double low, double high) {
   return colours;
 }
 
+std::span<const float> values_in(std::span<const float> row, const features::FeatureSettings& settings,
+                                 features::SensorKind sensor, const std::string& modality) {
+  const features::Columns columns = row_layout(settings, sensor).at(modality);
+  return row.subspan(columns.first, columns.count);
+}
+
 }  // namespace
 
 std::string camera_picture(const features::ImageView& image, const features::FeatureSettings& settings,
-                           std::span<const float> hog, std::span<const float> lbp) {
+                           std::span<const float> row) {
   std::vector<cv::Mat> panels;
   cv::Mat whole = gray_panel(image, {0, 0, 1, 1}, {image.width, image.height});
   const auto mark = [&](const features::Region& region) {
@@ -113,11 +119,13 @@ std::string camera_picture(const features::ImageView& image, const features::Fea
             fmt::format("{} x {} {}; the box should hold only ground", image.width, image.height, image.encoding),
             whole);
   if (settings.hog) {
+    const auto hog = values_in(row, settings, features::SensorKind::kCamera, "hog");
     mark(settings.hog->region);
     add_panel(panels, fmt::format("hog, {} values: the strength of edges in each direction", hog.size()),
               hog_panel(image, *settings.hog, hog));
   }
   if (settings.lbp) {
+    const auto lbp = values_in(row, settings, features::SensorKind::kCamera, "lbp");
     mark(settings.lbp->region);
     add_panel(panels, fmt::format("lbp, {} values: each tile's uniform patterns, then all others", lbp.size()),
               lbp_panel(*settings.lbp, lbp));
@@ -125,8 +133,10 @@ std::string camera_picture(const features::ImageView& image, const features::Fea
   return stacked_png(panels);
 }
 
-std::string elevation_picture(const features::ElevationSettings& settings, std::span<const float> heights) {
-  const features::GridShape shape = features::grid_shape(settings);
+std::string elevation_picture(const features::FeatureSettings& settings, std::span<const float> row) {
+  const auto heights = values_in(row, settings, features::SensorKind::kRange, "elevation");
+  const auto extent = settings.elevation.value_or(features::ElevationSettings());
+  const features::GridShape shape = features::grid_shape(extent);
   cv::Mat grid;
   cv::flip(cv::Mat(shape.along_x, shape.along_y, CV_32F, const_cast<float*>(heights.data())), grid, -1);
   cv::patchNaNs(grid);
@@ -142,17 +152,17 @@ std::string elevation_picture(const features::ElevationSettings& settings, std::
   cv::Mat panel = paper(std::max(520, map.br().x + 110), std::max(map.br().y + 26, 230));
   cv::resize(colours, panel(map), map.size(), 0, 0, cv::INTER_NEAREST);
   const auto place = [&](double x, double y) {
-    return map.tl() + cv::Point(cv::Point2d(settings.y_max - y, settings.x_max - x) * side / settings.cell);
+    return map.tl() + cv::Point(cv::Point2d(extent.y_max - y, extent.x_max - x) * side / extent.cell);
   };
   cv::arrowedLine(panel, place(-0.3, 0), place(0.3, 0), {0, 0, 220}, 2, cv::LINE_AA, 0, 0.3);
-  for (const double x : {settings.x_min, settings.x_max}) {
-    put_label(panel, fmt::format("x {}", x), {2, place(x, 0).y + (x == settings.x_max ? 12 : 0)});
+  for (const double x : {extent.x_min, extent.x_max}) {
+    put_label(panel, fmt::format("x {}", x), {2, place(x, 0).y + (x == extent.x_max ? 12 : 0)});
   }
-  for (const double y : {settings.y_min, settings.y_max}) {
-    put_label(panel, fmt::format("y {}", y), {place(0, y).x - (y == settings.y_min ? 56 : 0), map.br().y + 18});
+  for (const double y : {extent.y_min, extent.y_max}) {
+    put_label(panel, fmt::format("y {}", y), {place(0, y).x - (y == extent.y_min ? 56 : 0), map.br().y + 18});
   }
   cv::Mat ramp(200, 20, CV_32F);
-  for (int row = 0; row < ramp.rows; ++row) ramp.row(row) = ramp.rows - row;
+  for (int line = 0; line < ramp.rows; ++line) ramp.row(line) = ramp.rows - line;
   coloured(ramp, 1, ramp.rows).copyTo(panel(cv::Rect({map.br().x + 14, map.y}, ramp.size())));
   put_label(panel, fmt::format("{:.2f} m", high), {map.br().x + 38, map.y + 12});
   put_label(panel, fmt::format("{:.2f} m", low), {map.br().x + 38, map.y + ramp.rows});

@@ -23,10 +23,9 @@ using Pictures = std::map<std::string, std::string>;
 
 std::string draw_camera(const features::ImageView& image, const features::FeatureSettings& settings,
                         Workspace& workspace) {
-  std::vector<float> hog(settings.hog ? feature_count(*settings.hog) : 0);
-  std::vector<float> lbp(settings.lbp ? feature_count(*settings.lbp) : 0);
-  workspace.image_features.compute(image, hog, lbp);
-  return camera_picture(image, settings, hog, lbp);
+  std::vector<float> row(row_width(settings, features::SensorKind::kCamera));
+  workspace.extractor.compute(image, row);
+  return camera_picture(image, settings, row);
 }
 
 Pictures draw_lone_file(const std::filesystem::path& path, const RobotConfig& config) {
@@ -38,11 +37,10 @@ Pictures draw_lone_file(const std::filesystem::path& path, const RobotConfig& co
   }
   constexpr std::size_t kPointBytes = 16;
   if (data.size() % kPointBytes != 0) throw std::invalid_argument("it is not made of points of four float32 values");
-  const auto settings = config.features.elevation.value_or(features::ElevationSettings());
-  std::vector<float> heights(feature_count(settings));
-  workspace.grid.compute({.data = data, .width = data.size() / kPointBytes, .point_step = kPointBytes},
-                         config.sources.at(Role::kCloud).mount.value_or(Pose()), heights);
-  return {{"elevation", elevation_picture(settings, heights)}};
+  const features::CloudView cloud{.data = data, .width = data.size() / kPointBytes, .point_step = kPointBytes};
+  std::vector<float> row(row_width(config.features, features::SensorKind::kRange));
+  workspace.extractor.compute(features::CloudData{cloud, config.sources.at(Role::kCloud).mount.value_or(Pose())}, row);
+  return {{"elevation", elevation_picture(config.features, row)}};
 }
 
 /// Draws messages spread evenly over the topic; where one is unreadable, the next.
@@ -55,8 +53,7 @@ void draw_topic(const recording::Recording& recording, const Sources& sources, c
     if (role == Role::kCamera) return draw_camera(camera_image_of(value, workspace.pixels), settings, workspace);
     Reading reading{0, sources.mounts.of(role, frame_of(value), stamp_of(value)), std::vector<double>(decoder.width)};
     decoder.decode(value, reading, workspace);
-    return elevation_picture(settings.elevation.value_or(features::ElevationSettings()),
-                             std::vector<float>(reading.values.begin(), reading.values.end() - 1));
+    return elevation_picture(settings, std::vector<float>(reading.values.begin(), reading.values.end()));
   };
   std::vector<std::string> names =
       sources.mounts.follows_tf() ? sources.transforms.dynamic_topics() : std::vector<std::string>();

@@ -13,12 +13,6 @@ namespace {
 
 constexpr double kGravity = 9.80665;  // m/s²
 
-std::vector<std::size_t> column_range(std::size_t first, std::size_t count) {
-  std::vector<std::size_t> columns(count);
-  std::iota(columns.begin(), columns.end(), first);
-  return columns;
-}
-
 /// The share of the time from `start` to `end` at which the sensor has a fresh sample.
 double coverage(const Sensor& sensor, Nanoseconds start, Nanoseconds end) {
   Nanoseconds covered = 0;
@@ -71,17 +65,16 @@ double acceleration_scale(Stream& imu, const Eigen::Vector3d& mean, Findings& fi
 }
 
 /// The features at each sample, and then its raw values.
-Series imu_series(Series& raw, const features::ImuSettings& settings, const ImuSurvey& survey, double scale) {
-  std::vector<float> computed(feature_count(settings));
+Series imu_series(Series& raw, const features::FeatureSettings& settings, const ImuSurvey& survey, double scale) {
+  std::vector<float> computed(row_width(settings, features::SensorKind::kImu));
   std::vector<double> row(computed.size() + kRawImuWidth);
   Series series(row.size());
-  features::ImuFeatures imu(settings);
+  features::RowExtractor extractor(settings);
   for (const Sample& sample : raw.samples) {
     const std::span<const double> read = raw.read(sample);
     const features::ImuSample values{{read[0], read[1], read[2]}, {scale * read[3], scale * read[4], scale * read[5]}};
     std::fill(row.begin(), row.end(), kMissing);
-    if (imu.add(sample.time, values)) {
-      imu.compute(computed);
+    if (extractor.compute(features::ImuData{sample.time, values}, computed) > 0) {
       auto out = std::copy(computed.begin(), computed.end(), row.begin());
       if (survey.turns) std::copy_n(values.angular_velocity.begin(), 3, out);
       if (survey.accelerates) std::copy_n(values.linear_acceleration.begin(), 3, out + 3);
@@ -129,39 +122,41 @@ std::vector<std::size_t> measured_columns(Stream& stream, Findings& findings) {
   return columns;
 }
 
-void add_columns(Sensor& sensor, const features::FeatureSettings& all, features::FeatureSettings& present,
-                 Findings& findings) {
+/// Replaces the IMU's raw series by its features. Returns false if it measures nothing.
+bool compute_imu(Sensor& sensor, const features::FeatureSettings& settings, Findings& findings) {
   Stream& stream = *sensor.stream;
-  const Role& role = stream.role;
-  const std::map<std::string, int> counts = feature_counts(all);
-  if (role == Role::kCamera) {
-    std::tie(present.hog, present.lbp) = std::pair(all.hog, all.lbp);
-    if (all.hog) sensor.columns["hog"] = column_range(0, counts.at("hog"));
-    if (all.lbp) sensor.columns["lbp"] = column_range(all.hog ? counts.at("hog") : 0, counts.at("lbp"));
-  } else if (role == Role::kCloud || role == Role::kDepth) {
-    present.elevation = all.elevation;
-    sensor.columns["elevation"] = column_range(0, counts.at("elevation"));
-    warn_of_empty_grid(stream, findings);
-  } else if (role == Role::kScan) {
-    present.scan = all.scan;
-    sensor.columns["scan"] = column_range(0, counts.at("scan"));
-  } else if (role.has(Role::kPlainNumbers)) {
-    for (const std::size_t column : measured_columns(stream, findings)) {
-      sensor.columns[role.name()].push_back(column);
-      present.values[role.name()].push_back(stream.decoder.names[column]);
-    }
-  } else if (const ImuSurvey survey = survey_imu(stream.series); (survey.turns || survey.accelerates) && all.imu) {
-    const double scale = survey.accelerates ? acceleration_scale(stream, survey.mean_acceleration, findings) : 1;
-    if (!survey.turns || !survey.accelerates) {
-      findings.notes.push_back(fmt::format("imu: {} measures no {}, so those features are zero", stream.topic->name,
-                                           survey.turns ? "acceleration" : "turn rates"));
-    }
-    sensor.measures_acceleration = survey.accelerates;
-    present.imu = all.imu;
-    stream.series = imu_series(stream.series, *all.imu, survey, scale);
-    sensor.columns["imu"] = column_range(0, counts.at("imu"));
-  } else {
+  const ImuSurvey survey = survey_imu(stream.series);
+  if (!survey.turns && !survey.accelerates) {
     findings.warnings.push_back(stream.topic->name + " holds only zeros, so it is left out; check the IMU's driver");
+    return false;
+  }
+  const double scale = survey.accelerates ? acceleration_scale(stream, survey.mean_acceleration, findings) : 1;
+  if (!survey.turns || !survey.accelerates) {
+    findings.notes.push_back(fmt::format("imu: {} measures no {}, so those features are zero", stream.topic->name,
+                                         survey.turns ? "acceleration" : "turn rates"));
+  }
+  sensor.measures_acceleration = survey.accelerates;
+  stream.series = imu_series(stream.series, settings, survey, scale);
+  return true;
+}
+
+/// Enters the names of plain numbers in `settings`.
+void add_columns(Sensor& sensor, features::FeatureSettings& settings, Findings& findings) {
+  Stream& stream = *sensor.stream;
+  const std::optional<features::SensorKind> kind = stream.role.sensor();
+  if (!kind) {
+    for (const std::size_t column : measured_columns(stream, findings)) {
+      sensor.columns[stream.role.name()].push_back(column);
+      settings.values[stream.role.name()].push_back(stream.decoder.names[column]);
+    }
+    return;
+  }
+  if (kind == features::SensorKind::kImu && !compute_imu(sensor, settings, findings)) return;
+  if (kind == features::SensorKind::kRange) warn_of_empty_grid(stream, findings);
+  for (const auto& [name, place] : row_layout(settings, *kind)) {
+    std::vector<std::size_t>& columns = sensor.columns[name];
+    columns.resize(place.count);
+    std::iota(columns.begin(), columns.end(), place.first);
   }
 }
 
@@ -169,7 +164,8 @@ void add_columns(Sensor& sensor, const features::FeatureSettings& all, features:
 
 Modalities make_modalities(Streams& streams, const RobotConfig& config, Nanoseconds start, Nanoseconds end,
                            Findings& findings) {
-  Modalities modalities;
+  Modalities modalities{{}, config.features};
+  std::set<std::string> present;
   for (auto& [role, stream] : streams) {
     if (is_behavior(role) || is_turn_aid(role) || role == Role::kStop) continue;
     Sensor sensor{&stream, stream.max_age(), {}};
@@ -179,9 +175,11 @@ Modalities make_modalities(Streams& streams, const RobotConfig& config, Nanoseco
                                               stream.topic->name, 100 * covered, role.name(), stream.topic->name));
       continue;
     }
-    add_columns(sensor, config.features, modalities.settings, findings);
+    add_columns(sensor, modalities.settings, findings);
+    for (const auto& [name, columns] : sensor.columns) present.insert(name);
     if (!sensor.columns.empty()) modalities.sensors.push_back(std::move(sensor));
   }
+  keep_modalities(modalities.settings, present);
   return modalities;
 }
 

@@ -191,7 +191,7 @@ void read_values(const Json& object, const std::string& origin, bool typed, Robo
     const bool plain = !name.empty() && std::all_of(name.begin(), name.end(), [](unsigned char letter) {
       return std::isalnum(letter) != 0 || letter == '_' || letter == '-';
     });
-    if (!plain || !role.has(Role::kPlainNumbers) || features::is_computed_modality(name)) {
+    if (!plain || !role.has(Role::kPlainNumbers) || features::sensor_of(name)) {
       throw Error(origin, "\"" + name + "\" cannot name a modality of plain numbers",
                   "give a new name of letters, digits and \"_\"");
     }
@@ -199,19 +199,6 @@ void read_values(const Json& object, const std::string& origin, bool typed, Robo
     const SourceConfig& read = config.sources[role];
     if (role == Role::kUserValues && !read.disabled && (read.topics.empty() || read.fields.empty())) {
       throw Error(origin, "\"" + name + "\" lacks its topic or fields", R"(give both "topic" and "fields")");
-    }
-  }
-}
-
-void read_features(const Json& object, const std::string& origin, features::FeatureSettings& settings) {
-  check_json_keys(object, {"hog", "lbp", "elevation", "imu", "scan"}, origin + ", \"features\"");
-  for (const auto& [modality, value] : object.items()) {
-    if (modality == "hog" && value == false) {
-      settings.hog.reset();
-    } else if (modality == "lbp" && value == false) {
-      settings.lbp.reset();
-    } else if (modality != "about") {
-      features::read_modality_settings(modality, value, fmt::format("{}, \"{}\"", origin, modality), settings);
     }
   }
 }
@@ -237,7 +224,7 @@ void read_config(const Json& object, const std::string& where, bool typed, Robot
     if (object.contains(role.name())) read_source(role, object[role.name()], where, typed, config);
   }
   if (object.contains("values")) read_values(object["values"], where, typed, config);
-  if (object.contains("features")) read_features(object["features"], where, config.features);
+  if (object.contains("features")) features::read_features(object["features"], where, config.features);
   if (object.contains("csv")) {
     config.csv = read_csv_config(object["csv"], where + ", \"csv\"");
     config.csv_text = json_text(object["csv"], -1);
@@ -264,8 +251,7 @@ RobotConfig load_config(const std::filesystem::path& file, const std::map<std::s
                         const std::string& recorded) {
   RobotConfig config;
   for (const Role& role : Role::built_in()) config.sources[role] = {};
-  config.features = {features::HogSettings{}, features::LbpSettings{},  features::ElevationSettings{},
-                     features::ImuSettings{}, features::ScanSettings{}, {}};
+  config.features = features::default_settings();
   if (!recorded.empty()) {
     read_config(parse_json(recorded), "the recorded robot config", false, config);
     for (auto& [role, source] : config.sources) source.recorded = true;
@@ -279,7 +265,7 @@ RobotConfig load_config(const std::filesystem::path& file, const std::map<std::s
   } catch (const Error& error) {
     throw UsageError("", error.what(), "see --help");
   }
-  if (!config.features.hog && !config.features.lbp) config.sources[Role::kCamera].disabled = true;
+  if (row_width(config.features, features::SensorKind::kCamera) == 0) config.sources[Role::kCamera].disabled = true;
   return config;
 }
 

@@ -5,10 +5,13 @@
 namespace terrain::streams {
 namespace {
 
+using control::SensorKind;
+
 struct RoleRow {
   Role::Kind kind;
   std::string_view name;
   int traits = 0;
+  std::optional<SensorKind> sensor{};
 };
 
 // The names of auxiliary roles begin with "/", which a user's cannot.
@@ -16,11 +19,11 @@ constexpr RoleRow kRoleTable[] = {
     {Role::kCommand, "command", Role::kCommands | Role::kLowLatency},
     {Role::kExpected, "expected", Role::kCommands | Role::kLowLatency},
     {Role::kActual, "actual"},
-    {Role::kCamera, "camera", Role::kLarge},
-    {Role::kCloud, "cloud", Role::kMounted | Role::kLarge},
-    {Role::kDepth, "depth", Role::kMounted | Role::kLarge},
-    {Role::kScan, "scan", Role::kMounted},
-    {Role::kImu, "imu", Role::kMounted | Role::kLowLatency},
+    {Role::kCamera, "camera", Role::kLarge, SensorKind::kCamera},
+    {Role::kCloud, "cloud", Role::kMounted | Role::kLarge, SensorKind::kRange},
+    {Role::kDepth, "depth", Role::kMounted | Role::kLarge, SensorKind::kRange},
+    {Role::kScan, "scan", Role::kMounted, SensorKind::kScan},
+    {Role::kImu, "imu", Role::kMounted | Role::kLowLatency, SensorKind::kImu},
     {Role::kWheels, "wheels", Role::kPlainNumbers | Role::kLowLatency},
     {Role::kMotor, "motor", Role::kPlainNumbers},
     {Role::kBattery, "battery", Role::kPlainNumbers},
@@ -59,6 +62,10 @@ const std::vector<Role>& Role::built_in() {
 
 bool Role::has(Trait trait) const {
   return (kRoleTable[kind_].traits & trait) != 0;
+}
+
+std::optional<SensorKind> Role::sensor() const {
+  return kRoleTable[kind_].sensor;
 }
 
 std::string_view Role::name_view() const {

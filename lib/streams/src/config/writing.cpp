@@ -4,6 +4,7 @@
 #include "config/choices.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/features/geometry.hpp"
+#include "terrain/features/settings_json.hpp"
 
 namespace terrain::streams {
 namespace {
@@ -61,19 +62,12 @@ Json source_json(const SourceConfig& source) {
   return object;
 }
 
-Json features_json(const RobotConfig& config) {
-  const auto uses = [&](const Role& role) { return !config.sources.at(role).disabled; };
-  const std::map<std::string, std::string> texts = features::settings_to_text(config.features);
-  const std::pair<const char*, bool> modalities[] = {{"hog", uses(Role::kCamera)},
-                                                     {"lbp", uses(Role::kCamera)},
-                                                     {"elevation", uses(Role::kCloud) || uses(Role::kDepth)},
-                                                     {"imu", uses(Role::kImu)},
-                                                     {"scan", uses(Role::kScan)}};
-  Json object = Json::object();
-  for (const auto& [name, used] : modalities) {
-    if (used) object[name] = texts.contains(name) ? parse_json(texts.at(name)) : Json(false);
+std::set<features::SensorKind> enabled_sensors(const RobotConfig& config) {
+  std::set<features::SensorKind> sensors;
+  for (const auto& [role, source] : config.sources) {
+    if (const auto sensor = role.sensor(); sensor && !source.disabled) sensors.insert(*sensor);
   }
-  return object;
+  return sensors;
 }
 
 }  // namespace
@@ -103,7 +97,7 @@ std::string config_text(const RobotConfig& config, int indent) {
   for (const auto& [role, source] : config.sources) {
     if (role == Role::kUserValues) object["values"][role.name()] = source_json(source);
   }
-  object["features"] = features_json(config);
+  object["features"] = features_json(config.features, enabled_sensors(config));
   if (!config.terrains.empty()) object["terrains"] = config.terrains;
   if (!config.csv_text.empty()) object["csv"] = parse_json(config.csv_text);
   return json_text(object, indent);

@@ -5,9 +5,6 @@
 
 namespace terrain::streams {
 
-Workspace::Workspace(const features::FeatureSettings& settings)
-    : image_features(settings.hog, settings.lbp), grid(settings.elevation.value_or(features::ElevationSettings())) {}
-
 Decoder make_decoder(const Sources& sources, const Role& role, const Topic& topic) {
   if (role == Role::kActual || role == Role::kHeading) return motion_decoder(sources, role, topic);
   if (role == Role::kGyro) return gyro_decoder();

@@ -71,7 +71,7 @@ const Topic* camera_info_beside(const Feed& feed, std::string name) {
   return nullptr;
 }
 
-Decoder depth_decoder(const Sources& sources, const Topic& topic, std::size_t cells) {
+Decoder depth_decoder(const Sources& sources, const Topic& topic) {
   const SourceConfig& source = sources.config.sources.at(Role::kDepth);
   const Topic* info = source.camera_info.empty() ? camera_info_beside(sources.feed, topic.name)
                                                  : sources.feed.find_topic(source.camera_info);
@@ -89,11 +89,10 @@ Decoder depth_decoder(const Sources& sources, const Topic& topic, std::size_t ce
         fmt::format("depth: by its name {} is taken as {}; if not, --set depth.rectified={}", topic.name,
                     calibration.rectified ? "rectified" : "distorted", !calibration.rectified));
   }
-  Decoder decoder = feature_decoder(
-      cells + 1, true, [=](const Value& message, const Pose& mount, Workspace& workspace, std::span<float> out) {
+  Decoder decoder =
+      feature_decoder(sources, Role::kDepth, [=](const Value& message, const Pose& mount, Workspace& workspace) {
         const features::ImageView depth = depth_image_of(message, workspace.pixels);
-        out.back() = static_cast<float>(
-            workspace.grid.compute(depth, calibration.of(depth), mount, out.first(cells), calibration.distortion));
+        return features::DepthData{depth, calibration.of(depth), mount, calibration.distortion};
       });
   decoder.settle = [name = info->name, calibration](SourceConfig& settled) {
     settled.camera_info = name;

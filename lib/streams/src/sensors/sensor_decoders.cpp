@@ -10,34 +10,24 @@
 namespace terrain::streams {
 namespace {
 
-Decoder camera_decoder(const features::FeatureSettings& settings) {
-  const std::size_t hog = settings.hog ? feature_count(*settings.hog) : 0;
-  const std::size_t lbp = settings.lbp ? feature_count(*settings.lbp) : 0;
-  const double top = std::min(settings.hog ? settings.hog->region.top : 1, settings.lbp ? settings.lbp->region.top : 1);
-  return feature_decoder(hog + lbp, false,
-                         [hog, top](const Value& message, const Pose&, Workspace& workspace, std::span<float> out) {
-                           workspace.image_features.compute(camera_image_of(message, workspace.pixels, top),
-                                                            out.first(hog), out.subspan(hog));
-                         });
+Decoder camera_decoder(const Sources& sources) {
+  const double top = unread_top(sources.config.features);
+  return feature_decoder(sources, Role::kCamera, [top](const Value& message, const Pose&, Workspace& workspace) {
+    return camera_image_of(message, workspace.pixels, top);
+  });
 }
 
-Decoder cloud_decoder(std::size_t cells) {
-  return feature_decoder(
-      cells + 1, true, [cells](const Value& message, const Pose& mount, Workspace& workspace, std::span<float> out) {
-        out.back() = static_cast<float>(workspace.grid.compute(cloud_of(message), mount, out.first(cells)));
-      });
+features::SensorData cloud_data(const Value& message, const Pose& mount, Workspace& /*workspace*/) {
+  return features::CloudData{cloud_of(message), mount};
 }
 
-Decoder scan_decoder(const features::ScanSettings& settings) {
-  return feature_decoder(feature_count(settings), true,
-                         [settings](const Value& message, const Pose& mount, Workspace&, std::span<float> out) {
-                           const std::vector<double> numbers = message["ranges"].numbers();
-                           const std::vector<float> ranges(numbers.begin(), numbers.end());
-                           features::ScanView scan{ranges, message["angle_min"].number(),
-                                                   message["angle_increment"].number(), message["range_min"].number()};
-                           if (const double limit = message["range_max"].number(); limit > 0) scan.range_max = limit;
-                           features::scan_features(settings, scan, mount, out);
-                         });
+features::SensorData scan_data(const Value& message, const Pose& mount, Workspace& workspace) {
+  const std::vector<double> numbers = message["ranges"].numbers();
+  workspace.ranges.assign(numbers.begin(), numbers.end());
+  features::ScanView scan{workspace.ranges, message["angle_min"].number(), message["angle_increment"].number(),
+                          message["range_min"].number()};
+  if (const double limit = message["range_max"].number(); limit > 0) scan.range_max = limit;
+  return features::ScanData{scan, mount};
 }
 
 Decoder stop_decoder() {
@@ -64,15 +54,17 @@ Decoder plain_decoder(const Sources& sources, const Role& role, const Topic& top
 
 }  // namespace
 
-Decoder feature_decoder(std::size_t width, bool mounted,
-                        std::function<void(const Value&, const Pose&, Workspace&, std::span<float>)> compute) {
-  const auto decode = [compute = std::move(compute)](const Value& message, Reading& reading, Workspace& workspace) {
-    workspace.features.resize(reading.values.size());
-    compute(message, reading.mount, workspace, workspace.features);
-    std::copy(workspace.features.begin(), workspace.features.end(), reading.values.begin());
+Decoder feature_decoder(const Sources& sources, const Role& role, SensorReader read) {
+  const auto decode = [read = std::move(read)](const Value& message, Reading& reading, Workspace& workspace) {
+    std::vector<float>& row = workspace.features;
+    row.resize(reading.values.size());
+    row.back() = static_cast<float>(workspace.extractor.compute(read(message, reading.mount, workspace), row));
+    std::ranges::copy(row, reading.values.begin());
     return true;
   };
-  return {.width = width, .decode = decode, .heavy = true, .mounted = mounted};
+  const auto sensor = role.sensor();
+  const std::size_t width = sensor ? row_width(sources.config.features, *sensor) : 0;
+  return {.width = width + 1, .decode = decode, .heavy = true, .mounted = role.has(Role::kMounted)};
 }
 
 void prepare_mount(const Sources& sources, const Role& role, const Topic& topic) {
@@ -83,16 +75,14 @@ void prepare_mount(const Sources& sources, const Role& role, const Topic& topic)
 }
 
 Decoder sensor_decoder(const Sources& sources, const Role& role, const Topic& topic) {
-  const features::FeatureSettings& settings = sources.config.features;
-  if (role == Role::kCamera) return camera_decoder(settings);
+  if (role == Role::kCamera) return camera_decoder(sources);
   if (role == Role::kStop) return stop_decoder();
   if (role.has(Role::kPlainNumbers)) return plain_decoder(sources, role, topic);
 
   prepare_mount(sources, role, topic);
   if (role == Role::kImu) return imu_decoder(sources, topic);
-  if (role == Role::kScan) return scan_decoder(settings.scan.value_or(features::ScanSettings()));
-  const std::size_t cells = feature_counts(settings).at("elevation");
-  return role == Role::kCloud ? cloud_decoder(cells) : depth_decoder(sources, topic, cells);
+  if (role == Role::kDepth) return depth_decoder(sources, topic);
+  return feature_decoder(sources, role, role == Role::kScan ? scan_data : cloud_data);
 }
 
 }  // namespace terrain::streams

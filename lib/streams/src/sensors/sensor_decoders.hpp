@@ -12,13 +12,14 @@ Decoder fields_decoder(const Feed& feed, const Topic& topic, const std::vector<s
 Decoder joints_decoder(const Feed& feed, const Topic& topic, const std::string& array,
                        const std::vector<std::string>& joints);
 
-/// Of a camera whose calibration a CameraInfo gives, into a grid of `cells`.
-Decoder depth_decoder(const Sources& sources, const Topic& topic, std::size_t cells);
+/// Of a camera whose calibration a CameraInfo gives.
+Decoder depth_decoder(const Sources& sources, const Topic& topic);
 Decoder imu_decoder(const Sources& sources, const Topic& topic);
 
-/// A decoder that runs in parallel, from a function that writes `width` features.
-Decoder feature_decoder(std::size_t width, bool mounted,
-                        std::function<void(const Value&, const Pose&, Workspace&, std::span<float>)> compute);
+/// A view of a message's data, which may lie in the workspace.
+using SensorReader = std::function<features::SensorData(const Value&, const Pose& mount, Workspace&)>;
+/// A decoder that runs in parallel, and computes the modalities of the role's sensor.
+Decoder feature_decoder(const Sources& sources, const Role& role, SensorReader read);
 /// Finds where the frame of the topic's first message sits.
 void prepare_mount(const Sources& sources, const Role& role, const Topic& topic);
 

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <filesystem>
-#include <initializer_list>
 #include <nlohmann/json.hpp>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "terrain/base/error.hpp"
 
@@ -24,7 +24,7 @@ Json parse_json(std::string_view text);
 std::string json_text(const Json& value, int indent = 2);
 
 /// Throws unless `object` is an object whose keys are all `known` or "about". `where` names it in the message.
-void check_json_keys(const Json& object, std::initializer_list<std::string_view> known, const std::string& where);
+void check_json_keys(const Json& object, const std::vector<std::string_view>& known, const std::string& where);
 
 /// Sets `target` from object[key] if that is there, and throws if it has another type.
 template <typename T>

@@ -17,19 +17,6 @@ namespace terrain::features {
 /// Patterns in one tile of `lbp`: the uniform ones by rising code, then all the others together.
 inline constexpr int kLbpBins = 59;
 
-class ImageFeatures {
- public:
-  ImageFeatures(const std::optional<HogSettings>& hog, const std::optional<LbpSettings>& lbp);
-  ~ImageFeatures();
-
-  /// The output of an unset modality is not touched.
-  void compute(const ImageView& image, std::span<float> hog, std::span<float> lbp);
-
- private:
-  struct State;
-  std::unique_ptr<State> state_;
-};
-
 struct GridShape {
   int along_x = 0;
   int along_y = 0;

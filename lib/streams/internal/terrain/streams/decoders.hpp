@@ -4,18 +4,18 @@
 #include <string>
 #include <vector>
 
-#include "terrain/features/extractors.hpp"
+#include "terrain/features/modalities.hpp"
 #include "terrain/streams/mounts.hpp"
 
 namespace terrain::streams {
 
 /// What one thread needs to turn messages into rows.
 struct Workspace {
-  explicit Workspace(const features::FeatureSettings& settings);
+  explicit Workspace(const features::FeatureSettings& settings) : extractor(settings) {}
 
-  features::ImageFeatures image_features;
-  features::ElevationGrid grid;
+  features::RowExtractor extractor;
   std::vector<std::uint8_t> pixels;
+  std::vector<float> ranges;
   std::vector<float> features;
 };
 
@@ -53,8 +53,7 @@ struct Sources {
 /// - "expected", "command": forward speed, yaw rate and sideways speed; NaN for an impossible part
 /// - "actual", "heading": as MotionRow reads them
 /// - "gyro": turn rates, then acceleration, in the sensor's own axes
-/// - "camera": HOG, then LBP
-/// - "cloud", "depth": the heights, then the number of cells with a point
+/// - "camera", "cloud", "depth", "scan": as features::row_layout() has them, then how many of those were measured
 /// - "imu": turn rates, then acceleration, in the robot's axes; zeros for a half that it never measures, and NaN if
 /// impossible
 /// - "stop": 0, or NaN while stopped

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "terrain/control/modality_kinds.hpp"
 
 namespace terrain::streams {
 
@@ -55,6 +58,8 @@ class Role {
   /// As in configs, flags and messages.
   std::string name() const { return std::string(name_view()); }
   bool has(Trait trait) const;
+  /// The sensor whose modalities are computed from its messages, if any.
+  std::optional<control::SensorKind> sensor() const;
 
   bool operator==(const Role&) const = default;
   bool operator==(Kind kind) const { return kind_ == kind; }

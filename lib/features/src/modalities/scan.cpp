@@ -2,7 +2,7 @@
 #include <numbers>
 #include <stdexcept>
 
-#include "terrain/features/extractors.hpp"
+#include "modality.hpp"
 #include "terrain/features/geometry.hpp"
 
 namespace terrain::features {
@@ -26,6 +26,24 @@ void scan_features(const ScanSettings& settings, const ScanView& scan, const Pos
     float& nearest = ranges[static_cast<int>(turns * settings.sectors) % settings.sectors];
     nearest = std::min(nearest, static_cast<float>(point.head<2>().norm()));
   }
+}
+
+SettingKeys keys_of(ScanSettings& settings) {
+  return {{"sectors", &settings.sectors}, {"max_range", &settings.max_range}};
+}
+
+int feature_count(const ScanSettings& settings) {
+  require(settings.sectors > 0 && settings.max_range > 0 && settings.max_range < 1e6,
+          "sectors and max_range must be above 0");
+  return checked_count(settings.sectors);
+}
+
+Extractor make_extractor(const ScanSettings& settings) {
+  return [settings](const SensorData& data, GrayImages&, std::span<float> values) {
+    const auto& [scan, mount] = std::get<ScanData>(data);
+    scan_features(settings, scan, mount, values);
+    return static_cast<int>(values.size());
+  };
 }
 
 }  // namespace terrain::features

@@ -1,11 +1,8 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <opencv2/imgproc.hpp>
-#include <opencv2/objdetect.hpp>
 
-#include "terrain/features/extractors.hpp"
-#include "terrain/features/images.hpp"
+#include "gray_images.hpp"
 
 namespace terrain::features {
 namespace {
@@ -68,69 +65,31 @@ void lbp_features(const LbpSettings& settings, const cv::Mat& gray, cv::Mat& cod
   }
 }
 
-/// Always into `resized`: OpenCV's HOG would look beyond the edges of a view into a larger image.
-/// OpenCV halves several times faster than it shrinks by any other factor, so a large image is halved first.
-void resize_by_area(const cv::Mat& gray, cv::Size size, cv::Mat& half, cv::Mat& resized) {
-  const bool halves =
-      gray.cols % 2 == 0 && gray.rows % 2 == 0 && gray.cols >= 4 * size.width && gray.rows >= 4 * size.height;
-  if (halves) cv::resize(gray, half, gray.size() / 2, 0, 0, cv::INTER_AREA);
-  shrink_by_area(halves ? half : gray, size, resized);
-}
-
-/// Intel's IPP, which some builds of OpenCV have, rounds by where a buffer lies. This keeps a thread off it for a
-/// while.
-class WithoutIpp {
- public:
-  WithoutIpp() { cv::ipp::setUseIPP(false); }
-  ~WithoutIpp() { cv::ipp::setUseIPP(was_used_); }
-
- private:
-  bool was_used_ = cv::ipp::useIPP();
-};
-
 }  // namespace
 
-struct ImageFeatures::State {
-  std::optional<HogSettings> hog;
-  std::optional<LbpSettings> lbp;
-  cv::HOGDescriptor descriptor;
-  cv::Mat gray_buffer, half, hog_image, lbp_image, codes;
-  std::vector<float> hog_values;
-};
-
-ImageFeatures::ImageFeatures(const std::optional<HogSettings>& hog, const std::optional<LbpSettings>& lbp)
-    : state_(std::make_unique<State>()) {
-  // Callers spread images over their own threads; on images this small OpenCV's pool costs more than it gives.
-  [[maybe_unused]] static const bool single_threaded = (cv::setNumThreads(0), true);
-  state_->hog = hog;
-  state_->lbp = lbp;
-  if (lbp) feature_count(*lbp);
-  if (hog) {
-    feature_count(*hog);
-    const cv::Size cell(hog->cell, hog->cell);
-    state_->descriptor = cv::HOGDescriptor({hog->width, hog->height}, cell * 2, cell * hog->stride, cell, hog->bins);
-  }
+SettingKeys keys_of(LbpSettings& settings) {
+  return {{"region", &settings.region},
+          {"width", &settings.width},
+          {"height", &settings.height},
+          {"columns", &settings.columns},
+          {"rows", &settings.rows}};
 }
 
-ImageFeatures::~ImageFeatures() = default;
+int feature_count(const LbpSettings& settings) {
+  check_image(settings.region, settings.width, settings.height);
+  require(0 < settings.columns && settings.columns <= settings.width - 2 && 0 < settings.rows &&
+              settings.rows <= settings.height - 2,
+          "each tile needs at least one pixel that is not on the image's edge");
+  return checked_count(1.0 * kLbpBins * settings.columns * settings.rows);
+}
 
-void ImageFeatures::compute(const ImageView& image, std::span<float> hog, std::span<float> lbp) {
-  const WithoutIpp repeatable;
-  State& state = *state_;
-  cv::Mat gray;
-  if (state.hog) {
-    gray = gray_region(image, state.hog->region, state.gray_buffer);
-    resize_by_area(gray, state.descriptor.winSize, state.half, state.hog_image);
-    state.descriptor.compute(state.hog_image, state.hog_values);
-    std::copy_n(state.hog_values.begin(), hog.size(), hog.begin());
-  }
-  if (state.lbp) {
-    if (!state.hog || state.hog->region != state.lbp->region) {
-      gray = gray_region(image, state.lbp->region, state.gray_buffer);
-    }
-    resize_by_area(gray, {state.lbp->width, state.lbp->height}, state.half, state.lbp_image);
-    lbp_features(*state.lbp, state.lbp_image, state.codes, lbp.data());
-  }
+Extractor make_extractor(const LbpSettings& settings) {
+  return [settings, resized = cv::Mat(), codes = cv::Mat()](const SensorData& data, GrayImages& gray,
+                                                            std::span<float> values) mutable {
+    gray.resize(std::get<ImageView>(data), settings.region, {settings.width, settings.height}, resized);
+    lbp_features(settings, resized, codes, values.data());
+    return static_cast<int>(values.size());
+  };
 }
 
 }  // namespace terrain::features

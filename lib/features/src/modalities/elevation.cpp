@@ -9,7 +9,7 @@
 #include <limits>
 #include <stdexcept>
 
-#include "terrain/features/extractors.hpp"
+#include "modality.hpp"
 #include "terrain/features/geometry.hpp"
 #include "terrain/features/images.hpp"
 
@@ -58,6 +58,13 @@ std::size_t checked_row_step(const CloudView& cloud) {
   throw std::invalid_argument(fmt::format("{} × {} points of {} bytes in rows of {} do not fit the cloud's {} bytes",
                                           cloud.width, cloud.height, cloud.point_step, cloud.row_step,
                                           cloud.data.size()));
+}
+
+int cells_between(double low, double high, double cell) {
+  const double cells = (high - low) / cell;
+  require(cell > 0 && cells > 0.5 && std::abs(cells - std::round(cells)) < 1e-6,
+          "x_max − x_min and y_max − y_min must be positive multiples of the cell");
+  return checked_count(std::round(cells));
 }
 
 }  // namespace
@@ -205,6 +212,39 @@ int ElevationGrid::compute(const ImageView& depth, const Intrinsics& intrinsics,
     });
   }
   return state_->finish(heights);
+}
+
+SettingKeys keys_of(ElevationSettings& settings) {
+  return {{"cell", &settings.cell},
+          {"x_min", &settings.x_min},
+          {"x_max", &settings.x_max},
+          {"y_min", &settings.y_min},
+          {"y_max", &settings.y_max},
+          {"ground_z", &settings.ground_z},
+          {"max_height", &settings.max_height},
+          {"robot_radius", &settings.robot_radius}};
+}
+
+GridShape grid_shape(const ElevationSettings& settings) {
+  return {cells_between(settings.x_min, settings.x_max, settings.cell),
+          cells_between(settings.y_min, settings.y_max, settings.cell)};
+}
+
+int feature_count(const ElevationSettings& settings) {
+  require(settings.max_height > 0 && settings.robot_radius >= 0 && std::isfinite(settings.ground_z),
+          "max_height must be above 0, and robot_radius at least 0");
+  const GridShape shape = grid_shape(settings);
+  return checked_count(1.0 * shape.along_x * shape.along_y);
+}
+
+Extractor make_extractor(const ElevationSettings& settings) {
+  return
+      [grid = std::make_shared<ElevationGrid>(settings)](const SensorData& data, GrayImages&, std::span<float> values) {
+        if (const auto* points = std::get_if<CloudData>(&data))
+          return grid->compute(points->cloud, points->mount, values);
+        const auto& [depth, intrinsics, mount, lens] = std::get<DepthData>(data);
+        return grid->compute(depth, intrinsics, mount, values, lens);
+      };
 }
 
 }  // namespace terrain::features

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "terrain/features/extractors.hpp"
+#include "modality.hpp"
 
 namespace terrain::features {
 
@@ -45,6 +45,24 @@ void ImuFeatures::compute(std::span<float> features) const {
     const double mean = sum[axis] / count;
     *out++ = static_cast<float>(std::sqrt(std::max(0.0, squares[axis] / count - mean * mean)));
   }
+}
+
+SettingKeys keys_of(ImuSettings& settings) {
+  return {{"window", &settings.window}, {"turn_rates", &settings.turn_rates}};
+}
+
+int feature_count(const ImuSettings& settings) {
+  require(settings.window > 0 && settings.window <= 60, "the window must be above 0 and at most 60 s");
+  return settings.turn_rates ? 15 : 12;
+}
+
+Extractor make_extractor(const ImuSettings& settings) {
+  return [imu = ImuFeatures(settings)](const SensorData& data, GrayImages&, std::span<float> values) mutable {
+    const auto& [time, sample] = std::get<ImuData>(data);
+    if (!imu.add(time, sample)) return 0;
+    imu.compute(values);
+    return static_cast<int>(values.size());
+  };
 }
 
 }  // namespace terrain::features
