@@ -10,34 +10,24 @@
 namespace terrain::streams {
 namespace {
 
-Decoder camera_decoder(const features::FeatureSettings& settings) {
-  const std::size_t hog = settings.hog ? feature_count(*settings.hog) : 0;
-  const std::size_t lbp = settings.lbp ? feature_count(*settings.lbp) : 0;
-  const double top = std::min(settings.hog ? settings.hog->region.top : 1, settings.lbp ? settings.lbp->region.top : 1);
-  return feature_decoder(hog + lbp, false,
-                         [hog, top](const Value& message, const Pose&, Workspace& workspace, std::span<float> out) {
-                           workspace.image_features.compute(camera_image_of(message, workspace.pixels, top),
-                                                            out.first(hog), out.subspan(hog));
-                         });
+Decoder camera_decoder(const Sources& sources) {
+  const double top = unread_top(sources.config.features);
+  return feature_decoder(sources, Role::kCamera, [top](const Value& message, const Pose&, Workspace& workspace) {
+    return camera_image_of(message, workspace.pixels, top);
+  });
 }
 
-Decoder cloud_decoder(std::size_t cells) {
-  return feature_decoder(
-      cells + 1, true, [cells](const Value& message, const Pose& mount, Workspace& workspace, std::span<float> out) {
-        out.back() = static_cast<float>(workspace.grid.compute(cloud_of(message), mount, out.first(cells)));
-      });
+features::SensorData cloud_data(const Value& message, const Pose& mount, Workspace& /*workspace*/) {
+  return features::CloudData{cloud_of(message), mount};
 }
 
-Decoder scan_decoder(const features::ScanSettings& settings) {
-  return feature_decoder(feature_count(settings), true,
-                         [settings](const Value& message, const Pose& mount, Workspace&, std::span<float> out) {
-                           const std::vector<double> numbers = message["ranges"].numbers();
-                           const std::vector<float> ranges(numbers.begin(), numbers.end());
-                           features::ScanView scan{ranges, message["angle_min"].number(),
-                                                   message["angle_increment"].number(), message["range_min"].number()};
-                           if (const double limit = message["range_max"].number(); limit > 0) scan.range_max = limit;
-                           features::scan_features(settings, scan, mount, out);
-                         });
+features::SensorData scan_data(const Value& message, const Pose& mount, Workspace& workspace) {
+  const std::vector<double> numbers = message["ranges"].numbers();
+  workspace.ranges.assign(numbers.begin(), numbers.end());
+  features::ScanView scan{workspace.ranges, message["angle_min"].number(), message["angle_increment"].number(),
+                          message["range_min"].number()};
+  if (const double limit = message["range_max"].number(); limit > 0) scan.range_max = limit;
+  return features::ScanData{scan, mount};
 }
 
 Decoder stop_decoder() {
@@ -47,51 +37,52 @@ Decoder stop_decoder() {
           }};
 }
 
-Decoder plain_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
+Decoder plain_decoder(const Sources& sources, const Role& role, const Topic& topic) {
   const Feed& feed = sources.feed;
   const SourceConfig& source = sources.config.sources.at(role);
   if (!source.fields.empty()) return fields_decoder(feed, topic, source.fields);
-  if (role == "route") return fields_decoder(feed, topic, {"vector.x", "vector.y"});
-  if (role == "battery") return fields_decoder(feed, topic, {"voltage", "current"});
+  if (role == Role::kRoute) return fields_decoder(feed, topic, {"vector.x", "vector.y"});
+  if (role == Role::kBattery) return fields_decoder(feed, topic, {"voltage", "current"});
   if (last_part(topic.type) == "Feedback") {
     return fields_decoder(feed, topic, {"drivers[0].current", "drivers[1].current"});
   }
-  std::vector<std::string> joints = source.joints.empty() ? sources.config.sources.at("wheels").joints : source.joints;
+  std::vector<std::string> joints =
+      source.joints.empty() ? sources.config.sources.at(Role::kWheels).joints : source.joints;
   if (joints.empty()) joints = wheel_joints(feed, topic);
-  return joints_decoder(feed, topic, role == "wheels" ? "velocity" : "effort", joints);
+  return joints_decoder(feed, topic, role == Role::kWheels ? "velocity" : "effort", joints);
 }
 
 }  // namespace
 
-Decoder feature_decoder(std::size_t width, bool mounted,
-                        std::function<void(const Value&, const Pose&, Workspace&, std::span<float>)> compute) {
-  const auto decode = [compute = std::move(compute)](const Value& message, Reading& reading, Workspace& workspace) {
-    workspace.features.resize(reading.values.size());
-    compute(message, reading.mount, workspace, workspace.features);
-    std::copy(workspace.features.begin(), workspace.features.end(), reading.values.begin());
+Decoder feature_decoder(const Sources& sources, const Role& role, SensorReader read) {
+  const auto decode = [read = std::move(read)](const Value& message, Reading& reading, Workspace& workspace) {
+    std::vector<float>& row = workspace.features;
+    row.resize(reading.values.size());
+    row.back() = static_cast<float>(workspace.extractor.compute(read(message, reading.mount, workspace), row));
+    std::ranges::copy(row, reading.values.begin());
     return true;
   };
-  return {.width = width, .decode = decode, .heavy = true, .mounted = mounted};
+  const auto sensor = role.sensor();
+  const std::size_t width = sensor ? row_width(sources.config.features, *sensor) : 0;
+  return {.width = width + 1, .decode = decode, .heavy = true, .mounted = role.has(Role::kMounted)};
 }
 
-void prepare_mount(const Sources& sources, const std::string& role, const Topic& topic) {
+void prepare_mount(const Sources& sources, const Role& role, const Topic& topic) {
   peek(sources.feed, topic, [&](const Value& message) {
     sources.mounts.prepare(role, frame_of(message));
     return true;
   });
 }
 
-Decoder sensor_decoder(const Sources& sources, const std::string& role, const Topic& topic) {
-  const features::FeatureSettings& settings = sources.config.features;
-  if (role == "camera") return camera_decoder(settings);
-  if (role == "stop") return stop_decoder();
-  if (role != "cloud" && role != "depth" && role != "scan" && role != "imu") return plain_decoder(sources, role, topic);
+Decoder sensor_decoder(const Sources& sources, const Role& role, const Topic& topic) {
+  if (role == Role::kCamera) return camera_decoder(sources);
+  if (role == Role::kStop) return stop_decoder();
+  if (role.has(Role::kPlainNumbers)) return plain_decoder(sources, role, topic);
 
   prepare_mount(sources, role, topic);
-  if (role == "imu") return imu_decoder(sources, topic);
-  if (role == "scan") return scan_decoder(settings.scan.value_or(features::ScanSettings()));
-  const std::size_t cells = feature_counts(settings).at("elevation");
-  return role == "cloud" ? cloud_decoder(cells) : depth_decoder(sources, topic, cells);
+  if (role == Role::kImu) return imu_decoder(sources, topic);
+  if (role == Role::kDepth) return depth_decoder(sources, topic);
+  return feature_decoder(sources, role, role == Role::kScan ? scan_data : cloud_data);
 }
 
 }  // namespace terrain::streams
