@@ -14,9 +14,11 @@
 #include <iterator>
 #include <sstream>
 
+#include "terrain/control/laws.hpp"
+#include "terrain/control/pipeline.hpp"
 #include "terrain/data/model_file.hpp"
 #include "terrain/data/route_file.hpp"
-#include "terrain/features/frame_builder.hpp"
+#include "terrain/features/feature_feed.hpp"
 #include "terrain/features/geometry.hpp"
 #include "terrain/features/velocity.hpp"
 #include "terrain/recording/bag_writer.hpp"
@@ -56,34 +58,31 @@ struct Answer {
 class Tracker {
  public:
   Tracker(const std::string& route, const control::Model& model, control::OffsetLaw law)
-      : controller_(model, {.offset_law = law,
-                            .lowest_command = Eigen::Vector2d(-1.2, -3),
-                            .highest_command = Eigen::Vector2d(1.2, 3),
-                            .max_acceleration = Eigen::Vector2d(2, 8)}),
-        builder_(model, controller_.inputs()) {
+      : pipeline_(model, {.offset_law = law,
+                          .lowest_command = Eigen::Vector2d(-1.2, -3),
+                          .highest_command = Eigen::Vector2d(1.2, 3),
+                          .max_acceleration = Eigen::Vector2d(2, 8)}),
+        feed_(features::settings_of(model, pipeline_.features().inputs()), pipeline_.features()) {
     if (route != "-") planner_.emplace(data::load_route(route), control::FollowerOptions{.max_yaw_rate = 0.4});
   }
 
   Answer step(const Readings& readings) {
-    builder_.add_imu(readings.time, readings.imu);
-    builder_.add_values("wheels", readings.time, readings.wheels);
+    feed_.add(features::SensorKind::kImu, readings.time, features::ImuData{readings.time, readings.imu});
+    feed_.add_values("wheels", readings.time, readings.wheels);
     odometry_.add(readings.pose_time, readings.pose);
     const std::optional<features::BodyVelocity>& velocity = odometry_.velocity();
     if (!velocity) return {};
-    const std::array<double, 2> behavior = velocity->behavior();
-    const Eigen::Vector3d forward = features::rotation_of(readings.pose) * Eigen::Vector3d::UnitX();
-    const control::PlanarPose pose{readings.pose.position[0], readings.pose.position[1],
-                                   std::atan2(forward.y(), forward.x())};
-    const double age = features::to_seconds(readings.time - readings.pose_time);
-    const control::Measurement measured{behavior, age, pose, age, readings.imu.angular_velocity[2], readings.wheels};
-    const std::span<const float> frame = builder_.frame(readings.time);
+    pipeline_.add_motion(readings.pose_time, velocity->behavior());
+    pipeline_.add_pose(readings.pose_time, features::planar(readings.pose));
+    pipeline_.add_gyro(readings.time, readings.imu.angular_velocity[2]);
+    pipeline_.add_wheels(readings.time, readings.wheels);
+    const control::Measurement& measured = pipeline_.sense(readings.time);
     if (!planner_) {
       const Eigen::Vector2d& asked = readings.driver.value();
-      return {asked, controller_.correct(frame, measured, {{asked.data(), 2}}).command};
+      return {asked, pipeline_.correct({{asked.data(), 2}}).command};
     }
-    const control::Guidance& plan = planner_->step(pose, age, INFINITY);
-    const control::Decision& decision = controller_.correct(
-        frame, measured,
+    const control::Guidance& plan = planner_->step(*measured.pose, measured.pose_age, INFINITY);
+    const control::Decision& decision = pipeline_.correct(
         {{plan.expected.data(), 2}, 0, {plan.ahead.data(), static_cast<std::size_t>(plan.ahead.size())}});
     return {plan.expected, decision.command,
             plan.reason == control::Reason::kGoal || plan.reason == control::Reason::kOffRoute};
@@ -91,8 +90,8 @@ class Tracker {
 
  private:
   std::optional<control::RouteFollower> planner_;
-  control::Controller controller_;
-  features::FrameBuilder builder_;
+  control::Pipeline pipeline_;
+  features::FeatureFeed feed_;
   features::VelocityEstimator odometry_;
 };
 
@@ -120,16 +119,12 @@ void record(recording::BagWriter& bag, const Readings& readings, const Answer& a
 void serve(const std::vector<std::string>& arguments) {
   std::optional<Tracker> tracker;
   if (arguments.size() > 1) {
-    const std::map<std::string, control::OffsetLaw> laws = {{"model", control::OffsetLaw::kModel},
-                                                            {"none", control::OffsetLaw::kNone},
-                                                            {"gain", control::OffsetLaw::kGain},
-                                                            {"gain-pi", control::OffsetLaw::kGainPi}};
     control::Model model = data::load_model(arguments.at(2));
     const auto pair = [&](int first) {
       return Eigen::Vector2d(std::stod(arguments.at(first)), std::stod(arguments.at(first + 1)));
     };
     if (arguments.size() > 4) model.pi = {pair(4), pair(6)};
-    tracker.emplace(arguments[1], model, laws.at(arguments.at(3)));
+    tracker.emplace(arguments[1], model, control::offset_law_from_name(arguments.at(3)));
   }
   recording::BagWriter bag(arguments.at(0));
   for (std::string text; std::getline(std::cin, text);) {

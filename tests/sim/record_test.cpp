@@ -4,6 +4,7 @@
 #include "terrain/base/files.hpp"
 #include "terrain/data/dataset_file.hpp"
 #include "terrain/ingest/ingest.hpp"
+#include "terrain/sim/husky.hpp"
 #include "terrain/sim/model_pilot.hpp"
 #include "terrain/sim/plan.hpp"
 
@@ -41,28 +42,30 @@ TEST_P(RoundTrip, FeaturesInTheLoopEqualThoseIngestedFromTheRecording) {
   const Eigen::Index start = first_row(ingested);
 
   const TrialSetup setup = make_setup(track, 5, Purpose::kTest, 0);
-  const Layout layout(track, setup.seed);
-  Sensors sensors(setup, layout);
-  ModelPilot pilot(model, {}, line_route(layout));
+  HuskyPlant husky(setup);
+  ModelPilot pilot(husky, model, robot_limits(), line_route(husky.layout()));
+  const std::vector<control::InputBlock>& inputs = pilot.pipeline().controller().inputs();
   std::vector<std::string> modalities;
-  for (const control::InputBlock& input : pilot.inputs()) modalities.push_back(input.name);
+  for (const control::InputBlock& input : inputs) modalities.push_back(input.name);
   EXPECT_THAT(modalities, testing::IsSupersetOf({"elevation", "hog", "imu", "lbp", "route", "wheels"}));
 
   int compared = 0;
-  const auto compare = [&](int frame, const RobotState& truth) {
-    Choice choice = pilot.decide(sensors.read(frame, truth));
+  const auto compare = [&] {
+    const int frame = husky.frame();
+    Choice choice = pilot.decide();
     const Eigen::Index row = start + frame;
     if (row >= ingested.size()) return choice;
-    for (const control::InputBlock& input : pilot.inputs()) {
+    for (const control::InputBlock& input : inputs) {
       const float* stored = &ingested.features.at(input.name)(row, 0);
-      EXPECT_TRUE(std::equal(stored, stored + input.width, &pilot.frame()[input.offset])) << input.name << " " << frame;
+      EXPECT_TRUE(std::equal(stored, stored + input.width, &pilot.pipeline().frame()[input.offset]))
+          << input.name << " " << frame;
     }
     EXPECT_EQ(ingested.expected(row, 0), choice.expected[0]);
     EXPECT_EQ(ingested.sent()(row, 1), choice.command[1]);
     ++compared;
     return choice;
   };
-  const Trial trial = drive(setup, layout, compare, "test");
+  const Trial trial = husky.run(compare, "test");
   EXPECT_GE(compared, trial.run.size() - 6);  // the last poses were still under way when the recording ended
   EXPECT_EQ(ingested.outcome, trial.run.outcome);
 }

@@ -1,6 +1,6 @@
 #include "fixtures.hpp"
 #include "terrain/base/parallel.hpp"
-#include "terrain/sim/drive.hpp"
+#include "terrain/sim/husky.hpp"
 
 namespace terrain::sim {
 namespace {
@@ -8,13 +8,7 @@ namespace {
 using testing::HasSubstr;
 
 Trial constant_trial(const TrialSetup& setup, const Behavior& command) {
-  const Layout layout(setup.track, setup.seed);
-  return drive(
-      setup, layout,
-      [&](int, const RobotState&) {
-        return Choice{command, command};
-      },
-      "constant");
+  return HuskyPlant(setup).run([&] { return Choice{command, command}; }, "constant");
 }
 
 Track boulder_field(double lowest, double highest, double length) {

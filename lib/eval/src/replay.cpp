@@ -103,12 +103,12 @@ std::vector<data::Span> traced_stretches(const std::vector<data::Span>& stretche
   return traced;
 }
 
-ReplaySums replay_stretch(const control::Model& model, control::Controller& controller, const data::Dataset& dataset,
+ReplaySums replay_stretch(const control::Model& model, control::Pipeline& pipeline, const data::Dataset& dataset,
                           const data::Span& span, int warm_up, ReplayTrace* trace = nullptr) {
   ReplaySums sums(model.behaviors());
   if (span.size() <= warm_up) return sums;
   const data::Run& run = dataset.runs[span.run];
-  const RideAlong ride = learn::ride_along(controller, run, span, dataset.rate_hz);
+  const RideAlong ride = learn::ride_along(pipeline, run, span, dataset.rate_hz);
   const data::RowMatrix differences =
       run.actual.middleRows(span.begin, span.size()) - run.sent().middleRows(span.begin, span.size());
 
@@ -119,8 +119,8 @@ ReplaySums replay_stretch(const control::Model& model, control::Controller& cont
   const data::RowMatrix predicted = predict_actual(model, ride, differences, sums.frames);
   sums.inconsistency = inconsistency_between(predicted, run.actual.middleRows(first, sums.frames), dataset.rate_hz);
   if (trace != nullptr) {
-    trace_prediction(predicted, ride.forecast.bottomRows(controller.forecasts() ? sums.frames : 0), run, first,
-                     dataset.rate_hz, *trace);
+    trace_prediction(predicted, ride.forecast.bottomRows(pipeline.controller().forecasts() ? sums.frames : 0), run,
+                     first, dataset.rate_hz, *trace);
   }
   for (Eigen::Index frame = first; frame < span.end; ++frame) {
     const auto command = run.sent().row(frame);
@@ -146,10 +146,10 @@ ReplaySums replay_stretch(const control::Model& model, control::Controller& cont
 
 ReplaySums replay_spans(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans,
                         int warm_up) {
-  control::Controller controller(model, learn::riding_options());
+  control::Pipeline pipeline(model, learn::riding_options());
   ReplaySums sums(model.behaviors());
   for (const data::Span& span : data::valid_stretches(dataset, spans)) {
-    sums += replay_stretch(model, controller, dataset, span, std::max(warm_up, warm_up_frames(model)));
+    sums += replay_stretch(model, pipeline, dataset, span, std::max(warm_up, warm_up_frames(model)));
   }
   return sums;
 }
@@ -257,13 +257,14 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   Progress progress("replay", models.size() * stretches.size());
   parallel_for(models.size(), [&](std::size_t index) {
     const control::Model& model = models[index].model;
-    control::Controller controller(model, learn::riding_options(models[index].offset_law));
-    replays[index] = {std::vector(dataset.runs.size(), ReplaySums(model.behaviors())), controller.forecasts()};
+    control::Pipeline pipeline(model, learn::riding_options(models[index].offset_law));
+    replays[index] = {std::vector(dataset.runs.size(), ReplaySums(model.behaviors())),
+                      pipeline.controller().forecasts()};
     for (const data::Span& span : stretches) {
       ReplayTrace trace{labels[span.run], models[index].name, dataset.runs[span.run].name, {}, {}, {}, {}};
       const bool wanted = std::ranges::count(traced, span) > 0;
       replays[index].runs[span.run] +=
-          replay_stretch(model, controller, dataset, span, warm_up, wanted ? &trace : nullptr);
+          replay_stretch(model, pipeline, dataset, span, warm_up, wanted ? &trace : nullptr);
       if (trace.time.size() > 1) replays[index].traces.push_back(std::move(trace));
       progress.advance();
     }

@@ -7,6 +7,7 @@
 
 #include "terrain/base/error.hpp"
 #include "terrain/base/text.hpp"
+#include "terrain/control/methods.hpp"
 #include "terrain/control/modality_kinds.hpp"
 
 namespace terrain::learn {
@@ -57,7 +58,7 @@ Names default_modalities(const data::Dataset& dataset, control::Method method, N
   const Names common = common_modalities(dataset, warnings);
   Names names = names_where(common, [](const std::string& name) { return !is_drive_state(name); });
   if (names.empty()) names = common;
-  if (method != control::Method::kLfd) return names;
+  if (control::traits_of(method).multimodal) return names;
   const bool has_camera = std::any_of(names.begin(), names.end(), is_camera);
   const std::string first = names[0] == "route" ? names[std::min<std::size_t>(1, names.size() - 1)] : names[0];
   return names_where(names, [&](const std::string& name) {

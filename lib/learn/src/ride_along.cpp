@@ -16,32 +16,34 @@ control::ControllerOptions riding_options(control::OffsetLaw law) {
   return options;
 }
 
-RideAlong ride_along(control::Controller& controller, const data::Run& run, const data::Span& span, double rate_hz) {
+RideAlong ride_along(control::Pipeline& pipeline, const data::Run& run, const data::Span& span, double rate_hz) {
   const auto behaviors = static_cast<std::size_t>(run.actual.cols());
   const auto imu = run.features.find("imu");
   const bool has_gyro = imu != run.features.end() && has_turn_rates(run.feature_settings, imu->second.cols());
   const auto wheels = run.features.find("wheels");
 
   RideAlong ride{data::RowMatrix(span.size(), behaviors), data::RowMatrix(span.size(), behaviors)};
-  Eigen::RowVectorXf features(controller.frame_width());
+  const std::vector<control::InputBlock>& inputs = pipeline.controller().inputs();
+  const auto time_of = [&](Eigen::Index frame) { return std::llround(1e9 * static_cast<double>(frame) / rate_hz); };
   Eigen::RowVectorXd wheel_values;
-  controller.reset();
+  pipeline.forget_samples();
+  pipeline.controller().reset();
   for (Eigen::Index frame = span.begin; frame < span.end; ++frame) {
-    for (const control::InputBlock& input : controller.inputs()) {
-      features.segment(input.offset, input.width) = run.features.at(input.name).row(frame);
+    const control::Nanoseconds now = time_of(frame);
+    for (std::size_t index = 0; index < inputs.size(); ++index) {
+      pipeline.features().put(index, now, &run.features.at(inputs[index].name)(frame, 0));
     }
-    control::Measurement measurement;
     if (frame > span.begin) {
-      measurement = {{&run.actual(frame - 1, 0), behaviors}, 1 / rate_hz};
-      if (has_gyro) measurement.gyro_yaw_rate = imu->second(frame - 1, 2);
+      pipeline.add_motion(time_of(frame - 1), {&run.actual(frame - 1, 0), behaviors});
+      if (has_gyro) pipeline.add_gyro(now, imu->second(frame - 1, 2));
       if (wheels != run.features.end()) wheel_values = wheels->second.row(frame - 1).cast<double>();
-      measurement.wheels = {wheel_values.data(), static_cast<std::size_t>(wheel_values.size())};
+      pipeline.add_wheels(now, {wheel_values.data(), static_cast<std::size_t>(wheel_values.size())});
     }
-    const control::Decision& decision =
-        controller.step({features.data(), static_cast<std::size_t>(features.size())}, measurement);
+    pipeline.sense(now);
+    const control::Decision& decision = pipeline.step();
     ride.expected.row(frame - span.begin) = decision.expected;
     ride.forecast.row(frame - span.begin) = decision.forecast;
-    controller.override_command({&run.sent()(frame, 0), behaviors});
+    pipeline.controller().override_command({&run.sent()(frame, 0), behaviors});
   }
   return ride;
 }

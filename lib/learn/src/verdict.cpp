@@ -44,11 +44,11 @@ struct Evidence {
   double standing = 0;
 };
 
-void gather(const control::Model& model, control::Controller& controller, const data::Dataset& dataset,
+void gather(const control::Model& model, control::Pipeline& pipeline, const data::Dataset& dataset,
             const data::Span& stretch, Evidence& evidence) {
   const data::Run& run = dataset.runs[stretch.run];
   const Index horizon = control::forecast_frames(dataset.rate_hz);
-  const RideAlong ride = ride_along(controller, run, stretch, dataset.rate_hz);
+  const RideAlong ride = ride_along(pipeline, run, stretch, dataset.rate_hz);
   const double slow = 0.1 * model.highest_behavior[0];
   for (Index row = model.history; row + horizon <= stretch.size(); ++row) {
     const Index frame = stretch.begin + row;
@@ -128,15 +128,15 @@ Verdict no_evidence() {
 }  // namespace
 
 Verdict judge_on(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans) {
-  control::Controller controller(model, riding_options());
+  control::Pipeline pipeline(model, riding_options());
   Evidence evidence(model.behaviors());
   for (const data::Span& stretch : data::valid_stretches(dataset, spans)) {
-    gather(model, controller, dataset, stretch, evidence);
+    gather(model, pipeline, dataset, stretch, evidence);
   }
   Verdict verdict;
   verdict.held_out_seconds = evidence.frames / dataset.rate_hz;
   if (verdict.held_out_seconds < kLeastSeconds) return no_evidence();
-  judge_offset(model, controller.forecasts(), evidence, verdict);
+  judge_offset(model, pipeline.controller().forecasts(), evidence, verdict);
   judge_policy(model, evidence, verdict);
   return verdict;
 }

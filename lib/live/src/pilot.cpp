@@ -12,6 +12,7 @@
 #include "silence.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/log.hpp"
+#include "terrain/features/geometry.hpp"
 
 namespace terrain::live {
 namespace {
@@ -45,8 +46,8 @@ struct Pilot::Parts {
   Parts(const control::Model& model, const PilotOptions& given, const std::string& name)
       : options(given),
         wiring(wire_up(model, options, name)),
-        controller(model, controller_options(model, options, wiring)),
-        senses(wiring, controller.inputs()),
+        pipeline(model, controller_options(model, options, wiring)),
+        senses(wiring, pipeline),
         receiver(wiring, options.lockstep,
                  {[this](const Channel& channel, const auto& decoder) { senses.prepare(channel.wire, decoder); },
                   [this](const Channel& channel, auto time, auto row) { return take_row(channel.wire, time, row); },
@@ -119,7 +120,7 @@ struct Pilot::Parts {
     }
     if (latched) return Halt{State::kStopped, "latched", "it waits for ~/resume after an emergency stop"};
     if (!output_fault.empty()) return Halt{State::kStopped, "output-fault", output_fault};
-    if (const Channel* paths = channel_of(kPathRole);
+    if (const Channel* paths = channel_of(Role::kPath);
         paths && paths->time && options.path_timeout &&
         features::to_seconds(now - *paths->time) > *options.path_timeout) {
       return Halt{State::kStopped, "path-silent", paths->wire.source.topic + " is silent"};
@@ -136,7 +137,7 @@ struct Pilot::Parts {
     return std::nullopt;
   }
 
-  const Channel* channel_of(const std::string& role) const {
+  const Channel* channel_of(const Role& role) const {
     const auto found = std::ranges::find_if(receiver.channels(), [&](auto& one) { return one.wire.role == role; });
     return found == receiver.channels().end() ? nullptr : &*found;
   }
@@ -145,20 +146,22 @@ struct Pilot::Parts {
     return find_silence(receiver.channels(), now, [this](const Channel& channel) {
       const Role& role = channel.wire.role;
       if (role == Role::kStop) return !emergency.has_value() && stop_publishers != Publishers::kVolatile;
-      if (role == Role::kActual) return !senses.has_motion();
+      if (role == Role::kActual) return !pipeline.has_motion();
       return (channel.wire.needed || role == Role::kPath) && !channel.time;
     });
   }
 
   /// While it is held, the controller gets no pose or request: it then stops, and keeps its place on the route.
-  const control::Decision& decide(control::Measurement measurement, bool held) {
-    if (held) measurement.pose.reset();
-    if (options.align_start && measurement.pose) {
-      if (!start) start = measurement.pose;
-      measurement.pose = seen_from(*start, *measurement.pose);
+  const control::Decision& decide(const std::optional<features::Pose>& world, bool held) {
+    pipeline.drop_pose();
+    if (const auto& newest = senses.pose(); newest && world && !held) {
+      const control::PlanarPose pose = features::planar(features::compose(*world, newest->pose));
+      if (options.align_start && !start) start = pose;
+      pipeline.add_pose(newest->time, start ? seen_from(*start, pose) : pose);
     }
-    if (options.input.empty()) return controller.step(frame, measurement);
-    return controller.correct(frame, measurement, held ? control::Request() : control::Request{request});
+    pipeline.sense(now);
+    if (options.input.empty()) return pipeline.step();
+    return pipeline.correct(held ? control::Request() : control::Request{request});
   }
 
   void report(const control::Decision& decision, const std::optional<Behavior>& other) {
@@ -186,13 +189,12 @@ struct Pilot::Parts {
 
   void step() {
     receiver.collect();
-    frame = senses.frame(now);
     const std::optional<features::Pose> world = receiver.world_in(path_frame);
     const bool yields = other_sent && features::to_seconds(now - *other_sent) <= wiring.config.command_timeout;
     const std::optional<Halt> held =
         yields ? Halt{State::kOverridden, "other-publisher", other_sender + " also sends commands on the output"}
                : halt(silence(), world.has_value());
-    const control::Decision& decision = decide(senses.measurement(now, world), held.has_value());
+    const control::Decision& decision = decide(world, held.has_value());
     const std::optional<Behavior> other =
         options.shadow || handover.is_overridden(now) ? handover.base_command(now) : std::nullopt;
     const State before = tick.state;
@@ -218,7 +220,8 @@ struct Pilot::Parts {
 
   PilotOptions options;
   Wiring wiring;
-  control::Controller controller;
+  control::Pipeline pipeline;
+  control::Controller& controller = pipeline.controller();
   Senses senses;
   Receiver receiver;
   Handover handover;
@@ -235,7 +238,6 @@ struct Pilot::Parts {
   std::string path_frame;
   std::optional<control::PlanarPose> start;
 
-  std::span<const float> frame;
   std::optional<control::RouteFix> fix;
   Nanoseconds zeros_until = 0;
   Tick tick;
@@ -315,7 +317,7 @@ Health Pilot::health() const {
 }
 
 std::span<const float> Pilot::frame() const {
-  return parts_->frame;
+  return parts_->pipeline.frame();
 }
 
 const std::vector<control::InputBlock>& Pilot::inputs() const {

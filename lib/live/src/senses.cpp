@@ -7,51 +7,37 @@
 #include <numeric>
 
 #include "terrain/base/error.hpp"
-#include "terrain/features/geometry.hpp"
 
 namespace terrain::live {
 namespace {
-
-/// A gyro or wheel speed that is older is no prompt measurement, s.
-constexpr double kPromptAge = 0.1;
 
 bool is_finite(std::span<const double> values) {
   return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
 }
 
-double age_of(const std::optional<Nanoseconds>& time, Nanoseconds now) {
-  return time ? std::max(0.0, features::to_seconds(now - *time)) : std::numeric_limits<double>::infinity();
-}
-
 }  // namespace
 
-Senses::Senses(const Wiring& wiring, std::vector<control::InputBlock> inputs) : wiring_(wiring) {
-  for (const control::InputBlock& input : inputs) frame_.resize(input.offset + input.width, NAN);
-  const std::map<std::string, int> counts = features::feature_counts(wiring.config.features);
+Senses::Senses(const Wiring& wiring, control::Pipeline& pipeline)
+    : wiring_(wiring), pipeline_(pipeline), feed_(wiring.config.features, pipeline.features()) {
+  control::FeatureStore& store = pipeline.features();
   for (const Wire& wire : wiring.wires) {
-    for (const std::string& modality : wire.modalities) {
-      const control::InputBlock& input = *std::ranges::find(inputs, modality, &control::InputBlock::name);
-      if (counts.contains(modality) && counts.at(modality) != input.width) {
-        throw std::invalid_argument(fmt::format("the settings of \"{}\" give {} values, but its weights take {}",
-                                                modality, counts.at(modality), input.width));
-      }
-      slots_[modality] = {static_cast<std::size_t>(input.offset), wire.max_age, {}, std::vector<float>(input.width)};
-    }
+    for (const std::string& modality : wire.modalities) store.set_max_age(store.find(modality).value(), wire.max_age);
   }
   reset();
 }
 
 void Senses::reset() {
-  for (auto& [modality, slot] : slots_) slot.time.reset();
-  if (slots_.contains("imu")) imu_.emplace(wiring_.config.features.imu.value_or(features::ImuSettings()));
+  pipeline_.forget_samples();
+  feed_.reset();
   tracker_.emplace(wiring_.config);
-  motion_time_ = pose_time_ = gyro_time_ = wheels_time_ = std::nullopt;
+  pose_.reset();
 }
 
 void Senses::prepare(const Wire& wire, const streams::Decoder& decoder) {
+  const control::FeatureStore& store = pipeline_.features();
   for (const std::string& modality : wire.modalities) {
-    Slot& slot = slots_.at(modality);
-    slot.columns = columns_of(wire, modality, decoder, slot.values.size());
+    if (wire.role.sensor()) continue;
+    columns_[modality] = columns_of(wire, modality, decoder, store.inputs()[store.find(modality).value()].width);
   }
   if (wire.role == Role::kWheels) wheel_columns_ = columns_of(wire, "wheels", decoder, 0);
   if (wire.role == Role::kActual) tracker_.emplace(wiring_.config);  // its mount is known now
@@ -62,7 +48,7 @@ std::vector<std::size_t> Senses::columns_of(const Wire& wire, const std::string&
                                             const streams::Decoder& decoder, std::size_t width) const {
   const features::FeatureSettings& settings = wiring_.config.features;
   std::vector<std::size_t> columns(width > 0 ? width : decoder.width);
-  std::iota(columns.begin(), columns.end(), modality == "lbp" && settings.hog ? feature_count(*settings.hog) : 0);
+  std::iota(columns.begin(), columns.end(), 0);
   if (decoder.names.empty() || wire.role == Role::kActual) return columns;
 
   const auto trained = settings.values.find(modality);
@@ -91,15 +77,15 @@ bool Senses::take_row(const Wire& wire, Nanoseconds time, std::span<const double
   tracker_->add(wire.role, time, row);
   if (wire.role == Role::kImu) {
     if (!is_finite(row)) return false;
-    take_imu(wire, time, row);
-    return true;
+    pipeline_.add_gyro(time, row[2]);
+    feed_.add(features::SensorKind::kImu, time,
+              features::ImuData{time, {{row[0], row[1], row[2]}, {row[3], row[4], row[5]}}});
+  } else if (const auto sensor = wire.role.sensor()) {
+    feed_.add_row(*sensor, time, row.data());
+  } else {
+    if (wire.role == Role::kWheels) pipeline_.add_wheels(time, pick(wheel_columns_, row));
+    take_values(wire, time, row);
   }
-  if (wire.role == Role::kWheels) {
-    wheels_.clear();
-    for (const std::size_t column : wheel_columns_) wheels_.push_back(row[column]);
-    wheels_time_ = is_finite(wheels_) ? std::optional(time) : std::nullopt;
-  }
-  hold(wire, time, row);
   return true;
 }
 
@@ -107,58 +93,24 @@ void Senses::take_command(Nanoseconds time, const Behavior& command) {
   tracker_->add(Role::kExpected, time, std::array{command[0], command[1], 0.0});
 }
 
-void Senses::hold(const Wire& wire, Nanoseconds time, std::span<const double> row) {
-  for (const std::string& modality : wire.modalities) {
-    Slot& slot = slots_.at(modality);
-    std::ranges::transform(slot.columns, slot.values.begin(),
-                           [&](std::size_t column) { return static_cast<float>(row[column]); });
-    slot.time = time;
-  }
+std::span<const double> Senses::pick(const std::vector<std::size_t>& columns, std::span<const double> row) {
+  picked_.clear();
+  for (const std::size_t column : columns) picked_.push_back(column < row.size() ? row[column] : NAN);
+  return picked_;
+}
+
+void Senses::take_values(const Wire& wire, Nanoseconds time, std::span<const double> row) {
+  for (const std::string& modality : wire.modalities)
+    feed_.add_values(modality, time, pick(columns_.at(modality), row));
 }
 
 void Senses::take_motion(const Wire& wire, Nanoseconds time, std::span<const double> row) {
   const streams::MotionSample sample = tracker_->add(wire.role, time, row);
-  if (sample.pose) std::tie(pose_, pose_time_) = std::pair(*sample.pose, sample.time);
+  if (sample.pose) pose_ = {sample.time, *sample.pose};
   if (!sample.behavior) return;
-  hold(wire, sample.time, *sample.behavior);
+  take_values(wire, sample.time, *sample.behavior);
   // Across a jump of the pose the last velocity stands, and ages.
-  if (is_finite(*sample.behavior)) std::tie(motion_, motion_time_) = std::pair(*sample.behavior, sample.time);
-}
-
-void Senses::take_imu(const Wire& wire, Nanoseconds time, std::span<const double> row) {
-  ++gyro_samples_;
-  gyro_ += (row[2] - gyro_) / gyro_samples_;
-  gyro_time_ = time;
-  if (!imu_ || wire.modalities.empty()) return;
-  if (imu_->add(time, {{row[0], row[1], row[2]}, {row[3], row[4], row[5]}})) slots_.at("imu").time = time;
-}
-
-std::span<const float> Senses::frame(Nanoseconds now) {
-  for (auto& [modality, slot] : slots_) {
-    const auto out = frame_.begin() + static_cast<std::ptrdiff_t>(slot.offset);
-    if (age_of(slot.time, now) > slot.max_age) {
-      std::fill_n(out, slot.values.size(), NAN);
-      continue;
-    }
-    if (imu_ && modality == "imu") imu_->compute(slot.values);
-    std::ranges::copy(slot.values, out);
-  }
-  return frame_;
-}
-
-control::Measurement Senses::measurement(Nanoseconds now, const std::optional<features::Pose>& world) {
-  control::Measurement measured;
-  if (motion_time_) measured = {motion_, age_of(motion_time_, now)};
-  if (pose_time_ && world) {
-    const features::Pose pose = features::compose(*world, pose_);
-    const Eigen::Vector3d forward = features::rotation_of(pose) * Eigen::Vector3d::UnitX();
-    measured.pose = {pose.position[0], pose.position[1], std::atan2(forward.y(), forward.x())};
-    measured.pose_age = age_of(pose_time_, now);
-  }
-  if (age_of(gyro_time_, now) <= kPromptAge) measured.gyro_yaw_rate = gyro_;
-  if (age_of(wheels_time_, now) <= kPromptAge) measured.wheels = wheels_;
-  gyro_samples_ = 0;
-  return measured;
+  if (is_finite(*sample.behavior)) pipeline_.add_motion(sample.time, *sample.behavior);
 }
 
 }  // namespace terrain::live

@@ -6,7 +6,8 @@
 #include <set>
 
 #include "terrain/base/error.hpp"
-#include "terrain/features/frame_builder.hpp"
+#include "terrain/control/laws.hpp"
+#include "terrain/features/feature_feed.hpp"
 #include "terrain/streams/motion.hpp"
 #include "terrain/streams/names.hpp"
 
@@ -41,11 +42,6 @@ std::set<std::string> used_modalities(const control::Model& model) {
   return used;
 }
 
-bool takes_prompt_sensors(const control::Model& model, control::OffsetLaw law) {
-  return law == control::OffsetLaw::kGainPi ||
-         (law == control::OffsetLaw::kModel && model.method == control::Method::kConsistentPlus);
-}
-
 class WiringBuilder {
  public:
   WiringBuilder(const control::Model& model, const PilotOptions& options, const std::string& name)
@@ -63,7 +59,7 @@ class WiringBuilder {
       if (modality == "route" && options_.input.empty()) continue;  // the follower knows it
       need(role_of(modality), "the modality \"" + modality + "\"").modalities.push_back(modality);
     }
-    if (takes_prompt_sensors(model_, options_.offset_law)) {
+    if (control::law_of(model_.method, options_.offset_law).reads_low_latency_sensors) {
       if (!topic_of(config_, Role::kImu).empty()) add(Role::kImu);
       if (!topic_of(config_, Role::kWheels).empty() && model_.response.wheel_weights.size() > 0) add(Role::kWheels);
     }
@@ -85,13 +81,12 @@ class WiringBuilder {
     std::erase_if(texts, [](const auto& entry) { return entry.second.empty(); });
     config_.features = features::settings_from_text(texts);
     const std::set<std::string> used = used_modalities(model_);
-    for (const char* modality : {"hog", "lbp", "elevation", "imu", "scan"}) {
-      if (!used.contains(modality) || texts.contains(modality)) continue;
+    for (const std::string& modality : used) {
+      if (!control::sensor_of(modality) || texts.contains(modality)) continue;
       throw Error(name_, fmt::format("it does not say how its modality \"{}\" is computed", modality),
                   "train it on a dataset from terrain-ingest");
     }
-    if (!used.contains("hog")) config_.features.hog.reset();
-    if (!used.contains("lbp")) config_.features.lbp.reset();
+    features::keep_modalities(config_.features, used);
     // A robot may publish its joints in several messages, so the first to come cannot tell which they are.
     for (const Role role : {Role::kWheels, Role::kMotor}) {
       streams::SourceConfig& source = config_.sources.at(role);
@@ -102,11 +97,12 @@ class WiringBuilder {
   }
 
   Role role_of(const std::string& modality) const {
-    if (modality == "hog" || modality == "lbp") return Role::kCamera;
-    if (modality == "elevation") {
+    const std::optional<control::SensorKind> sensor = control::sensor_of(modality);
+    if (sensor == control::SensorKind::kRange) {
       const bool depth_wins = config_.sources.at(Role::kDepth).typed || topic_of(config_, Role::kCloud).empty();
       return depth_wins && !topic_of(config_, Role::kDepth).empty() ? Role::kDepth : Role::kCloud;
     }
+    if (sensor) return *std::ranges::find(Role::built_in(), sensor, &Role::sensor);
     const auto names = config_.features.values.find(modality);
     const bool stands_in = modality == "wheels" && names != config_.features.values.end() && !names->second.empty() &&
                            names->second.front().starts_with("actual.");
@@ -129,7 +125,7 @@ class WiringBuilder {
   Wire& add(const Role& role) {
     const streams::SourceConfig& source = config_.sources.at(role);
     Wire& wire = add(role, {topic_of(config_, role), source.type, false, role.has(Role::kLarge) ? 1U : 100U});
-    wire.max_age = source.max_age.value_or(features::FrameBuilder::kDefaultMaxAge);
+    wire.max_age = source.max_age.value_or(control::FeatureStore::kDefaultMaxAge);
     return wire;
   }
 

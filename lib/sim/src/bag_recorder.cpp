@@ -4,7 +4,7 @@
 
 #include "terrain/base/version.hpp"
 #include "terrain/data/attributes.hpp"
-#include "terrain/sim/drive.hpp"
+#include "terrain/sim/husky.hpp"
 
 namespace terrain::sim {
 namespace {

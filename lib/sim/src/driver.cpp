@@ -60,8 +60,9 @@ Choice Driver::operator()(int frame, const RobotState& truth) {
 }
 
 Trial run_driver_trial(const TrialSetup& setup) {
-  const Layout layout(setup.track, setup.seed);
-  return drive(setup, layout, Driver(layout, setup.seed), "driver");
+  HuskyPlant husky(setup);
+  Driver driver(husky.layout(), setup.seed);
+  return husky.run([&] { return driver(husky.frame(), husky.state()); }, "driver");
 }
 
 data::RowMatrix driver_wishes(const TrialSetup& setup, const data::Run& run) {
@@ -77,13 +78,13 @@ data::RowMatrix driver_wishes(const TrialSetup& setup, const data::Run& run) {
 }
 
 Trial run_throttle_trial(const TrialSetup& setup, double speed) {
-  const Layout layout(setup.track, setup.seed);
-  Driver driver(layout, setup.seed);
-  const auto pilot = [&](int frame, const RobotState& truth) {
-    const Behavior stick(speed, driver(frame, truth).command[1]);
+  HuskyPlant husky(setup);
+  Driver driver(husky.layout(), setup.seed);
+  const auto pilot = [&] {
+    const Behavior stick(speed, driver(husky.frame(), husky.state()).command[1]);
     return Choice{stick, stick};
   };
-  return drive(setup, layout, pilot, "throttle");
+  return husky.run(pilot, "throttle");
 }
 
 }  // namespace terrain::sim

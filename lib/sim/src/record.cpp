@@ -32,21 +32,20 @@ TrialSetup successful_demonstration(const Track& track, std::uint64_t seed, std:
 /// Drives with the model, or without one with the scripted driver.
 Trial record_trial(const TrialSetup& setup, const std::optional<control::Model>& model,
                    const std::filesystem::path& folder) {
-  const Layout layout(setup.track, setup.seed);
-  Sensors sensors(setup, layout);
+  HuskyPlant husky(setup, {.camera = true, .lidar = true});
   BagRecorder recorder(folder, setup);
-  Driver driver(layout, setup.seed);
+  Driver driver(husky.layout(), setup.seed);
   std::optional<ModelPilot> software;
-  if (model) software.emplace(*model, robot_limits(), line_route(layout));
-  const auto pilot = [&](int frame, const RobotState& truth) {
-    const Readings readings = sensors.read(frame, truth);
-    Choice choice = software ? software->decide(readings) : driver(frame, truth);
+  if (model) software.emplace(husky, *model, robot_limits(), line_route(husky.layout()));
+  const auto pilot = [&] {
+    const Readings& readings = husky.readings();
+    Choice choice = software ? software->decide() : driver(husky.frame(), husky.state());
     recorder.write(readings);
     recorder.write(kCommandTopic, readings.time, choice.command);
     if (software) recorder.write(kExpectedTopic, readings.time, choice.expected);
     return choice;
   };
-  Trial trial = drive(setup, layout, pilot, model ? control::method_name(model->method) : "driver");
+  Trial trial = husky.run(pilot, model ? control::method_name(model->method) : "driver");
   recorder.close();
   return trial;
 }

@@ -14,7 +14,7 @@ namespace {
 /// out: it can explain the driver's speed from the slip that this speed causes, and so hide a W that never slows.
 std::optional<double> speed_error(const control::Model& model, const data::Dataset& dataset,
                                   const std::vector<data::Span>& spans, int warm_up) {
-  control::Controller controller(model, learn::riding_options(control::OffsetLaw::kNone));
+  control::Pipeline pipeline(model, learn::riding_options(control::OffsetLaw::kNone));
   double sum = 0;
   Eigen::Index frames = 0;
   for (const data::Span& span : data::valid_stretches(dataset, spans)) {
@@ -22,7 +22,7 @@ std::optional<double> speed_error(const control::Model& model, const data::Datas
     if (count <= 0) continue;
     const data::Run& run = dataset.runs[span.run];
     const data::RowMatrix& imitated = learn::imitated(model.method, run);
-    const learn::RideAlong ride = learn::ride_along(controller, run, span, dataset.rate_hz);
+    const learn::RideAlong ride = learn::ride_along(pipeline, run, span, dataset.rate_hz);
     sum += (ride.expected.col(0).tail(count) - imitated.col(0).segment(span.end - count, count)).cwiseAbs().sum();
     frames += count;
   }

@@ -3,6 +3,7 @@
 #include <Eigen/Geometry>
 #include <cmath>
 
+#include "terrain/control/route.hpp"
 #include "terrain/features/sensors.hpp"
 
 namespace terrain::features {
@@ -37,6 +38,12 @@ inline Pose inverse(const Pose& pose) {
 /// Finite, with a quaternion of about unit length. Drivers send zeros for "no orientation".
 inline bool is_possible(const Pose& pose) {
   return position_of(pose).allFinite() && std::abs(Eigen::Vector4d(pose.orientation.data()).norm() - 1) < 0.1;
+}
+
+/// The pose seen from above.
+inline control::PlanarPose planar(const Pose& pose) {
+  const Eigen::Vector3d forward = rotation_of(pose) * Eigen::Vector3d::UnitX();
+  return {pose.position[0], pose.position[1], std::atan2(forward.y(), forward.x())};
 }
 
 }  // namespace terrain::features

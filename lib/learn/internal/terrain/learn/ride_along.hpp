@@ -1,6 +1,6 @@
 #pragma once
 
-#include "terrain/control/controller.hpp"
+#include "terrain/control/pipeline.hpp"
 #include "terrain/data/dataset.hpp"
 
 namespace terrain::learn {
@@ -16,7 +16,7 @@ control::ControllerOptions riding_options(control::OffsetLaw law = control::Offs
 
 /// At each frame of a valid stretch the controller gets that frame's features, and the measurement, gyro, wheels and
 /// command of the frame before.
-RideAlong ride_along(control::Controller& controller, const data::Run& run, const data::Span& span, double rate_hz);
+RideAlong ride_along(control::Pipeline& pipeline, const data::Run& run, const data::Span& span, double rate_hz);
 
 /// Whether these settings of the modality `imu`, and this many values, begin with the gyro's three turn rates.
 bool has_turn_rates(const std::map<std::string, std::string>& feature_settings, Eigen::Index imu_width);

@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "terrain/base/random.hpp"
-#include "terrain/sim/drive.hpp"
+#include "terrain/sim/husky.hpp"
 
 namespace terrain::sim {
 
@@ -18,7 +18,6 @@ class Driver {
   /// The layout must outlive it.
   Driver(const Layout& layout, std::uint64_t seed);
 
-  /// A Pilot.
   Choice operator()(int frame, const RobotState& truth);
 
  private:

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <Eigen/Geometry>
+#include <functional>
+#include <string>
+
+#include "terrain/control/pipeline.hpp"
+#include "terrain/data/dataset.hpp"
+
+namespace terrain::sim {
+
+/// What a robot really does at one frame: for the metrics, and never for a controller.
+struct Truth {
+  Eigen::Vector3d position;
+  Eigen::Quaterniond orientation;
+  Eigen::VectorXd behavior;
+  Eigen::Vector3d acceleration;  ///< in the body frame, without gravity
+  std::string outcome;           ///< of the trial; empty while it goes on
+};
+
+/// A robot in one trial, whatever simulates it.
+class Plant {
+ public:
+  virtual ~Plant() = default;
+
+  /// Wires its sensors to a pipeline for that model, which must outlive the trial. Without `features` it need give only
+  /// the measured motion.
+  virtual void connect(const control::Model& model, control::Pipeline& pipeline, bool features) = 0;
+
+  /// Goes to the start.
+  virtual void reset() = 0;
+  /// Drives for one frame.
+  virtual void advance(const Eigen::VectorXd& command) = 0;
+  /// Adds to the pipeline the samples that arrive in this frame, and returns the frame's time.
+  virtual control::Nanoseconds read() = 0;
+  virtual Truth truth() const = 0;
+};
+
+struct Choice {
+  Eigen::VectorXd expected;
+  Eigen::VectorXd command;
+};
+
+/// Resets a plant and drives it to an outcome, asking the pilot once a frame. The run has that outcome, and the truth
+/// and the choices of all frames.
+data::Run drive(Plant& plant, double rate_hz, const std::function<Choice()>& pilot);
+
+}  // namespace terrain::sim
