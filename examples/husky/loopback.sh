@@ -18,7 +18,9 @@ if ! "${unshare[@]}" sh -c "$prepare"; then
 fi
 
 profile=$(dirname "$(realpath "$0")")/loopback.xml
+# Up to Jazzy the middleware reads only this name of the variable, and from Kilted on it warns of it.
+unset FASTRTPS_DEFAULT_PROFILES_FILE
+[[ ${ROS_DISTRO:-} > k ]] || export FASTRTPS_DEFAULT_PROFILES_FILE=$profile
 exec env -u ROS_DISCOVERY_SERVER -u ROS_STATIC_PEERS -u ROS_LOCALHOST_ONLY -u FASTDDS_BUILTIN_TRANSPORTS \
-  RMW_IMPLEMENTATION=rmw_fastrtps_cpp ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT \
-  FASTRTPS_DEFAULT_PROFILES_FILE="$profile" FASTDDS_DEFAULT_PROFILES_FILE="$profile" \
+  RMW_IMPLEMENTATION=rmw_fastrtps_cpp ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT FASTDDS_DEFAULT_PROFILES_FILE="$profile" \
   "${unshare[@]}" sh -c "$prepare"' && exec "$@"' loopback.sh "$@"

@@ -33,12 +33,13 @@ live::Publishers Listener::refresh() {
   if (offers.empty()) return live::Publishers::kNone;
   const bool type_stays = topic_ && std::ranges::count(offers, topic_->type, &Offer::type) > 0;
   const std::string type = type_stays ? topic_->type : offers.front().type;
-  const auto others = std::ranges::partition(offers, [&](const Offer& offer) { return offer.type == type; });
-  if (!others.empty()) {
+  const auto other =
+      std::partition(offers.begin(), offers.end(), [&](const Offer& offer) { return offer.type == type; });
+  if (other != offers.end()) {
     warning_ = fmt::format("{} is heard as {}, so not what {} sends as {}; give its publishers one type", source_.topic,
-                           type, node_names({others.front()}), others.front().type);
+                           type, node_names({*other}), other->type);
   }
-  offers.erase(others.begin(), others.end());
+  offers.erase(other, offers.end());
 
   bool latched = false;
   for (Offer& offer : offers) {
