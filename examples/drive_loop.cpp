@@ -22,9 +22,8 @@ void drive(const control::Model& model) {
   features::FrameBuilder builder(model, controller.inputs());
   features::VelocityEstimator odometry;
 
-  std::vector<std::uint8_t> pixels(640 * 480);  // a blank image would stop the robot
+  std::vector<std::uint8_t> pixels(640 * 480);
   std::minstd_rand random(1);
-  for (std::uint8_t& pixel : pixels) pixel = static_cast<std::uint8_t>(random() % 256);
   std::vector<float> points;  // x y z, m: the ground ahead, a centimetre rough
   std::uniform_real_distribution<float> share(0, 1);
   for (int point = 0; point < 2000; ++point) {
@@ -34,6 +33,8 @@ void drive(const control::Model& model) {
 
   for (int step = 0; step < 3 * model.rate_hz; ++step) {
     const auto now = static_cast<features::Nanoseconds>(1e9 * step / model.rate_hz);
+    // An image that is blank, or that only repeats, would stop the robot.
+    for (std::uint8_t& pixel : pixels) pixel = static_cast<std::uint8_t>(random() % 256);
 
     // On a robot, each of these calls sits in a sensor's callback.
     builder.add_image(now, {.data = pixels, .width = 640, .height = 480, .encoding = "mono8"});

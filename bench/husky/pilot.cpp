@@ -84,8 +84,7 @@ class Tracker {
     const control::Guidance& plan = planner_->step(*measured.pose, measured.pose_age, INFINITY);
     const control::Decision& decision = pipeline_.correct(
         {{plan.expected.data(), 2}, 0, {plan.ahead.data(), static_cast<std::size_t>(plan.ahead.size())}});
-    return {plan.expected, decision.command,
-            plan.reason == control::Reason::kGoal || plan.reason == control::Reason::kOffRoute};
+    return {plan.expected, decision.command, plan.stopped};
   }
 
  private:

@@ -73,25 +73,14 @@ TEST(Format1PlusLaw, LearnsSlipThatScalesWithTheCommand) {
   EXPECT_LT(error_after_a_change(1), 0.5 * error_after_a_change(0));
 }
 
-TEST(Format1PlusLaw, EasesOffToWhatASaturatedDriveGivesButNeverBelowHalf) {
+TEST(Format1PlusLaw, PursuesOnlyWhatASaturatedDriveGives) {
   Plant plant;
   plant.pull = 0;
   Controller controller(plus_model());
-  EXPECT_LT(plant.drive(controller, 0.9F, 0, 20), 2e-3);
-  EXPECT_NEAR(plant.decision.expected[0], plant.gain - plant.drag, 2e-3);
-  plant.gain = 0.3;
   plant.drive(controller, 0.9F, 0, 20);
-  EXPECT_NEAR(plant.decision.expected[0], 0.45, 1e-6);
-}
-
-TEST(Format1PlusLaw, PushesHardWhenHeldUpInATurn) {
-  Plant plant;
-  plant.gain = 0.15;
-  plant.drag = plant.pull = 0;
-  Controller controller(plus_model());
-  plant.drive(controller, 0.3F, 0.2F, 5);
-  EXPECT_GT(plant.decision.command[0], 0.75);  // a free robot leaves half for the turn
-  EXPECT_EQ(plant.decision.command[1], 1);
+  EXPECT_EQ(plant.decision.expected[0], 0.9F);
+  EXPECT_NEAR(plant.decision.limited[0], plant.gain - plant.drag, 2e-3);
+  EXPECT_NEAR(plant.decision.command[0], 1, 2e-3);
 }
 
 TEST(Format1PlusLaw, RecoversAsFastFromALongBlockAsFromAShortOne) {

@@ -149,7 +149,9 @@ TEST_P(Safety, RandomFaultsLeaveTheCommandWithinItsLimits) {
     if (decision.expected.isZero(0)) {
       ASSERT_TRUE(decision.command.isZero(0)) << frame;
     } else {
-      ASSERT_TRUE(((command - before.array()).abs() <= options.max_acceleration.array() / 30 + 1e-12).all()) << frame;
+      // Only a fall towards zero may be quicker, where the command would be more than was asked or gets no answer.
+      const Eigen::Array2d kept = (command * before.array() > 0).select(before.array().abs(), 0);
+      ASSERT_TRUE((command.abs() <= kept + options.max_acceleration.array() / 30 + 1e-12).all()) << frame;
     }
     ASSERT_TRUE(!decision.stopped || decision.reason != Reason::kNone);
     driven += command[0] > 0.1 ? 1 : 0;

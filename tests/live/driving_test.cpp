@@ -28,13 +28,18 @@ TEST(Correcting, KeepsToTheLimitsOfSpeedAndAcceleration) {
   options.max_acceleration = 0.2;
   options.max_yaw_acceleration = 0.3;
   Rig rig(options);
-  EXPECT_EQ(rig.run(3).command, (Behavior{0.3, 0.1}));
-  rig.request = {-1, -1};
-  EXPECT_EQ(rig.run(5).command, (Behavior{-0.3, -0.1}));
+  EXPECT_THAT(rig.run(5).command, testing::Pointwise(testing::DoubleNear(1e-3), Behavior{0.25, 0.1}));
+  EXPECT_EQ(rig.ticks.back().text, "the command is at its limit (yaw rate)");
+  rig.request = {0.1, 0.04};
+  EXPECT_THAT(rig.run(6).command, testing::Pointwise(testing::DoubleNear(1e-3), Behavior{0.125, 0.05}));
   for (std::size_t index = 1; index < rig.ticks.size(); ++index) {
     ASSERT_LE(std::abs(rig.ticks[index].command[0] - rig.ticks[index - 1].command[0]), 0.2 / 30 + 1e-9);
     ASSERT_LE(std::abs(rig.ticks[index].command[1] - rig.ticks[index - 1].command[1]), 0.3 / 30 + 1e-9);
   }
+  rig.request = {-1, -0.1};
+  EXPECT_EQ(rig.run(0).command[0], 0);
+  EXPECT_THAT(rig.run(6).command, testing::Pointwise(testing::DoubleNear(1e-3), Behavior{-0.3, -0.03}));
+  EXPECT_EQ(rig.ticks.back().text, "the command is at its limit (speed in reverse)");
 }
 
 TEST(Correcting, AnInputOfZeroIsObeyedAtOnce) {
@@ -130,7 +135,7 @@ TEST(Following, TakesAPathInAnotherFrameThroughTf) {
   link.set_text("transforms[0].header.frame_id", "map").set_text("transforms[0].child_frame_id", "odom");
   link.set_numbers("transforms[0].transform.translation", {10, 20, 0});
   link.set_numbers("transforms[0].transform.rotation", {0, 0, std::sqrt(0.5), std::sqrt(0.5)});
-  rig.send("/tf", link);
+  rig.send("/tf_static", link);
   EXPECT_EQ(rig.run(12).reason, "goal");
   EXPECT_NEAR(rig.pose.x, 3, 0.1);
   EXPECT_NEAR(rig.pose.y, 0, 0.02);
@@ -162,6 +167,7 @@ TEST(Multiplexer, NothingWindsUpWhileAnotherHasTheRobot) {
     const Tick held = rig.run(30);
     EXPECT_TRUE(held.publish);
     EXPECT_EQ(held.state, base_topic.empty() ? State::kOverridden : State::kDriving);
+    EXPECT_EQ(held.reason, base_topic.empty() ? "overridden" : "no-response");
     rig.joystick.reset();
     double fastest = 0;
     for (int frame = 0; frame < 150; ++frame) fastest = std::max(fastest, kPlantGain * rig.run(0).command[0]);
@@ -169,7 +175,7 @@ TEST(Multiplexer, NothingWindsUpWhileAnotherHasTheRobot) {
     return fastest;
   };
   EXPECT_NEAR(fastest_after(""), 0.5, 0.06);
-  EXPECT_GT(fastest_after("none"), 0.7);  // what watching the base's topic prevents
+  EXPECT_NEAR(fastest_after("none"), 0.5, 0.06);
 }
 
 TEST(Multiplexer, ALockedOneIsKnownByItsSilence) {

@@ -57,7 +57,7 @@ TEST(Stop, WhenTheEmergencyStopLosesItsPublisher) {
   Rig rig(correcting());
   rig.run(2);
   rig.silent = {"/stop"};
-  EXPECT_EQ(rig.run(2).state, State::kDriving);
+  EXPECT_EQ(rig.run(0.5).state, State::kDriving);
   rig.pilot.set_publishers("/stop", Publishers::kNone);
   expect_stop(rig, 0, "emergency-stop", "nobody publishes /stop");
   rig.silent.clear();
@@ -130,7 +130,7 @@ TEST(Clocks, StampsMayBeAbsentOnAnotherClockOrOnceWild) {
   }
 }
 
-TEST(Clocks, OneThatIsSetBackStartsAnew) {
+TEST(Clocks, OneThatIsSetBackStopsUntilFreshMessagesCome) {
   Rig rig(correcting());
   rig.run(10);
   rig.frame = 0;

@@ -1,12 +1,10 @@
 #include "terrain/control/controller.hpp"
 
 #include <algorithm>
-#include <array>
 #include <stdexcept>
 
 #include "drive_facts.hpp"
-#include "guard/measurement_watch.hpp"
-#include "guard/response_watch.hpp"
+#include "guard/guard.hpp"
 #include "laws/corrector.hpp"
 #include "reference/request.hpp"
 #include "reference/route_guide.hpp"
@@ -21,7 +19,11 @@ FollowerOptions follower_options_for(const Model& model, const ControllerOptions
   FollowerOptions suited;
   suited.rate_hz = model.rate_hz;
   suited.delay = std::min(delay_of(model), 1.0);
-  if (Vehicle{model.behaviors()}.steers()) {
+  suited.max_speed = std::max(1.0, gain[kSpeed]) * limits.highest()[kSpeed];
+  suited.max_reverse_speed = std::max(1.0, gain[kSpeed]) * -limits.lowest()[kSpeed];
+  suited.turns_on_the_spot = options.turning_radius == 0;
+  suited.turning_radius = options.turning_radius;
+  if (limits.vehicle().steers()) {
     suited.max_yaw_rate = std::max(0.05, std::min(1.0, gain[kYawRate]) * limits.range()[kYawRate]);
   }
   if (options.max_acceleration.size() > 0) {
@@ -37,130 +39,124 @@ FollowerOptions follower_options_for(const Model& model, const ControllerOptions
 struct Controller::State {
   State(const Model& model, const ControllerOptions& chosen, Eigen::Index memory)
       : options(chosen),
-        limits(model, options),
-        measurement_watch(model, limits, options.stale_after),
-        response(limits.range(), gain_of(model), delay_of(model), 1 / model.rate_hz),
-        fresh_pose(options.stale_after, 1 / model.rate_hz),
-        fresh_request(fresh_pose),
         policy(model, memory, options.trusts_inputs),
         route(model, policy),
         reference(model),
         corrector(model, options.offset_law, memory),
-        suited(follower_options_for(model, options, limits)) {
-    decision.expected = decision.command = decision.offset = decision.forecast = reference.now;
+        guard(model, options, corrector.steady()),
+        suited(follower_options_for(model, options, guard.limits())) {
+    decision.expected = decision.limited = decision.command = decision.offset = decision.forecast = reference.now;
     forget();
   }
 
-  void note(Reason reason) {
-    if (decision.reason == Reason::kNone) decision.reason = reason;
+  /// The first reason of a step is the gravest.
+  void note(const Verdict& verdict) {
+    if (decision.reason != Reason::kNone) return;
+    decision.reason = verdict.reason;
+    decision.behavior = verdict.behavior;
   }
 
   Reason see(std::span<const float> frame) {
-    if (frame.size() != policy.features().frame().size()) {
-      throw std::invalid_argument("the frame's length is not frame_width()");
-    }
-    const Reason blind = policy.see(on_route ? route.complete(frame) : frame, corrector.driving());
+    const Reason blind = policy.see(on_route ? route.complete(frame) : frame, corrector.driving(), guard.moving());
     if (blind != Reason::kNone || policy.speed_share() < 1) decision.modality = policy.features().modality();
     return blind;
   }
 
-  void measure(const Measurement& measurement) {
-    measurement_watch.push(measurement);
-    const Eigen::VectorXd* measured = measurement_watch.measured();
-    const bool was_silent = response.silent();
-    if (measured != nullptr && !options.trusts_inputs) {
-      response.push(*measured, measurement.pose, corrector.last_command());
-    }
-    if (response.silent() && !was_silent) corrector.restart();
-    decision.measurement_usable = measured != nullptr && !response.silent();
-    corrector.sense(measurement, decision.measurement_usable ? measured : nullptr, measurement_watch.lag());
-  }
-
   /// What every way to drive begins with. Gives the reason to stop, if there is one.
-  Reason begin(std::span<const float> frame, const Measurement& measurement, bool sees, bool needs_measurement) {
+  Verdict begin(std::span<const float> frame, const Measurement& measurement, bool sees, bool needs_measurement) {
+    if (sees && frame.size() != policy.features().frame().size()) {
+      throw std::invalid_argument("the frame's length is not frame_width()");
+    }
     decision.reason = Reason::kNone;
+    decision.behavior.reset();
     decision.modality = {};
     decision.fix.reset();
     reference.frames = 0;
+
+    if (guard.watch(measurement, corrector.last_command())) corrector.restart();
+    corrector.sense(measurement, guard.measurement().measured(), guard.measurement().lag());
+    const std::optional<Eigen::Index> silent = guard.response().first_silent();
+    decision.measurement_usable = guard.measurement().measured() != nullptr && !silent;
+    if (silent) note({Reason::kNoResponse, silent});
+
     const Reason blind = sees ? see(frame) : Reason::kNone;
     decision.features_usable = blind == Reason::kNone;
-    measure(measurement);
-    if (response.silent()) note(Reason::kNoResponse);
-    if (sees && policy.speed_share() < 1) note(Reason::kUnfamiliarFeatures);
-    if (blind != Reason::kNone) return blind;
-    const bool unmeasured = needs_measurement && options.needs_measurement && measurement_watch.stale();
-    return unmeasured ? Reason::kNoMeasurement : Reason::kNone;
+    if (blind != Reason::kNone) return {blind};
+    if (sees && policy.speed_share() < 1) note({Reason::kUnfamiliarFeatures});
+    const bool unmeasured = needs_measurement && options.needs_measurement && guard.measurement().stale();
+    return {unmeasured ? Reason::kNoMeasurement : Reason::kNone};
   }
 
   /// Takes the reference from the route, and gives the reason if that is to stand.
-  Reason guide(const Measurement& measurement) {
-    if (!route.has_route()) return Reason::kNoRoute;
-    if (!measurement.pose || !fresh_pose.accepts(measurement.pose_age)) return Reason::kNoPose;
-    if (response.lost()) return Reason::kNoResponse;
+  Verdict guide(const Measurement& measurement) {
+    if (!route.has_route()) return {Reason::kNoRoute};
+    if (!guard.has_fresh_pose(measurement)) return {Reason::kNoPose};
+    if (guard.response().lost()) return {Reason::kNoResponse, guard.response().first_silent()};
     const Guidance& guidance = route.give(*measurement.pose, measurement.pose_age, policy, reference);
     decision.fix = guidance.fix;
-    note(guidance.reason);
-    constexpr std::array kHalts = {Reason::kNoPose, Reason::kOffRoute, Reason::kGoal};
-    return std::ranges::count(kHalts, guidance.reason) > 0 ? guidance.reason : Reason::kNone;
+    if (guidance.stopped) return {guidance.reason};
+    if (guidance.reason == Reason::kCommandLimit) note({guidance.reason, kSpeed});
+    note({guidance.reason == Reason::kNone && guidance.expected.isZero(0) ? Reason::kPolicyStands : guidance.reason});
+    return {};
   }
 
-  /// And what each ends with: the offset and the limits, or a stop.
-  const Decision& finish(Reason halt) {
+  /// And what each ends with: the offset within the limits, or a stop.
+  const Decision& finish(Verdict halt) {
     decision.offset.setZero();
     decision.forecast.setZero();
-    if (halt == Reason::kNone) halt = correct();
-    decision.stopped = halt != Reason::kNone;
-    if (decision.stopped) {
-      decision.reason = halt;
+    if (!halt) halt = guard.refusal(reference);
+    if (!halt) halt = correct();
+    decision.stopped = static_cast<bool>(halt);
+    if (halt) {
+      decision.reason = Reason::kNone;
+      note(halt);
       stop();
     }
     corrector.sent(decision.command);
     return decision;
   }
 
-  Reason correct() {
+  Verdict correct() {
     decision.expected = reference.now;
-    limits.narrow(decision.expected, corrector.last_command());
-    corrector.correct(policy, reference, limits, decision);
-    decision.command = decision.expected - decision.offset;
+    note(guard.admit(reference, corrector.steady(), corrector.last_command()));
+    decision.limited = reference.now;
+    corrector.correct(policy, reference, guard.limits(), decision);
+    decision.command = decision.limited - decision.offset;
     if (!decision.command.allFinite()) {
       decision.features_usable = false;
-      return Reason::kNotFinite;
+      return {Reason::kNotFinite};
     }
-    note(limits.clamp(decision.command));
-    return Reason::kNone;
+    note(guard.release(decision.command));
+    return {};
   }
 
   void stop() {
-    for (auto* part : {&decision.expected, &decision.command, &decision.offset, &decision.forecast}) part->setZero();
+    for (auto* part :
+         {&decision.expected, &decision.limited, &decision.command, &decision.offset, &decision.forecast}) {
+      part->setZero();
+    }
     if (!decision.features_usable) policy.restart();
-    corrector.halt();
     route.halt();
+    corrector.halt();
+    guard.halt();
   }
 
   void forget() {
     decision.features_usable = false;
     stop();
-    measurement_watch.reset();
-    response.reset();
-    fresh_pose.reset();
-    fresh_request.reset();
     policy.reset();
     route.reset();
     corrector.reset();
+    guard.reset();
   }
 
   ControllerOptions options;
-  Limits limits;
-  MeasurementWatch measurement_watch;
-  ResponseWatch response;
-  Freshness fresh_pose;
-  Freshness fresh_request;
   Policy policy;
   RouteGuide route;
   bool on_route = false;
   Reference reference;
   Corrector corrector;
+  Guard guard;
   FollowerOptions suited;
   Decision decision;
 };
@@ -191,10 +187,10 @@ bool Controller::forecasts() const {
 
 const Decision& Controller::step(std::span<const float> frame, const Measurement& measurement) {
   State& state = *state_;
-  Reason halt = state.begin(frame, measurement, true, state.on_route);
-  if (halt == Reason::kNone && state.on_route) {
+  Verdict halt = state.begin(frame, measurement, true, state.on_route);
+  if (!halt && state.on_route) {
     halt = state.guide(measurement);
-  } else if (halt == Reason::kNone) {
+  } else if (!halt) {
     state.policy.give(state.reference);
   }
   return state.finish(halt);
@@ -204,10 +200,10 @@ const Decision& Controller::correct(std::span<const float> frame, const Measurem
                                     const Request& request) {
   State& state = *state_;
   const bool sees = reads_features(state.options.offset_law);
-  const Reason halt = state.begin(frame, measurement, sees, true);
-  const bool asked = take_request(request, sees ? state.policy.speed_share() : 1, state.reference) &&
-                     state.fresh_request.accepts(request.age);
-  return state.finish(halt != Reason::kNone || asked ? halt : Reason::kNoRequest);
+  const Verdict halt = state.begin(frame, measurement, sees, true);
+  const bool asked =
+      take_request(request, sees ? state.policy.speed_share() : 1, state.reference) && state.guard.is_fresh(request);
+  return state.finish(halt || asked ? halt : Verdict{Reason::kNoRequest});
 }
 
 FollowerOptions Controller::follower_options() const {
@@ -236,8 +232,10 @@ void Controller::override_command(std::span<const double> command) {
   if (sent.size() != state.decision.command.size() || !sent.allFinite()) {
     throw std::invalid_argument("a command needs one finite value for each behavior");
   }
-  state.corrector.replace(sent,
-                          ((sent - state.decision.command).array().abs() > kSame * state.limits.range().array()).any());
+  const auto range = state.guard.limits().range().array();
+  const bool differs = ((sent - state.decision.command).array().abs() > kSame * range).any();
+  state.corrector.replace(sent, differs);
+  if (differs) state.guard.give_way(sent);
 }
 
 void Controller::reset() {

@@ -6,7 +6,7 @@
 namespace terrain::control {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, std::string_view>, 16> kReasonWords = {{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 21> kReasonWords = {{
     {"none", "all is well"},
     {"missing-features", "a sensor that the model reads is silent"},
     {"unfamiliar-features", "a sensor shows something far outside the training data"},
@@ -23,8 +23,13 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 16> kReasonW
     {"not-finite", "the model's output is not finite"},
     {"command-limit", "the command is at its limit"},
     {"acceleration-limit", "the acceleration is at its limit"},
+    {"no-reverse", "it would have to reverse, which the limits forbid"},
+    {"turning-radius", "a steered vehicle cannot turn on the spot, or far inside its turning radius"},
+    {"goal-missed", "the route has ended, but the robot is off the goal's position or heading"},
+    {"policy-stands", "the model's speed for this ground is zero"},
+    {"repeated-image", "the camera repeats one image while the robot moves"},
 }};
-static_assert(kReasonWords.size() == static_cast<std::size_t>(Reason::kAccelerationLimit) + 1);
+static_assert(kReasonWords.size() == static_cast<std::size_t>(Reason::kRepeatedImage) + 1);
 
 }  // namespace
 

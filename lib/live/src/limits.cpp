@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "terrain/base/error.hpp"
 
@@ -16,6 +17,8 @@ void validate(const PilotOptions& options) {
     throw UsageError("--speed", "is for a route or path", "leave it out, or give --max-speed");
   }
   if (options.align_start && !options.route) throw UsageError("--align-start", "is for --route", "leave it out");
+  if (options.path_timeout && options.path.empty()) throw UsageError("--path-timeout", "is for --path", "leave it out");
+  const std::optional<double> radius = options.turning_radius == 0 ? std::nullopt : options.turning_radius;
   struct Range {
     const char* flag;
     std::optional<double> value;
@@ -28,6 +31,9 @@ void validate(const PilotOptions& options) {
                                           {"--max-yaw-acceleration", options.max_yaw_acceleration, 1000},
                                           {"--max-offset", options.max_offset, 1000},
                                           {"--input-timeout", options.input_timeout, 10},
+                                          {"--path-timeout", options.path_timeout, 86400},
+                                          {"--goal-tolerance", options.goal_tolerance, 1000},
+                                          {"--turning-radius", radius, 1000},
                                           {"--hold", options.hold, 3600}}) {
     if (!value || (*value > 0 && *value <= most)) continue;
     throw UsageError(flag, fmt::format("cannot be {}", *value),
@@ -42,7 +48,7 @@ control::ControllerOptions controller_options(const control::Model& model, const
   chosen.lowest_command = model.lowest_behavior;
   chosen.highest_command = model.highest_behavior;
   const std::array limits{options.max_speed, options.max_yaw_rate};
-  for (Eigen::Index axis = 0; axis < 2; ++axis) {
+  for (Eigen::Index axis = 0; axis < std::ssize(limits); ++axis) {
     const std::optional<double>& limit = limits.at(axis);
     if (!limit) continue;
     chosen.lowest_command[axis] = -*limit;
@@ -52,6 +58,8 @@ control::ControllerOptions controller_options(const control::Model& model, const
   if (!options.shadow)
     chosen.max_acceleration = Eigen::Vector2d(options.max_acceleration, options.max_yaw_acceleration);
   chosen.stale_after = std::clamp(wiring.find(Role::kActual)->max_age, chosen.stale_after, 60.0);
+  constexpr double kUsualLock = 0.6;  // rad of the front wheels
+  chosen.turning_radius = options.turning_radius.value_or(wiring.config.wheelbase / std::tan(kUsualLock));
   return chosen;
 }
 

@@ -4,15 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <complex>
 
 #include "handover.hpp"
 #include "limits.hpp"
-#include "senses.hpp"
+#include "navigator.hpp"
 #include "silence.hpp"
+#include "status.hpp"
+#include "stop_signal.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/log.hpp"
-#include "terrain/features/geometry.hpp"
 
 namespace terrain::live {
 namespace {
@@ -31,9 +31,13 @@ Behavior behavior_of(const Eigen::VectorXd& values) {
   return {values[0], values[1]};
 }
 
-control::PlanarPose seen_from(const control::PlanarPose& origin, const control::PlanarPose& pose) {
-  const std::complex place = std::complex(pose.x - origin.x, pose.y - origin.y) * std::polar(1.0, -origin.yaw);
-  return {place.real(), place.imag(), pose.yaw - origin.yaw};
+/// Whether a request has a sideways speed that is more than a joystick's slant. Without it, it would be another curve.
+bool goes_sideways(double speed, double sideways) {
+  return std::abs(sideways) > std::max(0.02, 0.1 * std::abs(speed));
+}
+
+bool drives(State state) {
+  return state == State::kDriving || state == State::kOverridden;
 }
 
 std::string behavior_text(const Behavior& behavior) {
@@ -48,139 +52,103 @@ struct Pilot::Parts {
         wiring(wire_up(model, options, name)),
         pipeline(model, controller_options(model, options, wiring)),
         senses(wiring, pipeline),
+        navigator(options, pipeline),
         receiver(wiring, options.lockstep,
                  {[this](const Channel& channel, const auto& decoder) { senses.prepare(channel.wire, decoder); },
                   [this](const Channel& channel, auto time, auto row) { return take_row(channel.wire, time, row); },
-                  [this](const recording::Value& message) { take_path(message); }}),
+                  [this](const recording::Value& message, auto time) { navigator.take_path(message, time); }}),
         handover(wiring.config.command_timeout) {
-    if (options.route) follow(*options.route);
-    if (!options.path.empty()) controller.await_route();
-  }
-
-  void follow(control::Route route) {
-    control::FollowerOptions follower = controller.follower_options();
-    follower.max_offset = options.max_offset;
-    controller.follow(std::move(route), follower, options.speed);
+    if (const Wire* wire = wiring.find(Role::kStop)) {
+      stop.emplace(wire->source.topic, wiring.config.sources.at(Role::kStop).max_age, options.latch);
+    }
   }
 
   bool take_row(const Wire& wire, Nanoseconds time, std::span<const double> row) {
-    if (wire.role == Role::kStop) {
-      emergency = std::isnan(row[0]);
-      latched = latched || (options.latch && *emergency);
-      if (stop_publishers == Publishers::kNone) stop_publishers = Publishers::kLatched;  // one has come since
+    if (wire.role == Role::kStop && stop) {
+      stop->hear(time, std::isnan(row[0]));
       return true;
     }
     if (!streams::is_command(wire.role)) return senses.take_row(wire, time, row);
     const Behavior command{row[0], row[1]};
     if (!std::isfinite(command[0] + command[1])) return false;
-    if (wire.role == Role::kExpected) request = command;
-    if (wire.role == Role::kCommand) handover.base_got(time, command);
+    if (wire.role == Role::kCommand) {
+      handover.base_got(time, command);
+    } else {
+      request = command;
+      request_is_sideways = goes_sideways(row[0], row[2]);
+    }
     return true;
   }
 
-  /// Only the positions count, since many planners leave the orientations unset.
-  void take_path(const recording::Value& message) {
-    std::vector<Eigen::Vector2d> points;
-    for (const recording::Value& pose : message["poses"].items()) {
-      const recording::Value position = pose["pose.position"];
-      points.emplace_back(position["x"].number(), position["y"].number());
-      if (!points.back().allFinite()) throw std::invalid_argument("a point of the path is not finite");
-    }
-    const std::string frame_id = streams::frame_of(message);
-    if (points == path && frame_id == path_frame) return;  // sent again, which must not start a finished loop anew
-    try {
-      follow(control::Route::through(points));
-    } catch (const std::invalid_argument&) {  // too short to follow, which is how a planner cancels
-      controller.await_route();
-    }
-    path = std::move(points);
-    path_frame = frame_id;
-  }
-
+  /// A clock that was set back makes the samples void. The route, the progress on it and all that holds the robot stay.
   void advance(Nanoseconds time) {
-    if (time < now - kClockSetBack) {
-      log_warning("the clock was set back, so the node starts anew");
-      receiver.forget_times();
+    if (const Nanoseconds step = time - now; step < -kClockSetBack) {
+      log_warning("the clock was set back, so the node waits for fresh messages");
+      receiver.set_back(step);
       senses.reset();
-      controller.reset();
+      navigator.shift(step);
+      if (stop) stop->shift(step);
       handover = Handover(wiring.config.command_timeout);
-      zeros_until = 0;
-      start.reset();
+      if (other_sent) *other_sent += step;
+      zeros_until += step;
     }
     now = time;
   }
 
-  std::optional<Halt> halt(const Silence& silence, bool placed) const {
-    const Wire* stop = wiring.find(Role::kStop);
-    if (emergency.value_or(false)) {
-      return Halt{State::kStopped, "emergency-stop", "the emergency stop on " + stop->source.topic + " is pressed"};
-    }
-    if (stop != nullptr && emergency.has_value() && stop_publishers == Publishers::kNone) {
-      return Halt{State::kStopped, "emergency-stop", "nobody publishes " + stop->source.topic + " any more"};
-    }
-    if (latched) return Halt{State::kStopped, "latched", "it waits for ~/resume after an emergency stop"};
-    if (!output_fault.empty()) return Halt{State::kStopped, "output-fault", output_fault};
-    if (const Channel* paths = channel_of(Role::kPath);
-        paths && paths->time && options.path_timeout &&
-        features::to_seconds(now - *paths->time) > *options.path_timeout) {
-      return Halt{State::kStopped, "path-silent", paths->wire.source.topic + " is silent"};
-    }
-    if (silence.lost != nullptr) {
-      return Halt{State::kStopped, silence.lost->wire.role == Role::kExpected ? "input-silent" : "sensor-silent",
-                  silence_text(*silence.lost, now)};
-    }
-    if (!silence.awaited.empty()) return Halt{State::kWaiting, "waiting", "waiting for " + silence.awaited_text()};
-    if (!placed) {
-      return Halt{State::kStopped, "no-transform",
-                  fmt::format(R"(TF does not link the path's frame "{}" to "{}")", path_frame, receiver.world())};
-    }
-    return std::nullopt;
-  }
-
-  const Channel* channel_of(const Role& role) const {
-    const auto found = std::ranges::find_if(receiver.channels(), [&](auto& one) { return one.wire.role == role; });
-    return found == receiver.channels().end() ? nullptr : &*found;
-  }
+  bool yields() const { return other_sent && features::to_seconds(now - *other_sent) <= wiring.config.command_timeout; }
 
   Silence silence() const {
     return find_silence(receiver.channels(), now, [this](const Channel& channel) {
       const Role& role = channel.wire.role;
-      if (role == Role::kStop) return !emergency.has_value() && stop_publishers != Publishers::kVolatile;
+      if (role == Role::kStop) return stop && stop->awaited();
       if (role == Role::kActual) return !pipeline.has_motion();
       return (channel.wire.needed || role == Role::kPath) && !channel.time;
     });
   }
 
+  /// The gravest first.
+  std::optional<Halt> halt(bool placed) {
+    const auto stopped = [](const char* reason, std::string text) {
+      return Halt{State::kStopped, reason, std::move(text)};
+    };
+    if (const auto cause = stop ? stop->check(now) : std::nullopt) return stopped("emergency-stop", *cause);
+    if (stop && stop->latched()) return stopped("latched", "it waits for ~/resume after an emergency stop");
+    if (yields())
+      return Halt{State::kOverridden, "other-publisher", other_sender + " also sends commands on the output"};
+    if (!output_fault.empty()) return stopped("output-fault", output_fault);
+    const Silence silent = silence();
+    if (silent.lost != nullptr) {
+      return stopped(silent.lost->wire.role == Role::kExpected ? "input-silent" : "sensor-silent",
+                     silence_text(*silent.lost, now));
+    }
+    if (!silent.awaited.empty()) return Halt{State::kWaiting, "waiting", "waiting for " + silent.awaited_text()};
+    if (navigator.path_is_overdue(now))
+      return stopped("path-silent", wiring.find(Role::kPath)->source.topic + " is silent");
+    if (!placed) {
+      return stopped("no-transform", fmt::format(R"(TF does not link the path's frame "{}" to "{}")", navigator.frame(),
+                                                 receiver.world()));
+    }
+    if (const auto words = receiver.ceased_transform(navigator.frame(), now)) return stopped("no-transform", *words);
+    if (request_is_sideways) return stopped("sideways", "the input asks for a sideways speed, which it cannot send");
+    return std::nullopt;
+  }
+
   /// While it is held, the controller gets no pose or request: it then stops, and keeps its place on the route.
   const control::Decision& decide(const std::optional<features::Pose>& world, bool held) {
     pipeline.drop_pose();
-    if (const auto& newest = senses.pose(); newest && world && !held) {
-      const control::PlanarPose pose = features::planar(features::compose(*world, newest->pose));
-      if (options.align_start && !start) start = pose;
-      pipeline.add_pose(newest->time, start ? seen_from(*start, pose) : pose);
-    }
+    if (const auto& pose = senses.pose(); pose && world && !held) navigator.place(*pose, *world);
     pipeline.sense(now);
     if (options.input.empty()) return pipeline.step();
     return pipeline.correct(held ? control::Request() : control::Request{request});
   }
 
   void report(const control::Decision& decision, const std::optional<Behavior>& other) {
-    tick.expected = behavior_of(decision.expected);
-    tick.command = behavior_of(decision.command);
-    tick.state = decision.stopped ? State::kStopped : State::kDriving;
-    tick.reason = control::reason_name(decision.reason);
-    tick.text = control::reason_text(decision.reason);
-    if (decision.reason == control::Reason::kNoPose) {
-      tick.text += " from " + wiring.find(Role::kActual)->source.topic;
-      if (wiring.config.actual.orientation == streams::Orientation::kCourse)
-        tick.text += "; drive a metre by hand to find the heading";
-    }
-    for (const Wire& wire : wiring.wires) {
-      if (std::ranges::count(wire.modalities, decision.modality) > 0) tick.text += ": " + wire.source.topic;
-    }
-    if (decision.stopped) {
-      tick.expected = tick.command = {};
-    } else if (other && !options.shadow) {
+    tick = {.expected = behavior_of(decision.expected),
+            .command = behavior_of(decision.command),
+            .state = decision.stopped ? State::kStopped : State::kDriving,
+            .reason = std::string(control::reason_name(decision.reason)),
+            .text = decision_text(decision, wiring)};
+    if (!decision.stopped && other && !options.shadow) {
       tick.state = State::kOverridden;
       tick.reason = "overridden";
       tick.text = wiring.find(Role::kCommand)->source.topic + " does not pass the node's commands on";
@@ -189,11 +157,8 @@ struct Pilot::Parts {
 
   void step() {
     receiver.collect();
-    const std::optional<features::Pose> world = receiver.world_in(path_frame);
-    const bool yields = other_sent && features::to_seconds(now - *other_sent) <= wiring.config.command_timeout;
-    const std::optional<Halt> held =
-        yields ? Halt{State::kOverridden, "other-publisher", other_sender + " also sends commands on the output"}
-               : halt(silence(), world.has_value());
+    const std::optional<features::Pose> world = receiver.world_in(navigator.frame());
+    const std::optional<Halt> held = halt(world.has_value());
     const control::Decision& decision = decide(world, held.has_value());
     const std::optional<Behavior> other =
         options.shadow || handover.is_overridden(now) ? handover.base_command(now) : std::nullopt;
@@ -205,38 +170,33 @@ struct Pilot::Parts {
       report(decision, other);
     }
 
-    const auto drives = [](State state) { return state == State::kDriving || state == State::kOverridden; };
     const bool stops =
         drives(before) ? !drives(tick.state) : before == State::kWaiting && tick.state == State::kStopped;
     if (stops) zeros_until = now + std::llround(options.hold * 1e9);
-    tick.publish = !options.shadow && !yields && (drives(tick.state) || now < zeros_until);
+    tick.publish = !options.shadow && !yields() && (drives(tick.state) || now < zeros_until);
     if (tick.publish) handover.sent(now, tick.command);
 
     // In the shadow, a base that cannot be heard is taken to get the input.
     const Behavior obeyed = other.value_or(options.shadow ? request : tick.command);
-    if (obeyed != behavior_of(decision.command)) controller.override_command(obeyed);
+    if (obeyed != behavior_of(decision.command)) pipeline.controller().override_command(obeyed);
     senses.take_command(now, obeyed);
   }
 
   PilotOptions options;
   Wiring wiring;
   control::Pipeline pipeline;
-  control::Controller& controller = pipeline.controller();
   Senses senses;
+  Navigator navigator;
   Receiver receiver;
   Handover handover;
+  std::optional<StopSignal> stop;
 
   Nanoseconds now = 0;
   Behavior request{};
-  std::optional<bool> emergency;
-  bool latched = false;
-  std::optional<Nanoseconds> other_sent;
+  bool request_is_sideways = false;
+  std::optional<Nanoseconds> other_sent;  ///< someone else's last command on the output
   std::string other_sender;
   std::string output_fault;
-  Publishers stop_publishers = Publishers::kLatched;
-  std::vector<Eigen::Vector2d> path;
-  std::string path_frame;
-  std::optional<control::PlanarPose> start;
 
   std::optional<control::RouteFix> fix;
   Nanoseconds zeros_until = 0;
@@ -245,7 +205,7 @@ struct Pilot::Parts {
 
 Pilot::Pilot(const control::Model& model, const PilotOptions& options, const std::string& name) {
   validate(options);
-  if (model.behaviors() != 2) {
+  if (model.behaviors() != std::ssize(Behavior())) {
     throw Error(name, fmt::format("it has {} behaviors, not forward speed and yaw rate", model.behaviors()),
                 "train it on a dataset from terrain-ingest");
   }
@@ -278,11 +238,11 @@ void Pilot::receive(const recording::Message& message) {
 }
 
 void Pilot::set_publishers(const std::string& topic, Publishers publishers) {
-  const Wire* stop = parts_->wiring.find(Role::kStop);
-  if (stop != nullptr && stop->source.topic == topic) parts_->stop_publishers = publishers;
+  if (parts_->stop && parts_->stop->topic() == topic) parts_->stop->set_publishers(publishers);
 }
 
 void Pilot::hear_other_sender(Nanoseconds time, const std::string& sender) {
+  parts_->advance(time);
   parts_->other_sent = time;
   parts_->other_sender = sender.empty() ? "another node" : sender;
 }
@@ -292,8 +252,7 @@ void Pilot::set_output_fault(const std::string& text) {
 }
 
 Resumption Pilot::resume() {
-  if (parts_->emergency.value_or(false)) return {false, "the emergency stop is still pressed"};
-  return {true, std::exchange(parts_->latched, false) ? "resumed" : "it was not waiting"};
+  return parts_->stop ? parts_->stop->resume(parts_->now) : Resumption{true, "it was not waiting"};
 }
 
 const Tick& Pilot::tick(Nanoseconds now) {
@@ -312,6 +271,7 @@ Health Pilot::health() const {
     health.values.emplace_back("along the route", fmt::format("{:.2f} m", parts.fix->along));
     health.values.emplace_back("left of the route", fmt::format("{:.3f} m", parts.fix->offset));
   }
+  health.warnings = option_warnings(parts.options, parts.wiring);
   add_channel_health(parts.receiver.channels(), parts.now, health);
   return health;
 }
@@ -321,7 +281,7 @@ std::span<const float> Pilot::frame() const {
 }
 
 const std::vector<control::InputBlock>& Pilot::inputs() const {
-  return parts_->controller.inputs();
+  return parts_->pipeline.controller().inputs();
 }
 
 std::string_view state_name(State state) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "terrain/base/log.hpp"
+#include "terrain/streams/names.hpp"
 
 namespace terrain::live {
 namespace {
@@ -14,7 +15,7 @@ constexpr double kTransformPatience = 3;
 
 StampClock clock_for(const streams::RobotConfig& config, const Role& role) {
   const auto source = config.sources.find(role);
-  const bool by_receipt = source == config.sources.end() || streams::is_command(role) || role == Role::kStop;
+  const bool by_receipt = source == config.sources.end() || role == Role::kCommand || role == Role::kStop;
   return StampClock(by_receipt ? streams::ClockChoice::kReceive : source->second.clock.value_or(config.clock));
 }
 
@@ -44,8 +45,9 @@ void Receiver::route_message(Channel& channel, const recording::Message& message
   const Role& role = channel.wire.role;
   if (role.has(Role::kAuxiliary)) {
     const recording::Value value = message.decode();
-    if (role == Role::kPath) listener_.take_path(value);
-    if (role == Role::kTf || role == Role::kStaticTf) take_transforms(value, role == Role::kStaticTf);
+    if (role == Role::kPath) listener_.take_path(value, message.receive_time());
+    if (role == Role::kTf || role == Role::kStaticTf)
+      take_transforms(value, role == Role::kStaticTf, message.receive_time());
     if (role == Role::kCameraInfo || role == Role::kAccelerometer) companions_.insert_or_assign(role, message);
     if (role == Role::kAccelerometer) {
       Channel& imu =
@@ -75,6 +77,8 @@ void Receiver::decode(Channel& channel, const recording::Message& message) {
   if (channel.decoder->mounted) {
     const recording::Value value = message.decode();
     job.reading.mount = mounts_->of(channel.wire.role, streams::frame_of(value), streams::stamp_of(value));
+    if (!wiring_.config.sources.at(channel.wire.role).mount)
+      channel.linked = {streams::frame_of(value), mounts_->base_frame()};
   }
   if (channel.thread) {
     channel.skipped += channel.thread->give(std::move(job)) ? 0 : 1;
@@ -84,9 +88,9 @@ void Receiver::decode(Channel& channel, const recording::Message& message) {
   deliver(channel, job);
 }
 
-void Receiver::take_transforms(const recording::Value& message, bool is_static) {
+void Receiver::take_transforms(const recording::Value& message, bool is_static, Nanoseconds receipt) {
   const std::size_t known = transforms_.links().size();
-  transforms_.update(message, is_static);
+  ages_.hear(transforms_.update(message, is_static), receipt);
   if (transforms_.links().size() != known) place_sensors();
 }
 
@@ -121,11 +125,15 @@ void Receiver::make_decoder(Channel& channel, const recording::Message& message)
   streams::HeardFeed feed(message.topic().name);
   feed.hear(message);
   for (const auto& [companion, newest] : companions_) feed.hear(newest);
-  streams::Decoder decoder =
-      streams::make_decoder({feed, wiring_.config, transforms_, *mounts_, findings_}, role, message.topic());
+  const streams::Sources sources{feed, wiring_.config, transforms_, *mounts_, findings_};
+  streams::Decoder decoder = streams::make_decoder(sources, role, message.topic());
   if (role == Role::kActual) {
     streams::SourceConfig& source = wiring_.config.sources.at(role);
     if (!source.recorded && !source.mount) source.mount = mounts_->rigid_mount(frames_.body, frames_.world);
+    if (streams::last_part(message.topic().type) == "TFMessage") {
+      frames_.world = streams::tf_fixed_frame(sources);
+      channel.linked = {mounts_->base_frame(), frames_.world};
+    }
     if (frames_.world.empty()) frames_.world = wiring_.config.actual.parent;
   }
   listener_.prepare(channel, decoder);
@@ -158,9 +166,13 @@ void Receiver::drop(Channel& channel, const std::string& fault) {
                           channel.fault));
 }
 
-void Receiver::forget_times() {
+void Receiver::set_back(Nanoseconds step) {
+  ages_.shift(step);
   for (Channel& channel : channels_) {
-    if (channel.wire.source.lasting) continue;
+    if (channel.wire.source.lasting) {
+      if (channel.time) *channel.time += step;
+      continue;
+    }
     if (channel.thread) channel.thread = std::make_unique<ExtractionThread>(*channel.decoder, wiring_.config.features);
     channel.clock = clock_for(wiring_.config, channel.wire.role);
     channel.first_receipt = channel.last_receipt = channel.time = std::nullopt;
@@ -171,6 +183,14 @@ std::optional<features::Pose> Receiver::world_in(const std::string& frame) const
   if (frame.empty() || frames_.world.empty()) return features::Pose();
   const auto links = transforms_.path(frames_.world, frame);
   return links ? std::optional(transforms_.pose_along(frames_.world, *links)) : std::nullopt;
+}
+
+std::optional<std::string> Receiver::ceased_transform(const std::string& frame, Nanoseconds now) const {
+  std::optional<std::string> words = ages_.ceased(frames_.world, frame, now);
+  for (const Channel& channel : channels_) {
+    if (!words && channel.wire.needed) words = ages_.ceased(channel.linked[0], channel.linked[1], now);
+  }
+  return words;
 }
 
 void Receiver::log_findings() {

@@ -9,6 +9,7 @@
 #include "extraction.hpp"
 #include "stamp_clock.hpp"
 #include "terrain/streams/motion.hpp"
+#include "transform_ages.hpp"
 #include "wiring.hpp"
 
 namespace terrain::live {
@@ -23,6 +24,8 @@ struct Channel {
   std::size_t malformed = 0;
   std::size_t skipped = 0;  ///< came faster than their features could be computed
   std::string fault{};      ///< why the last message gave no row; empty if it did
+  /// The frames between which TF gives its sensor's mount, or its poses. Empty if TF has no part in its rows.
+  std::array<std::string, 2> linked{};
 
   std::optional<streams::Decoder> decoder{};
   std::unique_ptr<ExtractionThread> thread{};
@@ -37,7 +40,7 @@ class Receiver {
     /// Returns false for a row that is impossible.
     std::function<bool(const Channel&, Nanoseconds time, std::span<const double> row)> take_row;
     /// Throws for a malformed path.
-    std::function<void(const recording::Value&)> take_path;
+    std::function<void(const recording::Value&, Nanoseconds time)> take_path;
   };
 
   /// It enters in the wiring's config what only the messages can tell.
@@ -46,17 +49,19 @@ class Receiver {
   void receive(const recording::Message& message);
   /// Delivers the rows that other threads have finished.
   void collect();
-  /// Forgets all times, for a clock that was set back.
-  void forget_times();
+  /// For a clock that was set back by `-step`: it forgets the times of what will soon come again, and moves the rest.
+  void set_back(Nanoseconds step);
 
   const std::deque<Channel>& channels() const { return channels_; }
   /// The pose of the fixed frame of "actual" in another frame, if TF links them. An empty name is the same frame.
   std::optional<features::Pose> world_in(const std::string& frame) const;
   const std::string& world() const { return frames_.world; }
+  /// Words for a TF link that has ceased, among those that place the poses in that frame, or a sensor on the robot.
+  std::optional<std::string> ceased_transform(const std::string& frame, Nanoseconds now) const;
 
  private:
   void route_message(Channel& channel, const recording::Message& message);
-  void take_transforms(const recording::Value& message, bool is_static);
+  void take_transforms(const recording::Value& message, bool is_static, Nanoseconds receipt);
   bool awaits_transform(Channel& channel, const recording::Message& message);
   void make_decoder(Channel& channel, const recording::Message& message);
   void decode(Channel& channel, const recording::Message& message);
@@ -70,6 +75,7 @@ class Receiver {
   Listener listener_;
   streams::HeardFeed no_topics_{"TF"};
   streams::Transforms transforms_{no_topics_};
+  TransformAges ages_{transforms_, wiring_.config.clock};
   streams::Findings findings_;
   std::vector<std::string> logged_;
   streams::OdometryFrames frames_;

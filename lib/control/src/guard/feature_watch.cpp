@@ -4,12 +4,14 @@
 
 #include "terrain/control/drive_lag.hpp"
 #include "terrain/control/familiarity.hpp"
+#include "terrain/control/modality_kinds.hpp"
 
 namespace terrain::control {
 namespace {
 
 constexpr double kUsualIfUnknown = 3;    // for a model that does not store it
 constexpr double kRepeatSeconds = 0.5;   // for which a FrameBuilder repeats a sensor's last values before it gives NaN
+constexpr double kLeastRepeat = 1;       // s of motion with one image, from which the camera has hung
 constexpr Eigen::Index kBlankShare = 4;  // a blank frame fills under a quarter of the values that are seldom zero
 constexpr Eigen::Index kLeastWidth = 8;  // of those values, to tell a blank frame from chance
 
@@ -33,7 +35,8 @@ FeatureWatch::FeatureWatch(const Model& model, const std::vector<InputBlock>& in
       last_(frame_),
       memory_(memory),
       longest_repeat_(frames_in(kRepeatSeconds, model.rate_hz)),
-      trusting_(trusting) {
+      trusting_(trusting),
+      period_(1 / model.rate_hz) {
   for (const InputBlock& input : inputs) {
     const ModalityWeights* modality = weighted(model, input.name);
     if (modality == nullptr) continue;
@@ -42,14 +45,23 @@ FeatureWatch::FeatureWatch(const Model& model, const std::vector<InputBlock>& in
     blocks_.push_back({input, modality->mean, modality->scale,
                        usual == model.usual_distance.end() ? kUsualIfUnknown : usual->second,
                        seldom_zero >= kLeastWidth ? seldom_zero / kBlankShare : 0});
+    blocks_.back().is_image = !trusting && sensor_of(input.name) == SensorKind::kCamera;
   }
 }
 
-Reason FeatureWatch::take(Block& block, const float* values) {
+Reason FeatureWatch::take(Block& block, const float* values, bool moving) {
   const auto features = Eigen::ArrayXf::Map(values, block.input.width);
   if (!features.allFinite()) return Reason::kMissingFeatures;
   auto last = Eigen::ArrayXf::Map(last_.data() + block.input.offset, block.input.width);
-  if (block.seen && (features == last).all()) {
+  const bool repeats = (features == last).all();
+  if (repeats && block.is_image) {
+    if (moving) block.repeated_for += period_;
+    if (block.repeated_for > block.changes.patience(kLeastRepeat)) {
+      block.seen = false;
+      return Reason::kRepeatedImage;
+    }
+  }
+  if (repeats && block.seen) {
     block.age = std::min(block.age + 1, longest_repeat_);
     return Reason::kNone;
   }
@@ -62,18 +74,22 @@ Reason FeatureWatch::take(Block& block, const float* values) {
   if (novelty > kFar) {
     used = (block.mean.array() + (features.cast<double>() - block.mean.array()) * (kFar / novelty)).cast<float>();
   }
+  if (!repeats) {
+    if (moving) block.changes.add(block.repeated_for + period_);
+    block.repeated_for = 0;
+  }
   block.novelty = novelty;
   block.age = 0;
   block.seen = true;
   return Reason::kNone;
 }
 
-void FeatureWatch::push(std::span<const float> frame) {
+void FeatureWatch::push(std::span<const float> frame, bool moving) {
   fault_ = Reason::kNone;
   novelty_ = 0;
   modality_ = {};
   for (Block& block : blocks_) {
-    const Reason fault = take(block, frame.data() + block.input.offset);
+    const Reason fault = take(block, frame.data() + block.input.offset, moving);
     if (fault != Reason::kNone && ++block.age > memory_) block.seen = false;
     if (fault_ != Reason::kNone) continue;
     if (!block.seen) fault_ = fault;
@@ -83,7 +99,11 @@ void FeatureWatch::push(std::span<const float> frame) {
 }
 
 void FeatureWatch::reset() {
-  for (Block& block : blocks_) block.seen = false;
+  for (Block& block : blocks_) {
+    block.seen = false;
+    block.repeated_for = 0;
+    block.changes = {};
+  }
 }
 
 }  // namespace terrain::control

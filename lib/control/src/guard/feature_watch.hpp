@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "terrain/control/cadence.hpp"
 #include "terrain/control/controller.hpp"
 
 namespace terrain::control {
@@ -14,7 +15,8 @@ class FeatureWatch {
   /// `memory` is the greatest age of features, in frames.
   FeatureWatch(const Model& model, const std::vector<InputBlock>& inputs, Eigen::Index memory, bool trusting);
 
-  void push(std::span<const float> frame);
+  /// `moving` tells whether the robot is, so that an image has to change.
+  void push(std::span<const float> frame, bool moving);
   void reset();
 
   /// The frame to use: the last good values stand in for bad ones, and far ones are drawn in.
@@ -39,9 +41,12 @@ class FeatureWatch {
     double novelty = 0;
     Eigen::Index age = 0;  ///< frames since the values last changed
     bool seen = false;
+    bool is_image = false;
+    double repeated_for = 0;  ///< s of motion since the values last changed
+    Cadence changes = {};
   };
 
-  Reason take(Block& block, const float* values);
+  Reason take(Block& block, const float* values, bool moving);
 
   std::vector<Block> blocks_;
   std::vector<float> frame_;
@@ -49,6 +54,7 @@ class FeatureWatch {
   Eigen::Index memory_;
   Eigen::Index longest_repeat_;
   bool trusting_;
+  double period_;
   Reason fault_ = Reason::kMissingFeatures;
   double novelty_ = 0;
   std::string_view modality_;

@@ -1,26 +1,90 @@
 #include "guard/response_watch.hpp"
 
+#include "drive_facts.hpp"
 #include "terrain/control/drive_lag.hpp"
+#include "terrain/control/vehicle.hpp"
 
 namespace terrain::control {
 namespace {
 
 constexpr double kSmoothingSeconds = 0.25;
-constexpr double kRounding = 1e-9;      // shares of a command's range, as are the next three
-constexpr double kSomeCommand = 0.05;   // enough to move any robot a little
-constexpr double kClearCommand = 0.1;   // enough to move it clearly
-constexpr double kSomeMotion = 0.03;    // more than noise
-constexpr double kLeastResponse = 0.1;  // share of the usual motion that counts as an answer
+constexpr double kFrozenSeconds = 0.7;  // the drive's delay is added to these three
+constexpr double kSilentSeconds = 1.3;
+constexpr double kLostSeconds = 4;
+
+// Shares of a command's range.
+constexpr double kRounding = 1e-9;
+constexpr double kShortfall = 0.005;  // enough to make feedback grow
+constexpr double kSlightCommand = 0.02;
+constexpr double kSomeCommand = 0.05;  // enough to move any robot a little
+constexpr double kClearCommand = 0.1;  // enough to move it clearly
+constexpr double kSomeMotion = 0.03;   // more than noise
+
+// Shares of the usual motion.
+constexpr double kLeastResponse = 0.1;   // that counts as an answer
+constexpr double kSlightResponse = 0.3;  // the same for a motion that is no more than noise might be
+constexpr double kClearShortfall = 0.15;
 
 }  // namespace
 
-ResponseWatch::ResponseWatch(const Eigen::VectorXd& range, const Eigen::VectorXd& gain, double delay, double period)
-    : per_range_((range.array() > 0).select(range.array().inverse(), 0)), gain_(gain), delay_(delay), period_(period) {
-  repeated_ = sent_then_ = motion_ = effort_ = Eigen::VectorXd::Zero(range.size());
-}
+ResponseWatch::ResponseWatch(const Model& model, const Eigen::VectorXd& range)
+    : per_range_((range.array() > 0).select(range.array().inverse(), 0)),
+      gain_(gain_of(model)),
+      delay_(delay_of(model)),
+      period_(1 / model.rate_hz),
+      axes_(range.size()),
+      repeated_(Eigen::VectorXd::Zero(range.size())),
+      sent_then_(repeated_) {}
 
 void ResponseWatch::push(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose,
-                         const Eigen::Ref<const Eigen::VectorXd>& sent) {
+                         const Eigen::VectorXd& asked, const Eigen::Ref<const Eigen::VectorXd>& sent) {
+  watch_freezing(measured, pose, sent);
+  const double share = 1 - lag_keep(kSmoothingSeconds, period_);
+  for (Eigen::Index index = 0; index < measured.size(); ++index) {
+    Axis& axis = axes_[index];
+    const double newest = per_range_[index] * measured[index];
+    axis.asked += share * (per_range_[index] * asked[index] - axis.asked);
+    axis.effort += share * (per_range_[index] * gain_[index] * sent[index] - axis.effort);
+    axis.motion += share * (newest - axis.motion);
+    watch_stillness(axis, Vehicle{measured.size()}.travels(index));
+    watch_deafness(axis, newest == axis.newest);
+    axis.newest = newest;
+  }
+}
+
+/// A command that only holds a course, as against a weak side, rightly gives no motion: nothing then falls short.
+void ResponseWatch::watch_stillness(Axis& axis, bool travels) const {
+  const double effort = std::abs(axis.effort);
+  const double direction = std::copysign(1.0, axis.effort);
+  const bool answers = std::abs(axis.motion) > std::max(kSomeMotion, kLeastResponse * effort) ||
+                       (effort > kSlightCommand && direction * axis.motion > kSlightResponse * effort);
+  const bool falls_short = direction * (axis.asked - axis.motion) > kShortfall;
+  // Once an answer is overdue, the guard itself keeps the command small.
+  if (!answers && falls_short && (effort > kClearCommand || axis.still_for > delay_)) {
+    axis.still_for += period_;
+    if (travels || effort > kClearCommand) axis.lost_for += period_;  // many bases ignore a small turn
+  } else if (answers || axis.still_for <= kSilentSeconds + delay_) {
+    axis.still_for = axis.lost_for = 0;
+  }
+}
+
+void ResponseWatch::watch_deafness(Axis& axis, bool repeats) const {
+  const double growth = axis.effort - axis.anchor_effort;
+  const double shortfall = std::copysign(1.0, growth) * (axis.asked - axis.motion);
+  const bool falls_short = shortfall > std::max(kShortfall, kClearShortfall * std::abs(axis.asked));
+  if (std::abs(axis.motion - axis.anchor_motion) > std::max(kSomeMotion, kLeastResponse * std::abs(growth))) {
+    axis.anchor_effort = axis.effort;
+    axis.anchor_motion = axis.motion;
+    axis.deaf_for = 0;
+  } else if (std::abs(growth) > kClearCommand && (falls_short || repeats)) {
+    axis.deaf_for += period_;
+  } else if (axis.deaf_for <= kSilentSeconds + delay_) {
+    axis.deaf_for = 0;
+  }
+}
+
+void ResponseWatch::watch_freezing(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose,
+                                   const Eigen::Ref<const Eigen::VectorXd>& sent) {
   const bool told_to_move = size_of(sent) > kSomeCommand;
   const bool changed = size_of(measured - repeated_) > kRounding;
   if (changed) {
@@ -33,23 +97,38 @@ void ResponseWatch::push(const Eigen::VectorXd& measured, const std::optional<Pl
   pose_same_for_ = same_pose ? pose_same_for_ + (told_to_move ? period_ : 0) : 0;
   frozen_for_ = std::max(pose_same_for_, changed ? 0 : frozen_for_ + (should_change ? period_ : 0));
   if (pose && !same_pose && !should_change) frozen_for_ = 0;
+}
 
-  const double keep = lag_keep(kSmoothingSeconds, period_);
-  motion_ = keep * motion_ + (1 - keep) * measured;
-  effort_ = keep * effort_.array() + (1 - keep) * gain_ * sent.array();
-  const double wanted = size_of(effort_);
-  const bool answers = size_of(motion_) > std::max(kSomeMotion, kLeastResponse * wanted);
-  if (!answers && wanted > kClearCommand) {
-    still_for_ += period_;
-  } else if (answers || !silent()) {
-    still_for_ = 0;
+bool ResponseWatch::frozen() const {
+  return frozen_for_ > kFrozenSeconds + delay_;
+}
+
+bool ResponseWatch::silent(Eigen::Index axis) const {
+  return frozen() || std::max(axes_[axis].still_for, axes_[axis].deaf_for) > kSilentSeconds + delay_;
+}
+
+std::optional<Eigen::Index> ResponseWatch::first_silent() const {
+  for (Eigen::Index axis = 0; axis < std::ssize(axes_); ++axis) {
+    if (silent(axis)) return axis;
   }
+  return std::nullopt;
+}
+
+bool ResponseWatch::lost() const {
+  return frozen() ||
+         std::ranges::any_of(axes_, [&](const Axis& axis) { return axis.lost_for > kLostSeconds + delay_; });
+}
+
+bool ResponseWatch::moving() const {
+  return std::ranges::any_of(axes_, [](const Axis& axis) { return std::abs(axis.motion) > kSomeMotion; });
 }
 
 void ResponseWatch::reset() {
-  for (Eigen::VectorXd* part : {&repeated_, &sent_then_, &motion_, &effort_}) part->setZero();
+  std::ranges::fill(axes_, Axis());
+  repeated_.setZero();
+  sent_then_.setZero();
   pose_.reset();
-  frozen_for_ = still_for_ = pose_same_for_ = 0;
+  frozen_for_ = pose_same_for_ = 0;
 }
 
 }  // namespace terrain::control

@@ -2,34 +2,54 @@
 
 #include <Eigen/Core>
 #include <optional>
+#include <vector>
 
 #include "terrain/control/controller.hpp"
 
 namespace terrain::control {
 
-/// Notices measurements that do not answer the commands, on which any feedback would run to its limit. A frozen
-/// localiser repeats itself to the bit. A robot that is held fast, or a filter with no input, shows only noise.
+/// Notices, for each behavior by itself, a measurement that does not answer the commands, on which any feedback would
+/// run to its limit. A frozen localiser repeats itself to the bit. A robot that is held fast, or a localiser that has
+/// lost one direction, shows only noise. One that coasts shows the same motion whatever the command.
 class ResponseWatch {
  public:
-  /// `range` is the largest size of each command, and `delay` the seconds from a command to its measured answer.
-  ResponseWatch(const Eigen::VectorXd& range, const Eigen::VectorXd& gain, double delay, double period);
+  /// `range` is the largest size of each command.
+  ResponseWatch(const Model& model, const Eigen::VectorXd& range);
 
-  /// One step with a usable measurement; `sent` is the last command.
-  void push(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose,
+  /// One step with a usable measurement. `asked` is the last reference, and `sent` the last command.
+  void push(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose, const Eigen::VectorXd& asked,
             const Eigen::Ref<const Eigen::VectorXd>& sent);
   void reset();
 
-  /// Whether feedback must stop.
-  bool silent() const { return frozen() || still_for_ > kStillSeconds + delay_; }
+  /// Whether an answer is overdue.
+  bool overdue(Eigen::Index axis) const { return axes_[axis].still_for > delay_; }
+  /// Whether it has been for so long that feedback must stop. That holds until the behavior answers.
+  bool silent(Eigen::Index axis) const;
+  std::optional<Eigen::Index> first_silent() const;
   /// Whether the pose can no longer be steered by. A robot on a rock gets some time to work itself free.
-  bool lost() const { return frozen() || still_for_ > kLostSeconds + delay_; }
+  bool lost() const;
+  /// Whether the robot is measured to move.
+  bool moving() const;
 
  private:
-  static constexpr double kFrozenSeconds = 0.7;
-  static constexpr double kStillSeconds = 1.3;
-  static constexpr double kLostSeconds = 4;
+  /// Motions are shares of the command's range, each smoothed: x ← keep · x + (1 − keep) · the newest.
+  struct Axis {
+    double asked = 0;
+    double effort = 0;  ///< gain · command
+    double motion = 0;
+    double newest = 0;         ///< not smoothed
+    double anchor_effort = 0;  ///< those when the motion last changed
+    double anchor_motion = 0;
+    double still_for = 0;  ///< s for which it has been told to move, and has not
+    double lost_for = 0;   ///< the part of that which counts against the pose
+    double deaf_for = 0;   ///< s for which the command has changed, and the motion has not
+  };
 
-  bool frozen() const { return frozen_for_ > kFrozenSeconds + delay_; }
+  void watch_stillness(Axis& axis, bool travels) const;
+  void watch_deafness(Axis& axis, bool repeats) const;
+  void watch_freezing(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose,
+                      const Eigen::Ref<const Eigen::VectorXd>& sent);
+  bool frozen() const;
   /// The largest part, as a share of its range.
   template <typename Vector>
   double size_of(const Vector& behavior) const {
@@ -38,15 +58,13 @@ class ResponseWatch {
 
   Eigen::ArrayXd per_range_;
   Eigen::ArrayXd gain_;
-  double delay_;
+  double delay_;  ///< s from a command to its measured answer
   double period_;
+  std::vector<Axis> axes_;
   Eigen::VectorXd repeated_;  ///< the measurement, and the command when it last changed
   Eigen::VectorXd sent_then_;
   std::optional<PlanarPose> pose_;
-  Eigen::VectorXd motion_;  ///< smoothed, as measured and as commanded
-  Eigen::VectorXd effort_;
   double frozen_for_ = 0;  ///< s
-  double still_for_ = 0;
   double pose_same_for_ = 0;
 };
 

@@ -12,7 +12,9 @@ class ConsistentLaw final : public Law {
   ConsistentLaw(const Model& model, Eigen::Index memory)
       : feedback_(model),
         lagged_(model.response.lag, model.response.dead_time, model.rate_hz, memory),
-        horizon_(forecast_frames(model.rate_hz)) {}
+        horizon_(forecast_frames(model.rate_hz)) {
+    for (const double gain : model.response.gain) steady_.push_back({gain});
+  }
 
   void step(const StepContext& context, Decision& decision) override {
     const auto gain = [&](Eigen::Index lag, Eigen::Index axis) {
@@ -27,8 +29,9 @@ class ConsistentLaw final : public Law {
     feedback_.add_output_to(decision.forecast);
     for (Eigen::Index axis = 0; axis < innovation.size(); ++axis) {
       const double last = context.commands[0][axis];
-      const double expected = decision.expected[axis];
+      const double expected = context.expected[axis];
       decision.offset[axis] = expected - (expected - decision.forecast[axis]) / gain(0, axis);
+      steady_[axis] = {gain(0, axis), -decision.forecast[axis] / gain(0, axis)};
       decision.forecast[axis] += gain(0, axis) * lagged_.coming(axis, last, horizon_) - last;
     }
   }
@@ -36,12 +39,16 @@ class ConsistentLaw final : public Law {
   void reset() override {
     feedback_.reset();
     lagged_.clear();
+    for (SteadyState& state : steady_) state.bias = 0;
   }
+
+  SteadyState steady(Eigen::Index axis) const override { return steady_[axis]; }
 
  private:
   DifferenceFilter feedback_;
   LaggedCommands lagged_;
   int horizon_;
+  std::vector<SteadyState> steady_;
 };
 
 }  // namespace

@@ -10,6 +10,7 @@ Corrector::Corrector(const Model& model, OffsetLaw choice, Eigen::Index memory)
       forecasts_anything_(law_of(model.method, choice).forecasts),
       period_(1 / model.rate_hz),
       delay_(delay_of(model)),
+      steady_(model.behaviors()),
       motion_(model, memory),
       commands_(model.behaviors(), std::max<Eigen::Index>(memory, model.history)),
       forecasts_(model.behaviors(), memory + 1) {}
@@ -20,6 +21,11 @@ void Corrector::sense(const Measurement& measurement, const Eigen::VectorXd* mea
   motion_.push(measurement, measured_, measured_lag_);
 }
 
+std::span<const SteadyState> Corrector::steady() {
+  for (Eigen::Index axis = 0; law_ && axis < std::ssize(steady_); ++axis) steady_[axis] = law_->steady(axis);
+  return steady_;
+}
+
 void Corrector::correct(const Policy& policy, const Reference& reference, const Limits& limits, Decision& decision) {
   const LaggedFilter& forecast = policy.forecast();
   forecasts_.push() = forecast.intercept() + policy.trust() * (forecast.output() - forecast.intercept());
@@ -27,8 +33,8 @@ void Corrector::correct(const Policy& policy, const Reference& reference, const 
   driving_ = true;
   if (!law_) return;
   const bool overridden = overridden_for_ + period_ * static_cast<double>(measured_lag_) > 0;
-  law_->step({policy.behavior(), forecast, policy.trust(), commands_, forecasts_, limits, measured_, measured_lag_,
-              motion_, overridden, reference.preview()},
+  law_->step({reference.now, policy.behavior(), forecast, policy.trust(), commands_, forecasts_, limits, measured_,
+              measured_lag_, motion_, overridden, reference.preview()},
              decision);
 }
 

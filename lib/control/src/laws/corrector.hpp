@@ -13,6 +13,8 @@ class Corrector {
 
   /// Call once a step. `measured` is null if there is none to use; it was taken `lag` steps ago.
   void sense(const Measurement& measurement, const Eigen::VectorXd* measured, Eigen::Index lag);
+  /// The law's, for each behavior.
+  std::span<const SteadyState> steady();
   /// Sets the decision's offset and forecast, which come in as zero.
   void correct(const Policy& policy, const Reference& reference, const Limits& limits, Decision& decision);
   /// Call once a step, last.
@@ -35,6 +37,7 @@ class Corrector {
   bool forecasts_anything_;
   double period_;
   double delay_;  ///< s
+  std::vector<SteadyState> steady_;
   MotionFusion motion_;
   Ring commands_;
   Ring forecasts_;

@@ -10,6 +10,7 @@ class AddedSlipLaw final : public Law {
  public:
   explicit AddedSlipLaw(const Model& model)
       : feedback_(model),
+        offset_(Eigen::VectorXd::Zero(model.behaviors())),
         usual_speed_(
             std::copysign(model.policy.intercept[0] / 2, model.lowest_behavior[0] + model.highest_behavior[0])) {}
 
@@ -23,15 +24,22 @@ class AddedSlipLaw final : public Law {
     decision.forecast = context.forecasts[0];
     feedback_.add_output_to(decision.forecast);
     decision.offset = decision.forecast;
-    decision.offset[0] -= (1 - share(decision.expected[0])) * context.forecasts[0][0];
+    decision.offset[0] -= (1 - share(context.expected[0])) * context.forecasts[0][0];
+    offset_ = decision.offset;
   }
 
-  void reset() override { feedback_.reset(); }
+  void reset() override {
+    feedback_.reset();
+    offset_.setZero();
+  }
+
+  SteadyState steady(Eigen::Index axis) const override { return {1, -offset_[axis]}; }
 
  private:
   double share(double speed) const { return usual_speed_ == 0 ? 1 : std::clamp(speed / usual_speed_, -1.0, 1.0); }
 
   DifferenceFilter feedback_;
+  Eigen::VectorXd offset_;  ///< the last
   double usual_speed_;
 };
 

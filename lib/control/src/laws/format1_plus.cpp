@@ -13,8 +13,6 @@ constexpr double kLargestFeedForward = 0.3;  // of the commands' RMS: on ground 
 constexpr double kSpeedLead = 0.75;          // a sharp forward command is felt as jerk
 constexpr double kTurnLead = 3;              // a sharp turning command hardly is
 constexpr double kTurnHeadroom = 0.5;  // share of the top speed that a turn at the top rate takes from the outer wheels
-constexpr double kMostEasing = 0.5;    // share of the policy's speed; a robot that is stuck stays inconsistent
-constexpr double kEasingSeconds = 0.3;
 
 /// The law of `consistent-plus` for models of format 1. It models each behavior as
 ///   gain · (lagged command) + feed-forward + disturbance
@@ -30,7 +28,8 @@ class Format1PlusLaw final : public Law {
         responses_(tuning_.lag_model * model.drive.lag, tuning_.lag_model * model.drive.dead_time, model.rate_hz,
                    memory),
         feeds_(model.behaviors(), memory + responses_.longest_dead_frames() + 1) {
-    for (Eigen::Index axis = 0; axis < model.behaviors(); ++axis) observers_.emplace_back(model.drive, axis, period_);
+    for (Eigen::Index axis = 0; axis < model.behaviors(); ++axis)
+      steady_.push_back({observers_.emplace_back(model.drive, axis, period_).gain()});
   }
 
   void step(const StepContext& context, Decision& decision) override {
@@ -44,21 +43,25 @@ class Format1PlusLaw final : public Law {
           observer.gain() * responses_.coming(axis, last_command, horizon_) + extra - last_command;
 
       const double present = observer.gain() * responses_[0][axis] + extra;
-      const double room = axis == 0 ? speed_room(context, present, decision.expected[0]) : 1;
-      const double needed = (decision.expected[axis] - extra) / observer.gain();
-      const double steady =
+      const double room = axis == 0 ? speed_room(context, present, context.expected[0]) : 1;
+      const double needed = (context.expected[axis] - extra) / observer.gain();
+      const double held =
           std::clamp(needed, room * context.limits.lowest()[axis], room * context.limits.highest()[axis]);
-      if (axis == 0) ease_off(observer.gain() * (needed - steady), decision.expected[0]);
-      decision.offset[axis] = decision.expected[axis] - (steady + lead(axis) * (steady - responses_[0][axis]));
+      steady_[axis] = {observer.gain(), -extra / observer.gain(), room};
+      decision.offset[axis] = context.expected[axis] - (held + lead(axis) * (held - responses_[0][axis]));
     }
   }
 
   void reset() override {
     responses_.clear();
     feeds_.clear();
-    shortfall_ = 0;
-    for (DriveObserver& observer : observers_) observer.reset();
+    for (std::size_t axis = 0; axis < observers_.size(); ++axis) {
+      observers_[axis].reset();
+      steady_[axis] = {observers_[axis].gain()};
+    }
   }
+
+  SteadyState steady(Eigen::Index axis) const override { return steady_[axis]; }
 
  private:
   const DriveObserver& observe(const StepContext& context, Eigen::Index axis) {
@@ -89,13 +92,6 @@ class Format1PlusLaw final : public Law {
     return 1 - tuning_.easing * kTurnHeadroom * turning * std::clamp(speed / expected, 0.0, 1.0);
   }
 
-  /// Lowers the expected speed by what the drive cannot give.
-  void ease_off(double shortfall, double& expected) {
-    shortfall_ += (shortfall - shortfall_) * std::min(1.0, period_ / kEasingSeconds);
-    const double most = kMostEasing * expected;
-    expected -= tuning_.easing * std::clamp(shortfall_, std::min(0.0, most), std::max(0.0, most));
-  }
-
   DriveTuning tuning_;
   double period_;
   int horizon_;
@@ -103,7 +99,7 @@ class Format1PlusLaw final : public Law {
   LaggedCommands responses_;  ///< lag 0 ends with the last command sent
   Ring feeds_;
   std::vector<DriveObserver> observers_;
-  double shortfall_ = 0;  ///< m/s, smoothed
+  std::vector<SteadyState> steady_;
 };
 
 }  // namespace

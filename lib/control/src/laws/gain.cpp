@@ -9,11 +9,13 @@ class GainLaw final : public Law {
   explicit GainLaw(const Model& model) : gain_(model.response.gain) {}
 
   void step(const StepContext& context, Decision& decision) override {
-    decision.offset = decision.expected.array() * (1 - gain_.inverse());
+    decision.offset = context.expected.array() * (1 - gain_.inverse());
     decision.forecast = (gain_ - 1) * context.commands[0].array();
   }
 
   void reset() override {}
+
+  SteadyState steady(Eigen::Index axis) const override { return {gain_[axis]}; }
 
  private:
   Eigen::ArrayXd gain_;

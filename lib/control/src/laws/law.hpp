@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "guard/limits.hpp"
+#include "guard/governor.hpp"
 #include "lagged_filter.hpp"
 #include "laws/motion_fusion.hpp"
 #include "ring.hpp"
@@ -15,6 +15,7 @@ inline constexpr double kFadeSeconds = 2;
 
 /// What an offset law may look at during one step.
 struct StepContext {
+  const Eigen::VectorXd& expected;  ///< within the limits
   const LaggedFilter& policy;
   const LaggedFilter& forecast;
   double trust;           ///< in this step's features, 0 to 1
@@ -41,6 +42,8 @@ class Law {
   /// Sets decision.offset and, if it forecasts, decision.forecast. Both come in as zero.
   virtual void step(const StepContext& context, Decision& decision) = 0;
   virtual void reset() = 0;
+  /// How it would answer a behavior that is held, by what it has learned so far. The guard fits the limits by it.
+  virtual SteadyState steady(Eigen::Index axis) const = 0;
 };
 
 // The factories of table.cpp, each in the file of its law. `memory` is the largest measured_lag.

@@ -22,21 +22,27 @@ class PiLaw final : public Law {
 
   void step(const StepContext& context, Decision& decision) override {
     // What made up for slip in one direction would add to it in the other.
-    if (decision.expected[0] * expected_[0][0] <= 0) integral_[0] = 0;
-    expected_.push() = decision.expected;
-    const bool closed = context.measured != nullptr && !context.overridden && !decision.expected.isZero(0);
+    if (context.expected[0] * expected_[0][0] <= 0) integral_[0] = 0;
+    expected_.push() = context.expected;
+    const bool closed = context.measured != nullptr && !context.overridden && !context.expected.isZero(0);
     if (!closed) integral_ *= std::exp(-period_ / kFadeSeconds);
     for (Eigen::Index axis = 0; axis < integral_.size(); ++axis) {
-      double command = decision.expected[axis] / drive_gain_[axis];
+      double command = context.expected[axis] / drive_gain_[axis];
       if (closed) {
         const double error = error_of(context, axis) / drive_gain_[axis];
         command -= gains_.proportional[axis] * error;
-        // Against wind-up, the integral grows only as far as the command can follow.
-        const double least = std::min(integral_[axis], command - context.limits.ceiling()[axis]);
-        const double most = std::max(integral_[axis], command - context.limits.floor()[axis]);
+        // Against wind-up, the integral grows only as far as the command can follow. At the robot's own limit it may
+        // go on, since the guard then lowers the expected behavior by as much (Hanus's conditioning).
+        const Limits& limits = context.limits;
+        const double ceiling = limits.ceiling()[axis];
+        const double floor = limits.floor()[axis];
+        const double least =
+            std::min(integral_[axis], (ceiling == limits.highest()[axis] ? std::min(0.0, command) : command) - ceiling);
+        const double most =
+            std::max(integral_[axis], (floor == limits.lowest()[axis] ? std::max(0.0, command) : command) - floor);
         integral_[axis] = std::clamp(integral_[axis] + gains_.integral[axis] * period_ * error, least, most);
       }
-      decision.offset[axis] = decision.expected[axis] - command + integral_[axis];
+      decision.offset[axis] = context.expected[axis] - command + integral_[axis];
     }
   }
 
@@ -44,6 +50,8 @@ class PiLaw final : public Law {
     expected_.clear();
     integral_.setZero();
   }
+
+  SteadyState steady(Eigen::Index axis) const override { return {drive_gain_[axis], -integral_[axis]}; }
 
  private:
   double error_of(const StepContext& context, Eigen::Index axis) const {

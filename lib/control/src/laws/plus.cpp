@@ -14,11 +14,11 @@ constexpr double kMostGround = 0.7;
 constexpr double kTurnRoom = 0.5;  // share of the top speed that a turn at the top rate takes from the outer wheels
 
 /// What will be expected some frames from now, as far as that is known.
-double expected_in(double frames, const StepContext& context, const Decision& decision, Eigen::Index axis) {
-  const Eigen::Index r = decision.expected.size();
+double expected_in(double frames, const StepContext& context, Eigen::Index axis) {
+  const Eigen::Index r = context.expected.size();
   const auto at = [&](Eigen::Index frame) {
     frame = std::min(frame, std::ssize(context.ahead) / r);
-    return frame == 0 ? decision.expected[axis] : context.ahead[(frame - 1) * r + axis];
+    return frame == 0 ? context.expected[axis] : context.ahead[(frame - 1) * r + axis];
   };
   return std::lerp(at(static_cast<Eigen::Index>(frames)), at(static_cast<Eigen::Index>(frames) + 1),
                    frames - std::floor(frames));
@@ -51,8 +51,8 @@ class PlusLaw final : public Law {
       decision.forecast[axis] = part.coming(last) - last;
 
       const double frames = part.lead_frames();
-      const double expected = decision.expected[axis];
-      const double wanted = std::lerp(expected, expected_in(frames, context, decision, axis), tuning_.preview);
+      const double expected = context.expected[axis];
+      const double wanted = std::lerp(expected, expected_in(frames, context, axis), tuning_.preview);
       decision.offset[axis] =
           expected - part.command(context, expected, wanted, ground_in(frames), axis == 0 ? speed_room(context) : 1);
     }
@@ -63,6 +63,8 @@ class PlusLaw final : public Law {
     ground_.reset();
     for (PlusAxis& part : axes_) part.reset();
   }
+
+  SteadyState steady(Eigen::Index axis) const override { return axes_[axis].steady(); }
 
  private:
   /// The share of the speed limit that is left once the present turn has its room.

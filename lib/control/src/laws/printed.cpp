@@ -9,7 +9,8 @@ namespace {
 /// Eqs. 6 and 7 as the paper prints them, with pseudo-inverses.
 class PrintedLaw final : public Law {
  public:
-  explicit PrintedLaw(const Model& model) : feedback_(model), remainder_(model.behaviors()) {
+  explicit PrintedLaw(const Model& model)
+      : feedback_(model), offset_(Eigen::VectorXd::Zero(model.behaviors())), remainder_(model.behaviors()) {
     const Eigen::Index r = model.behaviors();
     for (Eigen::Index lag = 0; lag < model.history; ++lag) {
       const Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> svd(
@@ -25,19 +26,26 @@ class PrintedLaw final : public Law {
     if (context.measured != nullptr) difference = *context.measured - context.command_then();
     // Eq. 6: ṽ = Σ_k (U_kᵀ)⁻¹ (y_k − W_kᵀ x_k), with y_k the output of Eq. 7 at lag k, and y* at lag 0.
     for (Eigen::Index lag = 0; lag < std::ssize(inverses_); ++lag) {
-      remainder_ = decision.expected;
+      remainder_ = context.expected;
       if (lag > 0) remainder_ = context.commands[lag - 1];
       if (lag < context.policy.lags()) remainder_ -= context.policy.term(lag);
       decision.forecast += inverses_[lag].lazyProduct(remainder_);
     }
     feedback_.add_output_to(decision.forecast);
     decision.offset = -decision.forecast;  // Eq. 7 adds what the controller subtracts
+    offset_ = decision.offset;
   }
 
-  void reset() override { feedback_.reset(); }
+  void reset() override {
+    feedback_.reset();
+    offset_.setZero();
+  }
+
+  SteadyState steady(Eigen::Index axis) const override { return {1, -offset_[axis]}; }
 
  private:
   DifferenceFilter feedback_;
+  Eigen::VectorXd offset_;  ///< the last
   std::vector<Eigen::MatrixXd> inverses_;
   Eigen::VectorXd remainder_;
 };

@@ -41,8 +41,8 @@ Policy::Policy(const Model& model, Eigen::Index memory, bool trusting)
       pace_(model, inputs_),
       period_(1 / model.rate_hz) {}
 
-Reason Policy::see(std::span<const float> frame, bool driving) {
-  features_.push(frame);
+Reason Policy::see(std::span<const float> frame, bool driving, bool moving) {
+  features_.push(frame, moving);
   if (features_.fault() != Reason::kNone) return features_.fault();
   const bool behavior_is_finite = behavior_.push(features_.frame());
   if (!forecast_.push(features_.frame()) || !behavior_is_finite) return Reason::kNotFinite;

@@ -17,7 +17,8 @@ class Policy {
   const FeatureWatch& features() const { return features_; }
 
   /// Takes in a frame, and gives the reason if there is none to use. While it is `driving`, the speed changes gently.
-  Reason see(std::span<const float> frame, bool driving);
+  /// `moving` is as for FeatureWatch.
+  Reason see(std::span<const float> frame, bool driving, bool moving);
   /// Makes W's behavior the reference.
   void give(Reference& reference) const;
   /// Forgets the past frames, after a gap.

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
+
+#include "reference/route_geometry.hpp"
 
 namespace terrain::control {
 namespace {
@@ -11,55 +14,29 @@ using Eigen::Vector2d;
 
 constexpr double kLongestRoute = 1e5;    // m
 constexpr double kSamePoint = 1e-6;      // m
-constexpr double kThinning = 0.1;        // m between the points that are kept of a drive
-constexpr double kHairpin = -0.2;        // cosine of a turn that cannot be driven through: over 100°
-constexpr double kDoublingBack = -0.85;  // cosine of a turn that means reversing: over 150°
 constexpr double kAsNear = 0.5;          // m: passes whose distances differ by less are equally good entries
 constexpr double kSearchWindow = 1;      // m that progress may gain in one update, beyond twice the robot's own step
 constexpr double kClearlyNearer = 0.05;  // m
-
-Vector2d point_of(const Waypoint& waypoint) {
-  return {waypoint.x, waypoint.y};
-}
-
-/// The cosine of the turn at `b`.
-double turn_cosine(const Vector2d& a, const Vector2d& b, const Vector2d& c) {
-  return (b - a).normalized().dot((c - b).normalized());
-}
-
-/// The indices of points at least kThinning apart. Each is the furthest of those near it, so that a cusp and the goal
-/// keep their places.
-std::vector<std::size_t> thinned(std::span<const Vector2d> points) {
-  std::vector<std::size_t> kept;
-  for (std::size_t index = 0; index < points.size(); ++index) {
-    if (!points[index].allFinite()) throw std::invalid_argument("a point of the route is not finite");
-    if (kept.empty() || (points[index] - points[kept.back()]).norm() >= kThinning) kept.push_back(index);
-  }
-  for (std::size_t place = 1; place < kept.size(); ++place) {
-    const Vector2d& from = points[kept[place - 1]];
-    const bool last = place + 1 == kept.size();
-    if (!last && turn_cosine(from, points[kept[place]], points[kept[place + 1]]) > kHairpin) continue;
-    for (std::size_t index = kept[place]; index < (last ? points.size() : kept[place + 1]); ++index) {
-      if ((points[index] - from).norm() > (points[kept[place]] - from).norm()) kept[place] = index;
-    }
-  }
-  if (kept.size() == 1) kept.push_back(points.size() - 1);
-  return kept;
-}
+// The misfit of a pose to a place is its distance, and more for a wrong heading.
+constexpr double kTurnedRound = 0.45;  // m that the opposite heading adds
+constexpr double kEqualFit = 0.1;      // m
+constexpr double kClearFit = 0.2;      // m
 
 }  // namespace
 
 Route::Route(const std::vector<Waypoint>& waypoints) {
   for (const Waypoint& waypoint : waypoints) {
-    if (!point_of(waypoint).allFinite()) throw std::invalid_argument("a point of the route is not finite");
+    if (!point_of(waypoint).allFinite() || !std::isfinite(waypoint.heading.value_or(0))) {
+      throw std::invalid_argument("a point of the route is not finite");
+    }
     if (!(waypoint.speed > 0 && waypoint.wait >= 0 && std::isfinite(waypoint.wait))) {
       throw std::invalid_argument("a speed of the route is not above 0, or a wait is negative");
     }
     const double step = waypoints_.empty() ? 0 : (point_of(waypoint) - point_of(waypoints_.back())).norm();
     if (!waypoints_.empty() && step < kSamePoint) {
-      const double wait = waypoints_.back().wait + waypoint.wait;
-      waypoints_.back() = waypoint;
-      waypoints_.back().wait = wait;
+      const Waypoint before = std::exchange(waypoints_.back(), waypoint);
+      waypoints_.back().wait += before.wait;
+      waypoints_.back().turns |= before.turns;
       continue;
     }
     along_.push_back(waypoints_.empty() ? 0 : along_.back() + step);
@@ -70,43 +47,12 @@ Route::Route(const std::vector<Waypoint>& waypoints) {
 
   for (std::size_t index = 0; index + 1 < waypoints_.size(); ++index) {
     const Waypoint& here = waypoints_[index];
-    if (index == 0 || here.wait > 0 || here.reverse != legs_.back().reverse ||
+    if (index == 0 || here.wait > 0 || here.turns || here.reverse != legs_.back().reverse ||
         turn_cosine(point_of(waypoints_[index - 1]), point_of(here), point_of(waypoints_[index + 1])) < kHairpin) {
-      legs_.push_back({along_[index], 0, here.reverse, here.wait});
+      legs_.push_back({along_[index], 0, here.reverse, here.wait, here.turns});
     }
     legs_.back().end = along_[index + 1];
   }
-}
-
-Route Route::through(std::span<const Vector2d> points) {
-  const std::vector<std::size_t> kept = thinned(points);
-  std::vector<Waypoint> waypoints;
-  bool reverse = false;
-  for (std::size_t place = 0; place < kept.size(); ++place) {
-    const Vector2d& point = points[kept[place]];
-    if (place > 0 && place + 1 < kept.size() &&
-        turn_cosine(points[kept[place - 1]], point, points[kept[place + 1]]) < kDoublingBack) {
-      reverse = !reverse;
-    }
-    waypoints.push_back({point.x(), point.y(), reverse});
-  }
-  return Route(waypoints);
-}
-
-Route Route::driven(std::span<const PlanarPose> poses) {
-  std::vector<Vector2d> points;
-  points.reserve(poses.size());
-  for (const PlanarPose& pose : poses) points.emplace_back(pose.x, pose.y);
-  const std::vector<std::size_t> kept = thinned(points);
-  std::vector<Waypoint> waypoints;
-  for (std::size_t place = 0; place < kept.size(); ++place) {
-    const PlanarPose& pose = poses[kept[place]];
-    // The heading on arrival: that at the start may be from before a turn on the spot.
-    const std::size_t next = kept[std::min(place + 1, kept.size() - 1)];
-    const Vector2d heading(std::cos(poses[next].yaw), std::sin(poses[next].yaw));
-    waypoints.push_back({pose.x, pose.y, heading.dot(points[next] - points[kept[place]]) < 0});
-  }
-  return Route(waypoints);
 }
 
 std::size_t Route::segment(double along) const {
@@ -154,6 +100,34 @@ RouteFix Route::entry(const Vector2d& position) const {
     }
   }
   return best;
+}
+
+RouteFix Route::join(const PlanarPose& pose) const {
+  const auto fix_on = [&](std::size_t index) { return nearest(point_of(pose), along_[index], along_[index + 1]); };
+  const auto turned_away = [&](std::size_t index) {
+    const Vector2d travel = (point_of(waypoints_[index + 1]) - point_of(waypoints_[index])).normalized();
+    return kTurnedRound * (1 - (waypoints_[index].reverse ? -1 : 1) * travel.dot(unit_at(pose.yaw))) / 2;
+  };
+  const auto misfit = [&](std::size_t index) { return fix_on(index).distance + turned_away(index); };
+  double least = INFINITY;
+  for (std::size_t index = 0; index + 1 < waypoints_.size(); ++index) least = std::min(least, misfit(index));
+  std::size_t first = 0;
+  while (first + 2 < waypoints_.size() && misfit(first) > least + kEqualFit) ++first;
+
+  // A robot that stands a little short of a loop's start also stands on the loop's end.
+  const Vector2d start = point_of(waypoints_.front());
+  const bool ends_loop =
+      (point_of(waypoints_.back()) - start).norm() < kClearFit && length() - fix_on(first).along < 2 * kAsNear;
+  const bool in_line = std::abs(fix_on(0).offset) + turned_away(0) <= least + kEqualFit && along_[first] > 2 * kAsNear;
+  const bool starts = (point_of(pose) - start).norm() <= kAsNear && (least > kClearFit || ends_loop || in_line);
+  return fix_on(starts ? 0 : first);
+}
+
+void RouteProgress::join(const PlanarPose& pose) {
+  if (std::exchange(started_, true)) return;
+  fix_ = route_->join(pose);
+  leg_ = route_->leg_at(fix_.along);
+  last_ = point_of(pose);
 }
 
 const RouteFix& RouteProgress::update_within_leg(const Vector2d& position) {

@@ -32,13 +32,17 @@ struct ControllerOptions {
   /// A measurement older than this (s) is ignored, and the feedback that rested on it fades out.
   /// The last features stand in for missing ones until they are as old; then the robot is told to stop.
   double stale_after = 0.6;
-  /// The most that each command may change in a second, r values; empty for no limit. A stop is never held back.
+  /// The most that each command may change in a second, r values; empty for no limit. What is no longer asked for at
+  /// all, as at a stop or a change of direction, is dropped at once.
   Eigen::VectorXd max_acceleration = {};
   /// Whether correct() and a route stop the robot while there is no measurement. Otherwise it drives on without
   /// feedback, as it always does by W alone.
   bool needs_measurement = true;
-  /// For replay: features and measurements are taken as they are, however unfamiliar or unresponsive.
+  /// For replay: features and measurements are taken as they are, however unfamiliar or unresponsive, and the expected
+  /// behavior however far beyond the limits.
   bool trusts_inputs = false;
+  /// m: the least that a steered vehicle can drive. 0 for one that turns on the spot.
+  double turning_radius = 0;
 };
 
 /// The newest measured behavior, for example from SLAM poses.
@@ -71,8 +75,8 @@ struct InputBlock {
 
 struct Decision {
   Eigen::VectorXd expected;  ///< y*: what the robot should do
-  Eigen::VectorXd command;   ///< what to send: clamp(y* − offset)
-  Eigen::VectorXd offset;    ///< what the law takes off the expected behavior; negative under slip
+  Eigen::VectorXd command;   ///< what to send: clamp(limited − offset)
+  Eigen::VectorXd offset;    ///< what the law takes off the behavior; negative under slip
   /// The mean difference (actual − command) over the next kForecastSeconds, were the last command held.
   /// Zero for a law that makes no forecast.
   Eigen::VectorXd forecast;
@@ -84,6 +88,11 @@ struct Decision {
   std::string_view modality = {};
   bool stopped = false;              ///< the command is zero for that reason, and not because zero was expected
   std::optional<RouteFix> fix = {};  ///< while it follows a route
+
+  /// What the law pursues: y*, with all behaviors shrunk together where a limit binds.
+  Eigen::VectorXd limited = {};
+  std::optional<Eigen::Index> behavior =
+      {};  ///< the one that is at its limit or does not answer, if that is the reason
 };
 
 /// Turns features and measurements into commands, for the simulator, replay and a real robot alike.
@@ -111,12 +120,12 @@ class Controller {
   /// Under an offset law that reads no features, the frame may be empty.
   const Decision& correct(std::span<const float> frame, const Measurement& measurement, const Request& request);
 
-  /// The follower's options that suit the model and the limits: its rate, the robot's delay, a yaw rate within reach.
+  /// The follower's options that suit the model and the limits: its rate, the robot's delay, and what it can drive.
   FollowerOptions follower_options() const;
 
-  /// Makes step() follow a route, from its entry point, at W's speed or at a fixed one (m/s). A new route takes over
-  /// without a halt. A modality `route` that is NaN is filled with the robot's offset and heading, and a model that
-  /// has learned to steer by it does so. Throws std::invalid_argument unless the behaviors are two: speed and yaw rate.
+  /// Makes step() follow a route, from where the robot joins it, at W's speed or at a fixed one (m/s). A new route
+  /// takes over without a halt. A modality `route` that is NaN is filled with the robot's offset and heading, and a
+  /// model that has learned to steer by it does so. Throws std::invalid_argument unless it has a speed and a yaw rate.
   void follow(Route route, const FollowerOptions& options, std::optional<double> speed = {});
   void follow(Route route) { follow(std::move(route), follower_options()); }
   /// Makes step() stop the robot until the next follow().

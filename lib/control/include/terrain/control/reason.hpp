@@ -22,6 +22,11 @@ enum class Reason {
   kNotFinite,
   kCommandLimit,
   kAccelerationLimit,
+  kNoReverse,      ///< it would have to reverse, which the limits forbid
+  kTurningRadius,  ///< a steered vehicle would have to turn on the spot, or nearly
+  kGoalMissed,     ///< the route has ended, but the robot is not at the goal or does not have its heading
+  kPolicyStands,   ///< on a route, W's speed is zero
+  kRepeatedImage,  ///< the camera's image stays the same while the robot moves
 };
 
 /// A word for logs and scripts, such as "missing-features".

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <limits>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -23,14 +24,18 @@ struct Waypoint {
   bool reverse = false;                                    ///< drive backwards
   double speed = std::numeric_limits<double>::infinity();  ///< m/s, the most that is allowed; above 0
   double wait = 0;                                         ///< s to stand here before going on
+  bool turns = false;                                      ///< halt here, and turn on the spot to the way onward
+  std::optional<double> heading = {};  ///< rad that the robot turns to at the goal; of no effect elsewhere
 };
 
-/// A stretch that is driven without a halt. It ends at a change of direction, a wait, a hairpin or the goal.
+/// A stretch that is driven without a halt. It ends at a change of direction, a wait, a turn on the spot, a hairpin or
+/// the goal.
 struct Leg {
   double begin = 0;  ///< m along the route
   double end = 0;
   bool reverse = false;
-  double wait = 0;  ///< s to stand at its beginning
+  double wait = 0;     ///< s to stand at its beginning
+  bool turns = false;  ///< on the spot, at its beginning
 };
 
 /// Where a position lies relative to a route.
@@ -48,10 +53,15 @@ class Route {
   explicit Route(const std::vector<Waypoint>& waypoints);
 
   /// From positions alone, thinned so that jitter is no motion. It starts forwards, and changes direction wherever
-  /// the line doubles back.
+  /// the line doubles back. A short hook at either end is cut off.
   static Route through(std::span<const Eigen::Vector2d> points);
   /// From the poses of a drive, thinned likewise. Their headings tell where the robot reversed.
   static Route driven(std::span<const PlanarPose> poses);
+  /// From a planner's poses. Where their yaws run along the path, they tell reversing and turns on the spot. Otherwise
+  /// it is as through(), but turns round where the line doubles back unless the robot `reverses`. The last yaw is the
+  /// goal's heading. Yaws that are all exactly 0 are unset, unless the path runs straight along x and the robot's own
+  /// `yaw` points that way too.
+  static Route planned(std::span<const PlanarPose> poses, double yaw, bool reverses = true);
 
   const std::vector<Waypoint>& waypoints() const { return waypoints_; }
   const std::vector<Leg>& legs() const { return legs_; }
@@ -63,8 +73,12 @@ class Route {
 
   /// The nearest point among those from `begin` to `end` metres along; of equally near ones, the first.
   RouteFix nearest(const Eigen::Vector2d& position, double begin, double end) const;
-  /// Where a robot takes up the route: the first pass that is about as near as any, so that a loop starts at its start.
+  /// Where a series of positions takes up the route: the first pass that is about as near as any, so that a loop starts
+  /// at its start.
   RouteFix entry(const Eigen::Vector2d& position) const;
+  /// Where a robot does: on the pass that it is nearest to in both position and heading, and of equal ones the first.
+  /// Near the start it starts there, unless it clearly stands on a later pass.
+  RouteFix join(const PlanarPose& pose) const;
   /// The index of the leg that holds a place.
   std::size_t leg_at(double along) const;
 
@@ -82,6 +96,8 @@ class RouteProgress {
   /// The route must outlive it. The first position is placed by Route::entry().
   explicit RouteProgress(const Route& route) : route_(&route) {}
 
+  /// In place of that, places a robot by Route::join(). Does nothing once it has started.
+  void join(const PlanarPose& pose);
   /// For an observer: it goes on to the next leg once the positions do. Allocates nothing.
   const RouteFix& update(const Eigen::Vector2d& position);
   /// For a driver: it stays on its leg until next_leg().

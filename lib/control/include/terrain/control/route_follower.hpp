@@ -21,6 +21,11 @@ struct FollowerOptions {
   double goal_tolerance = 0.03;       ///< m along the route
   double max_offset = 1.5;            ///< m: further from the route, the robot stops
   bool turns_on_the_spot = true;      ///< false for a steered vehicle, which creeps forward to turn
+
+  double turning_radius = 0;  ///< m, the least of such a vehicle; if it is given, it stops where that will not do
+  double max_speed = std::numeric_limits<double>::infinity();          ///< m/s
+  double max_reverse_speed = std::numeric_limits<double>::infinity();  ///< m/s; with 0 it stops where a route reverses
+  double goal_radius = 0.2;  ///< m from the goal, within which the robot is there
 };
 
 /// What the follower asks of the robot.
@@ -31,6 +36,7 @@ struct Guidance {
   RouteFix fix;
   double heading = 0;             ///< rad, positive when the robot travels to the left of the route's direction
   Reason reason = Reason::kNone;  ///< why it asks for less than the speed that it was given
+  bool stopped = false;           ///< it is at the route's end, or cannot go on
 };
 
 /// Steers along a route by geometry alone: the curvature ahead as feed-forward, and feedback on offset and heading.

@@ -38,7 +38,8 @@ PlusAxis::PlusAxis(const Model& model, Eigen::Index axis, Eigen::Index memory, c
                      responses.keep(axis) / (1 - responses.keep(axis)))),
       wheel_gain_(model.response.gain[axis]),
       filter_(drive_, axis, period_),
-      past_(kEstimate + 1, memory + late_frames_ + 1) {}
+      past_(kEstimate + 1, memory + late_frames_ + 1),
+      steady_{drive_.gain[axis]} {}
 
 void PlusAxis::observe(const StepContext& context, double ground) {
   const LaggedCommands& responses = *responses_;
@@ -101,6 +102,7 @@ double PlusAxis::command(const StepContext& context, double expected, double wan
   last_expected_ = expected;
   const double rate = drive_.tuning.catch_up * std::min(kCatchUpRate, 0.5 / (period_ * (1 + sensor_frames_)));
   const double needed = (wanted + rate * behind_ - remainder()) / gain(ground) - droop_;
+  steady_ = {gain(ground), -remainder() / gain(ground) - droop_, room};
   const Limits& limits = context.limits;
   const double steady = std::clamp(needed, room * limits.lowest()[axis_], room * limits.highest()[axis_]);
   excess_ = needed - std::clamp(steady, limits.floor()[axis_], limits.ceiling()[axis_]);
@@ -121,6 +123,7 @@ double PlusAxis::remainder() const {
 void PlusAxis::reset() {
   filter_.reset();
   past_.clear();
+  steady_ = {drive_.gain[axis_]};
   droop_ = sluggish_ = sensed_ = unsensed_ = error_ = behind_ = excess_ = last_expected_ = 0;
 }
 

@@ -30,6 +30,8 @@ class PlusAxis {
   double lead_frames() const;
   /// The command that gives `wanted` by then, on that ground, within `room` of the limits. `expected` is for now.
   double command(const StepContext& context, double expected, double wanted, double ground, double room);
+  /// What the last command rested on.
+  const SteadyState& steady() const { return steady_; }
 
  private:
   // The rows of past_ after SlipFilter's causes.
@@ -60,6 +62,7 @@ class PlusAxis {
   double behind_ = 0;    ///< its fading sum, rad
   double excess_ = 0;    ///< of the last command that was needed, over its limit
   double last_expected_ = 0;
+  SteadyState steady_;
 };
 
 }  // namespace terrain::control

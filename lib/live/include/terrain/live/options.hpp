@@ -45,8 +45,11 @@ struct PilotOptions {
   /// Gives a topic's full name, after any namespace and remapping.
   std::function<std::string(const std::string&)> resolve = [](const std::string& topic) { return topic; };
 
-  std::optional<double> path_timeout;  ///< s: it stops when no path has come for so long
-  bool latch = false;                  ///< after an emergency stop it waits for Pilot::resume()
+  std::optional<double> path_timeout{};  ///< s: it stops when no path has come for so long
+  bool latch = false;                    ///< after an emergency stop it waits for Pilot::resume()
+  double goal_tolerance = 0.2;           ///< m from the goal, within which the robot is there
+  /// m, of a steered vehicle; 0 for one that turns on the spot. By default it follows from the recordings' wheelbase.
+  std::optional<double> turning_radius{};
 };
 
 }  // namespace terrain::live

@@ -22,7 +22,7 @@ using Behavior = std::array<double, 2>;
 struct Source {
   std::string topic;
   std::string type;  ///< the likeliest, or empty. A message's own type wins.
-  /// A message holds until the next, however long: none may be lost, and one from before the start counts.
+  /// Latched: a message holds until the next, none may be lost, and one from before the start counts.
   bool lasting = false;
   std::size_t depth = 1;  ///< how many of the newest messages are worth keeping
 };

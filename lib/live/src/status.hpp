@@ -1,0 +1,13 @@
+#pragma once
+
+#include "wiring.hpp"
+
+namespace terrain::live {
+
+/// The decision's reason for people, with the topic or the behavior at fault and what to do about it.
+std::string decision_text(const control::Decision& decision, const Wiring& wiring);
+
+/// What the options leave unguarded.
+std::vector<std::string> option_warnings(const PilotOptions& options, const Wiring& wiring);
+
+}  // namespace terrain::live
