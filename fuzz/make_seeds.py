@@ -70,11 +70,6 @@ def picture_seeds() -> dict[str, bytes]:
             file = io.BytesIO()
             Image.linear_gradient("L").resize((9, 7)).convert(mode).save(file, kind)
             seeds[f"{mode}.{kind}"] = file.getvalue()
-    for sampling in range(3):
-        file = io.BytesIO()
-        picture = Image.effect_noise((20, 50), 40).convert("RGB")
-        picture.save(file, "jpeg", quality=98 - 20 * sampling, subsampling=sampling, restart_marker_blocks=sampling)
-        seeds[f"sampling{sampling}.jpeg"] = file.getvalue()
     return seeds
 
 

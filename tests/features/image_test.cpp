@@ -132,7 +132,6 @@ TEST(ImageFeatures, LieInTheRowAsItsLayoutSays) {
   };
   EXPECT_EQ(part("hog"), hog_of(image, hog));
   EXPECT_EQ(part("lbp"), lbp_of(image, lbp));
-  EXPECT_EQ(unread_top(settings), 0.25);
 
   keep_modalities(settings, {"lbp", "imu"});
   EXPECT_EQ(row_of(image, settings), lbp_of(image, lbp));

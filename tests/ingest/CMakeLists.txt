@@ -1,4 +1,3 @@
 find_package(OpenCV 4 REQUIRED QUIET COMPONENTS core imgcodecs imgproc calib3d)
 terrain_add_tests(ingest terrain::ingest terrain::streams terrain::features opencv_core opencv_imgcodecs opencv_imgproc
                   opencv_calib3d)
-target_include_directories(ingest_tests PRIVATE ${PROJECT_SOURCE_DIR}/lib/streams/src)

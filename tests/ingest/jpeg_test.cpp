@@ -1,11 +1,8 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "images/jpeg.hpp"
 #include "support/testing.hpp"
-
-// Needs <cstdio> before it.
-#include <jpeglib.h>
+#include "terrain/streams/codecs.hpp"
 
 namespace terrain::streams {
 namespace {
@@ -22,46 +19,45 @@ std::vector<std::uint8_t> random_jpeg(cv::RNG& random) {
   return bytes;
 }
 
-TEST(Jpeg, TheRowsFromTheTopDownAreThoseOfOpenCv) {
+TEST(Jpeg, TheBrightnessIsThatOfOpenCv) {
   cv::RNG random(1);
-  std::size_t skipping = 0;
-  for (int trial = 0; trial < 400; ++trial) {
+  for (int trial = 0; trial < 50; ++trial) {
     const std::vector<std::uint8_t> bytes = random_jpeg(random);
-    const cv::Mat wanted = cv::imdecode(bytes, cv::IMREAD_GRAYSCALE);
-    const double top = random.uniform(0.0, 1.0);
     std::vector<std::uint8_t> pixels;
-    decode_jpeg(bytes, pixels, top);
-    const cv::Mat got(wanted.size(), CV_8UC1, pixels.data());
-    const cv::Range rows(std::max(0, static_cast<int>(top * wanted.rows) - 2), wanted.rows);
-    ASSERT_EQ(cv::norm(got.rowRange(rows), wanted.rowRange(rows), cv::NORM_INF), 0) << trial;
-    skipping += cv::countNonZero(got.row(0)) == 0 ? 1 : 0;
+    const features::ImageView image = decode_picture(bytes, pixels);
+    const cv::Mat got(image.height, image.width, CV_8UC1, pixels.data());
+    ASSERT_EQ(cv::norm(got, cv::imdecode(bytes, cv::IMREAD_GRAYSCALE), cv::NORM_INF), 0) << trial;
   }
-#if defined(LIBJPEG_TURBO_VERSION) && __has_include(<jpegint.h>)
-  EXPECT_GT(skipping, 150U);  // so the comparison was not one of libjpeg with itself
-#else
-  EXPECT_EQ(skipping, 0U);  // any other libjpeg does it all
-#endif
 }
 
-TEST(Jpeg, DamageHasTheOutcomeThatLibjpegGivesIt) {
+TEST(Jpeg, OneThatIsCutOffIsRefusedAndNotPaintedGrey) {
   cv::RNG random(2);
-  for (int trial = 0; trial < 1500; ++trial) {
+  for (int trial = 0; trial < 300; ++trial) {
+    std::vector<std::uint8_t> bytes = random_jpeg(random);
+    bytes.resize(random.uniform(static_cast<int>(bytes.size()) * 2 / 3, static_cast<int>(bytes.size()) - 4));
+    std::vector<std::uint8_t> pixels;
+    EXPECT_THROW(decode_picture(bytes, pixels), std::invalid_argument) << trial;
+  }
+}
+
+TEST(Jpeg, AChangedByteGivesAWholeImageOrARefusal) {
+  cv::RNG random(3);
+  int refused = 0;
+  for (int trial = 0; trial < 500; ++trial) {
     std::vector<std::uint8_t> bytes = random_jpeg(random);
     const int place = random.uniform(static_cast<int>(bytes.size()) * 2 / 3, static_cast<int>(bytes.size()));
-    if (trial % 3 == 0)
-      bytes.erase(bytes.begin() + place, bytes.end() - trial % 2 * std::min<int>(2, bytes.size() - place));
-    if (trial % 3 != 0) bytes[place] = trial % 5 == 0 ? 0xFF : random.uniform(0, 256);
-    const auto outcome = [&](bool plainly) {
-      std::vector<std::uint8_t> pixels;
-      try {
-        plainly ? decode_jpeg_plainly(bytes, pixels) : decode_jpeg(bytes, pixels, 0);
-      } catch (const std::invalid_argument&) {
-        pixels.clear();
-      }
-      return pixels;
-    };
-    ASSERT_EQ(outcome(false), outcome(true)) << trial;
+    bytes[place] = trial % 5 == 0 ? 0xFF : random.uniform(0, 256);
+    std::vector<std::uint8_t> pixels;
+    try {
+      const features::ImageView image = decode_picture(bytes, pixels);
+      EXPECT_EQ(std::ssize(image.data), image.width * image.height) << trial;
+    } catch (const std::invalid_argument& error) {
+      EXPECT_THAT(error.what(), testing::StartsWith("the JPEG is damaged: ")) << trial;
+      ++refused;
+    }
   }
+  EXPECT_GT(refused, 50);
+  EXPECT_LT(refused, 450);
 }
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "terrain/features/settings.hpp"
 
-#include <algorithm>
-
 #include "modality.hpp"
 
 namespace terrain::features {
@@ -48,19 +46,6 @@ std::size_t row_width(const FeatureSettings& settings, SensorKind sensor) {
   std::size_t width = 0;
   for (const auto& [name, columns] : row_layout(settings, sensor)) width += columns.count;
   return width;
-}
-
-double unread_top(const FeatureSettings& settings) {
-  double top = 1;
-  visit_modalities(settings, [&](const char*, SensorKind sensor, auto modality) {
-    if (!modality || sensor != SensorKind::kCamera) return;
-    double its_top = 0;  // without a region it reads all
-    for (const auto& [key, setting] : keys_of(*modality)) {
-      if (const auto* region = std::get_if<Region*>(&setting)) its_top = (*region)->top;
-    }
-    top = std::min(top, its_top);
-  });
-  return top;
 }
 
 }  // namespace terrain::features

@@ -7,8 +7,6 @@
 #include <csetjmp>
 #include <stdexcept>
 
-#include "images/jpeg.hpp"
-
 // libpng reports errors by longjmp. So the functions that call setjmp own nothing, and their callers clean up.
 
 namespace terrain::streams {
@@ -87,8 +85,8 @@ bool is_jpeg(std::span<const std::uint8_t> bytes) {
   return bytes.size() >= 3 && bytes[0] == 0xFF && bytes[1] == 0xD8 && bytes[2] == 0xFF;
 }
 
-features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels, double top) {
-  if (is_jpeg(bytes)) return decode_jpeg(bytes, pixels, top);
+features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels) {
+  if (is_jpeg(bytes)) return decode_jpeg(bytes, pixels);
   if (is_png(bytes)) return PngDecoder(bytes).decode(pixels);
   throw std::invalid_argument("the image is neither JPEG nor PNG");
 }

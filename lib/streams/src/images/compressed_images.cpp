@@ -47,7 +47,7 @@ std::optional<std::string_view> stored_mosaic(std::string_view format, bool sixt
 
 }  // namespace
 
-features::ImageView camera_image_of(const Value& message, std::vector<std::uint8_t>& pixels, double top) {
+features::ImageView camera_image_of(const Value& message, std::vector<std::uint8_t>& pixels) {
   const auto format = message.find("format");
   if (!format) {
     features::ImageView image = image_of(message);
@@ -55,7 +55,7 @@ features::ImageView camera_image_of(const Value& message, std::vector<std::uint8
     return image;
   }
   const Bytes bytes = message["data"].bytes();
-  features::ImageView image = decode_picture(bytes, pixels, top);
+  features::ImageView image = decode_picture(bytes, pixels);
   const auto mosaic = stored_mosaic(format->text(), image.encoding == "mono16");
   if (mosaic && image.encoding.starts_with("mono") && (!is_jpeg(bytes) || is_gray_jpeg(bytes)))
     image.encoding = *mosaic;

@@ -10,11 +10,8 @@
 namespace terrain::streams {
 namespace {
 
-Decoder camera_decoder(const Sources& sources) {
-  const double top = unread_top(sources.config.features);
-  return feature_decoder(sources, Role::kCamera, [top](const Value& message, const Pose&, Workspace& workspace) {
-    return camera_image_of(message, workspace.pixels, top);
-  });
+features::SensorData camera_data(const Value& message, const Pose& /*mount*/, Workspace& workspace) {
+  return camera_image_of(message, workspace.pixels);
 }
 
 features::SensorData cloud_data(const Value& message, const Pose& mount, Workspace& /*workspace*/) {
@@ -75,7 +72,7 @@ void prepare_mount(const Sources& sources, const Role& role, const Topic& topic)
 }
 
 Decoder sensor_decoder(const Sources& sources, const Role& role, const Topic& topic) {
-  if (role == Role::kCamera) return camera_decoder(sources);
+  if (role == Role::kCamera) return feature_decoder(sources, role, camera_data);
   if (role == Role::kStop) return stop_decoder();
   if (role.has(Role::kPlainNumbers)) return plain_decoder(sources, role, topic);
 

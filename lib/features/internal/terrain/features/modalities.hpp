@@ -27,8 +27,6 @@ struct Columns {
 /// Where each modality that is set lies in its sensor's row.
 std::map<std::string, Columns> row_layout(const FeatureSettings& settings, SensorKind sensor);
 std::size_t row_width(const FeatureSettings& settings, SensorKind sensor);
-/// The share of an image's height, from the top, that no modality reads.
-double unread_top(const FeatureSettings& settings);
 
 struct CloudData {
   CloudView cloud;

@@ -20,10 +20,10 @@ bool is_jpeg(std::span<const std::uint8_t> bytes);
 /// Whether a JPEG has one component, and so is no colour picture.
 bool is_gray_jpeg(std::span<const std::uint8_t> bytes);
 
-/// Either kind, told from the bytes. Of a JPEG only the brightness is decoded, and the rows above `top`, a share
-/// of the height, may be left as they were.
-features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels,
-                                   double top = 0);
+/// Only the brightness.
+features::ImageView decode_jpeg(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels);
+/// Either kind, told from the bytes.
+features::ImageView decode_picture(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels);
 
 /// Run-length, variable-length coding of 16-bit depth (Wilson, 2017), after its width and height.
 features::ImageView decode_rvl(std::span<const std::uint8_t> bytes, std::vector<std::uint8_t>& pixels);
