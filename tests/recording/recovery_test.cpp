@@ -118,6 +118,20 @@ TEST_F(Recovery, SqliteWithARuinedPageLosesOnlyItsRows) {
   expect_whole_texts(file, file.size(), texts, nul);
 }
 
+TEST_F(Recovery, SqliteWithABrokenChainOfPagesLosesOnlyThatRow) {
+  const std::vector<std::string> texts = marked_texts(3, 30'000);
+  {
+    SqliteBag bag(folder / "a.db3");
+    for (const std::string& text : texts) bag.add(&text - texts.data(), cdr_text(text));
+  }
+  std::string file = read_file(folder / "a.db3");
+  file.replace(file.find(texts[1].substr(15'000, 12)) / 4096 * 4096, 4096, 4096, '\0');
+  MessageStream stream = open("broken.db3", file).read({"/text"});
+  EXPECT_EQ(stream.next().value().receive_time(), 0);
+  EXPECT_EQ(stream.next().value().receive_time(), 2);
+  EXPECT_THAT(stream.warnings(), ElementsAre(HasSubstr("lost messages among rows 1 to 3")));
+}
+
 TEST_F(Recovery, CutCompressedDataGivesTheMessagesThatUnpack) {
   const std::vector<std::string> texts = marked_texts(100, 8000);
   const std::string zstd_file = zstd(written_mcap(texts, Compression::kNone));

@@ -49,14 +49,6 @@ SharedBytes InputFile::read(std::uint64_t offset, std::uint64_t count) const {
   return buffer.share(read_into(offset, {buffer.data(), count}));
 }
 
-std::size_t InputFile::read_scattered(std::uint64_t offset, std::span<const iovec> parts) const {
-  while (true) {
-    const ssize_t count = preadv(descriptor_, parts.data(), static_cast<int>(parts.size()), static_cast<off_t>(offset));
-    if (count >= 0) return count;
-    if (errno != EINTR) throw unreadable_file(path_);
-  }
-}
-
 ByteSpan InputFile::peek(std::uint64_t offset, std::size_t count) {
   constexpr std::size_t kWindowBytes = 32'768;
   if (offset >= size_) return {};

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <sys/uio.h>
-
 #include <cstdint>
 #include <filesystem>
 
@@ -23,8 +21,6 @@ class InputFile {
   std::size_t read_into(std::uint64_t offset, std::span<std::uint8_t> target) const;
   SharedBytes read(std::uint64_t offset, std::uint64_t count) const;
 
-  /// Fills the parts in turn with one system call, which may stop early. Returns the number of bytes read.
-  std::size_t read_scattered(std::uint64_t offset, std::span<const iovec> parts) const;
   /// For many small reads that move forward. The bytes are valid until the next call.
   ByteSpan peek(std::uint64_t offset, std::size_t count);
 

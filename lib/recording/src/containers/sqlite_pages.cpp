@@ -1,13 +1,12 @@
 #include "containers/sqlite_pages.hpp"
 
 #include <algorithm>
-#include <array>
 
 namespace terrain::recording {
 namespace {
 
 constexpr std::size_t kSqliteHeaderBytes = 100;
-constexpr std::uint8_t kTableInterior = 0x05;
+constexpr std::size_t kLeafHeaderBytes = 8;
 constexpr std::uint8_t kTableLeaf = 0x0D;
 
 std::uint64_t big_endian_number(ByteSpan bytes) {
@@ -40,27 +39,16 @@ SqliteRow::Cell read_sqlite_cell(std::uint64_t serial_type, ByteReader& body) {
       Type::kInteger, static_cast<std::int64_t>(big_endian_number(body.take(size)) << spare_bits) >> spare_bits, {}};
 }
 
-// The bytes from the start of each cell of a table's page to the page's end. Cells beyond a cut are left out.
-std::vector<ByteSpan> cells_of_page(ByteSpan page, std::uint8_t kind) {
-  const std::size_t header = kind == kTableLeaf ? 8 : 12;
+// The bytes from the start of each cell of a table's leaf to the page's end. Cells beyond a cut are left out.
+std::vector<ByteSpan> cells_of_leaf(ByteSpan page) {
   std::vector<ByteSpan> cells;
-  if (page.size() < header || page[0] != kind) return cells;
-  ByteReader pointers(page.subspan(header));
+  if (page.size() < kLeafHeaderBytes || page[0] != kTableLeaf) return cells;
+  ByteReader pointers(page.subspan(kLeafHeaderBytes));
   for (std::size_t left = big_endian_number(page.subspan(3, 2)); left > 0 && pointers.left() >= 2; --left) {
     const std::size_t offset = big_endian_number(pointers.take(2));
     if (offset < page.size()) cells.push_back(page.subspan(offset));
   }
   return cells;
-}
-
-// A cell of an interior page is a child and the largest row id in it. The page's header names the last child.
-std::uint64_t child_page_with(ByteSpan page, std::int64_t id) {
-  for (const ByteSpan cell : cells_of_page(page, kTableInterior)) {
-    ByteReader reader(cell);
-    const std::uint64_t child = big_endian_number(reader.take(4));
-    if (id <= static_cast<std::int64_t>(read_varint(reader))) return child;
-  }
-  return big_endian_number(ByteReader(page).take(12).last(4));
 }
 
 }  // namespace
@@ -94,7 +82,7 @@ std::vector<SqliteRow> SqlitePages::rows(std::uint32_t page) const {
   const SharedBytes bytes = read_page(page);
   std::vector<SqliteRow> found;
   std::uint64_t total = 0;  // cells that share their overflow pages must not multiply them
-  for (const ByteSpan cell : cells_of_page(bytes.view, kTableLeaf)) {
+  for (const ByteSpan cell : cells_of_leaf(bytes.view)) {
     if (total >= std::min<std::uint64_t>(file_.size(), kMaxPendingBytes)) break;
     try {
       total += found.emplace_back(read_row(cell)).record.view.size();
@@ -102,19 +90,6 @@ std::vector<SqliteRow> SqlitePages::rows(std::uint32_t page) const {
     }
   }
   return found;
-}
-
-SqliteRow SqlitePages::find_row(std::uint32_t root_page, std::int64_t id) const {
-  SharedBytes page = read_page(root_page);
-  for (std::size_t depth = 0; depth < kMaxNesting && !page.view.empty() && page.view[0] == kTableInterior; ++depth) {
-    page = read_page(child_page_with(page.view, id));
-  }
-  for (const ByteSpan cell : cells_of_page(page.view, kTableLeaf)) {
-    ByteReader reader(cell);
-    read_varint(reader);  // the record's size
-    if (static_cast<std::int64_t>(read_varint(reader)) == id) return read_row(cell);
-  }
-  throw Malformed("a row is not where its table says");
 }
 
 SqliteRow SqlitePages::read_row(ByteSpan cell) const {
@@ -136,7 +111,7 @@ SqliteRow SqlitePages::read_row(ByteSpan cell) const {
   return row;
 }
 
-// A long record goes on in a chain of overflow pages.
+// A long record goes on in a chain of overflow pages, each led by the number of the next.
 SharedBytes SqlitePages::read_record(ByteReader& cell, std::uint64_t size) const {
   if (size > std::min<std::uint64_t>(file_.size(), kMaxMessageBytes + page_size_)) throw Malformed("a row is too long");
   const std::size_t most = usable_size_ - 35;
@@ -148,36 +123,15 @@ SharedBytes SqlitePages::read_record(ByteReader& cell, std::uint64_t size) const
   const Buffer buffer(size);
   std::copy(local.begin(), local.end(), buffer.data());
   for (std::uint64_t next = done < size ? big_endian_number(cell.take(4)) : 0; done < size;) {
-    done += read_overflow(next, {buffer.data() + done, size - done});
+    if (next < 2) throw Malformed("a row is incomplete");
+    const SharedBytes page = read_page(next);
+    ByteReader overflow(page.view);
+    next = big_endian_number(overflow.take(4));
+    const ByteSpan part = overflow.take(std::min<std::uint64_t>(usable_size_ - 4, size - done));
+    std::copy(part.begin(), part.end(), buffer.data() + done);
+    done += part.size();
   }
   return buffer.share(size);
-}
-
-// Each page is led by the number of the next. They mostly lie in a row, so a run of them is read at once, straight into
-// place, and kept as far as the numbers bear that out.
-std::size_t SqlitePages::read_overflow(std::uint64_t& page, std::span<std::uint8_t> target) const {
-  constexpr std::size_t kRunPages = 64;
-  const std::size_t content = usable_size_ - 4;
-  const std::size_t pages = std::min(kRunPages, (target.size() + content - 1) / content);
-  std::array<std::array<std::uint8_t, 4>, kRunPages> links;
-  std::array<std::uint8_t, 256> reserved;  // the end of a page, where extensions keep checksums
-  std::array<iovec, 3 * kRunPages> parts;
-  const auto part_size = [&](std::size_t index) { return std::min(content, target.size() - index * content); };
-  for (std::size_t index = 0; index < pages; ++index) {
-    parts[3 * index] = {links[index].data(), 4};
-    parts[3 * index + 1] = {&target[index * content], part_size(index)};
-    parts[3 * index + 2] = {reserved.data(), page_size_ - usable_size_};
-  }
-  const std::uint64_t first = page;
-  const std::size_t read = first < 2 ? 0 : file_.read_scattered((first - 1) * page_size_, {parts.data(), 3 * pages});
-  std::size_t done = 0;
-  for (std::size_t index = 0; index < pages && page == first + index; ++index) {
-    if (read < index * page_size_ + 4 + part_size(index)) break;
-    page = big_endian_number(links[index]);
-    done += part_size(index);
-  }
-  if (done == 0) throw Malformed("a row is incomplete");
-  return done;
 }
 
 void attach_definition(Source& source, std::string_view type, std::string_view encoding, std::string_view text) {

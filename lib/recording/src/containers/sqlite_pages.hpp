@@ -21,8 +21,7 @@ struct SqliteRow {
   SharedBytes record;  ///< holds the cells' bytes
 };
 
-/// Reads rows straight from the pages of an SQLite file: where a crash or a cut has broken its b-trees, and for large
-/// rows, which SQLite reads with a system call for each page.
+/// Reads rows straight from the pages of an SQLite file, where a crash or a cut has broken its b-trees.
 class SqlitePages {
  public:
   /// Throws Malformed if the file's header is unsound.
@@ -34,15 +33,10 @@ class SqlitePages {
   /// The complete rows of a page, counted from 1; none if it is not the leaf of a table.
   std::vector<SqliteRow> rows(std::uint32_t page) const;
 
-  /// A row of the table whose tree starts at `root_page`. Throws Malformed if it is not there whole.
-  SqliteRow find_row(std::uint32_t root_page, std::int64_t id) const;
-
  private:
   SharedBytes read_page(std::uint64_t page) const;
   SqliteRow read_row(ByteSpan cell) const;
   SharedBytes read_record(ByteReader& cell, std::uint64_t size) const;
-  /// Fills the front of `target` from the chain at `page`, moves `page` on, and returns how many bytes that was.
-  std::size_t read_overflow(std::uint64_t& page, std::span<std::uint8_t> target) const;
 
   InputFile file_;
   std::size_t page_size_ = 0;

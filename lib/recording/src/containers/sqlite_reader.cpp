@@ -1,6 +1,5 @@
 #include <sqlite3.h>
 
-#include "containers/input_file.hpp"
 #include "containers/readers.hpp"
 #include "containers/sqlite_pages.hpp"
 #include "strings.hpp"
@@ -103,68 +102,52 @@ void index_sqlite_messages(const Database& database, Source& source) {
   }
 }
 
-class SqliteLoader {
- public:
-  SqliteLoader(const std::filesystem::path& file, std::string name)
-      : database_(file, true), pages_(file), name_(std::move(name)) {}
+// SQLite's blob interface copies a large row's pages straight to their place, and fails for that row alone.
+SharedBytes read_payload(const Database& database, std::int64_t row) {
+  sqlite3_blob* opened = nullptr;
+  database.check(sqlite3_blob_open(database.get(), "main", "messages", "data", row, 0, &opened));
+  const std::unique_ptr<sqlite3_blob, decltype(&sqlite3_blob_close)> blob(opened, sqlite3_blob_close);
+  const int size = sqlite3_blob_bytes(opened);
+  const Buffer buffer(size);
+  database.check(sqlite3_blob_read(opened, buffer.data(), size, 0));
+  return buffer.share(size);
+}
 
-  LoadedBlock load(const Block& block, const std::set<ChannelId>& wanted) {
-    LoadedBlock loaded;
-    const auto note_loss = [&](const Malformed& fault) {
-      loaded.loss = fmt::format("{}: is damaged ({}); lost messages among rows {} to {}", name_, fault.what(),
-                                block.first, block.last);
-    };
-    try {
-      Query rows(
-          database_,
-          fmt::format("SELECT rowid, topic_id, timestamp, length(data) > {0}, "
-                      "CASE WHEN length(data) <= {0} THEN data END FROM messages WHERE rowid BETWEEN {1} AND {2}",
-                      kLargeRowBytes, block.first, block.last));
-      while (rows.next_row()) {
-        if (!wanted.contains(rows.integer(1))) continue;
-        try {
-          const SharedBytes payload = rows.integer(3) != 0 ? large_payload(rows.integer(0)) : copy_of(rows.text(4));
-          loaded.messages.push_back({rows.integer(1), rows.integer(2), payload});
-          loaded.bytes += payload.view.size();
-        } catch (const Malformed& fault) {
-          note_loss(fault);
-        }
+SharedBytes copy_of(std::string_view bytes) {
+  const Buffer buffer(bytes.size());
+  std::copy(bytes.begin(), bytes.end(), buffer.data());
+  return buffer.share(bytes.size());
+}
+
+LoadedBlock load_rows(const Database& database, const std::string& name, const Block& block,
+                      const std::set<ChannelId>& wanted) {
+  constexpr std::size_t kLargeRowBytes = 4000;  // fills a page of the usual size
+  LoadedBlock loaded;
+  const auto note_loss = [&](const Malformed& fault) {
+    loaded.loss = fmt::format("{}: is damaged ({}); lost messages among rows {} to {}", name, fault.what(), block.first,
+                              block.last);
+  };
+  try {
+    Query rows(database,
+               fmt::format("SELECT rowid, topic_id, timestamp, length(data) > {0}, "
+                           "CASE WHEN length(data) <= {0} THEN data END FROM messages WHERE rowid BETWEEN {1} AND {2}",
+                           kLargeRowBytes, block.first, block.last));
+    while (rows.next_row()) {
+      if (!wanted.contains(rows.integer(1))) continue;
+      try {
+        const SharedBytes payload =
+            rows.integer(3) != 0 ? read_payload(database, rows.integer(0)) : copy_of(rows.text(4));
+        loaded.messages.push_back({rows.integer(1), rows.integer(2), payload});
+        loaded.bytes += payload.view.size();
+      } catch (const Malformed& fault) {
+        note_loss(fault);
       }
-    } catch (const Malformed& fault) {
-      note_loss(fault);
     }
-    return loaded;
+  } catch (const Malformed& fault) {
+    note_loss(fault);
   }
-
- private:
-  static constexpr std::size_t kLargeRowBytes = 4000;  // fills a page of the usual size
-
-  static SharedBytes copy_of(std::string_view bytes) {
-    const Buffer buffer(bytes.size());
-    std::copy(bytes.begin(), bytes.end(), buffer.data());
-    return buffer.share(bytes.size());
-  }
-
-  SharedBytes large_payload(std::int64_t id) {
-    if (root_page_ == 0) {
-      Query place(database_,
-                  "SELECT rootpage, cid FROM sqlite_master AS m, pragma_table_info('messages') AS c "
-                  "WHERE m.name = 'messages' COLLATE NOCASE AND c.name = 'data' COLLATE NOCASE");
-      if (!place.next_row()) throw Malformed("the messages are in no table");
-      root_page_ = place.integer(0);
-      data_column_ = place.integer(1);
-    }
-    const SqliteRow row = pages_.find_row(root_page_, id);
-    if (data_column_ >= row.cells.size()) throw Malformed("a row has no data");
-    return {row.record.owner, row.cells[data_column_].bytes};
-  }
-
-  Database database_;
-  SqlitePages pages_;
-  std::string name_;
-  std::uint32_t root_page_ = 0;
-  std::size_t data_column_ = 0;
-};
+  return loaded;
+}
 
 }  // namespace
 
@@ -185,8 +168,10 @@ Source read_sqlite(const std::filesystem::path& file, const std::string& name) {
     return salvage_sqlite(file, name);
   }
   source.open = [=]() -> BlockLoader {
-    const auto loader = std::make_shared<SqliteLoader>(file, name);
-    return [=](const Block& block, const std::set<ChannelId>& wanted) { return loader->load(block, wanted); };
+    const auto database = std::make_shared<const Database>(file, true);
+    return [=](const Block& block, const std::set<ChannelId>& wanted) {
+      return load_rows(*database, name, block, wanted);
+    };
   };
   return source;
 }
