@@ -6,7 +6,7 @@
 #include <opencv2/calib3d.hpp>
 
 #include "support/testing.hpp"
-#include "terrain/features/extractors.hpp"
+#include "terrain/features/modalities.hpp"
 
 namespace terrain::features {
 namespace {
@@ -47,9 +47,15 @@ std::vector<float> ramp_points() {
 }
 constexpr Pose kBackward{{0.3, 0, 0.7}, {0, 0, 1, 0}};
 
+RowExtractor extractor_of(const ElevationSettings& grid, const ScanSettings& scan = {}) {
+  FeatureSettings settings;
+  std::tie(settings.elevation, settings.scan) = std::pair(grid, scan);
+  return RowExtractor(settings);
+}
+
 std::vector<float> heights_of(const CloudView& cloud, const Pose& mount, const ElevationSettings& settings = kGrid) {
   std::vector<float> heights(feature_count(settings));
-  ElevationGrid(settings).compute(cloud, mount, heights);
+  extractor_of(settings).compute(CloudData{cloud, mount}, heights);
   return heights;
 }
 
@@ -130,7 +136,7 @@ TEST(Elevation, DepthInMetresOrMillimetresShowsTheRamp) {
   for (const ImageView& depth :
        {ImageView{bytes(metres), 160, 240, "32FC1"}, {bytes(millimetres), 160, 240, "16UC1"}}) {
     std::vector<float> heights(32);
-    EXPECT_EQ(ElevationGrid(kGrid).compute(depth, camera, optical, heights), 32);
+    EXPECT_EQ(extractor_of(kGrid).compute(DepthData{depth, camera, optical}, heights), 32);
     // Far pixels are 4 cm apart on the ground, so the highest of a cell may be that far from its corner.
     EXPECT_THAT(heights, Pointwise(FloatNear(0.005), ramp_cells(0.02))) << depth.encoding;
   }
@@ -140,7 +146,8 @@ TEST(Scan, SectorsHoldTheNearestReturnInTheRobotsFrame) {
   // Beams to the lidar's front left, rear left, rear right and front right, twice over; it faces backward.
   const std::vector<float> ranges = {1, 2, kInfinity, 0.05, 3, 1.5, kNan, 0};
   std::vector<float> sectors(4);
-  scan_features({4, 5}, {ranges, std::numbers::pi / 4, std::numbers::pi / 2, 0.1}, {{}, {0, 0, 1, 0}}, sectors);
+  extractor_of({}, {4, 5})
+      .compute(ScanData{{ranges, std::numbers::pi / 4, std::numbers::pi / 2, 0.1}, {{}, {0, 0, 1, 0}}}, sectors);
   EXPECT_THAT(sectors, Pointwise(FloatNear(1e-6), {1.0F, 1.5F, 5.0F, 5.0F}));
 }
 
@@ -148,7 +155,7 @@ TEST(Scan, MinusInfinityIsAnObjectAtTheLeastRange) {
   const std::vector<float> ranges = {-kInfinity, kInfinity};
   std::vector<float> sectors(2);
   for (const float least : {0.2F, 0.0F}) {
-    scan_features({2, 5}, {ranges, -1, 2, least}, {}, sectors);
+    extractor_of({}, {2, 5}).compute(ScanData{{ranges, -1, 2, least}, {}}, sectors);
     EXPECT_THAT(sectors, Pointwise(FloatNear(0.002), {least, 5.0F}));
   }
 }

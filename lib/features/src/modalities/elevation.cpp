@@ -67,13 +67,26 @@ int cells_between(double low, double high, double cell) {
   return checked_count(std::round(cells));
 }
 
-}  // namespace
+/// The extractor of `elevation`. Data without any return at all gives NaN.
+struct ElevationGrid {
+  explicit ElevationGrid(const ElevationSettings& given)
+      : settings(given), shape(grid_shape(given)), highest(feature_count(given)) {}
 
-struct ElevationGrid::State {
+  int operator()(const SensorData& data, GrayImages& /*gray*/, std::span<float> heights) {
+    const auto* points = std::get_if<CloudData>(&data);
+    points != nullptr ? add_cloud(points->cloud, points->mount) : add_depth(std::get<DepthData>(data));
+    const float empty = any_return ? 0 : std::numeric_limits<float>::quiet_NaN();
+    std::replace_copy(highest.begin(), highest.end(), heights.begin(), kNoPoint, empty);
+    return static_cast<int>(std::ssize(highest) - std::count(highest.begin(), highest.end(), kNoPoint));
+  }
+
+  void add_cloud(const CloudView& cloud, const Pose& mount);
+  void add_depth(const DepthData& data);
+
   ElevationSettings settings;
   GridShape shape;
   pcl::PointCloud<pcl::PointXYZ> batch;
-  Eigen::Matrix4f to_robot;
+  Eigen::Matrix4f to_robot = Eigen::Matrix4f::Identity();
   std::vector<float> highest;
   bool any_return = false;
   std::vector<std::array<float, 2>> rays;  ///< x / z and y / z of the pixels that are used, row by row
@@ -142,33 +155,18 @@ struct ElevationGrid::State {
       cell = std::max(cell, point.z);
     }
   }
-
-  int finish(std::span<float> heights) const {
-    const float empty = any_return ? 0 : std::numeric_limits<float>::quiet_NaN();
-    std::replace_copy(highest.begin(), highest.end(), heights.begin(), kNoPoint, empty);
-    return static_cast<int>(std::ssize(highest) - std::count(highest.begin(), highest.end(), kNoPoint));
-  }
 };
 
-ElevationGrid::ElevationGrid(const ElevationSettings& settings) : state_(std::make_unique<State>()) {
-  state_->settings = settings;
-  state_->shape = grid_shape(settings);
-  state_->highest.resize(feature_count(settings));
-  state_->batch.reserve(kBatchPoints);
-}
-
-ElevationGrid::~ElevationGrid() = default;
-
-int ElevationGrid::compute(const CloudView& cloud, const Pose& mount, std::span<float> heights) {
+void ElevationGrid::add_cloud(const CloudView& cloud, const Pose& mount) {
   const std::size_t row_step = checked_row_step(cloud);
   const bool native_floats = cloud.big_endian == (std::endian::native == std::endian::big) &&
                              std::all_of(cloud.fields.begin(), cloud.fields.end(),
                                          [](const PointField& field) { return field.type == FieldType::kFloat32; });
-  state_->begin(mount);
+  begin(mount);
   for (std::size_t row = 0; row < cloud.height && cloud.width > 0; ++row) {
     const auto add_row = [&](const auto& coordinate) {
-      state_->add(cloud.width, [&coordinate, points = cloud.data.data() + row * row_step, step = cloud.point_step,
-                                fields = cloud.fields](std::size_t index) {
+      add(cloud.width, [&coordinate, points = cloud.data.data() + row * row_step, step = cloud.point_step,
+                        fields = cloud.fields](std::size_t index) {
         const std::uint8_t* point = points + index * step;
         return std::array{coordinate(point, fields[0]), coordinate(point, fields[1]), coordinate(point, fields[2])};
       });
@@ -183,36 +181,37 @@ int ElevationGrid::compute(const CloudView& cloud, const Pose& mount, std::span<
       });
     }
   }
-  return state_->finish(heights);
 }
 
-int ElevationGrid::compute(const ImageView& depth, const Intrinsics& intrinsics, const Pose& mount,
-                           std::span<float> heights, const Distortion& lens) {
+void ElevationGrid::add_depth(const DepthData& data) {
+  const ImageView& depth = data.depth;
   const bool metres = depth.encoding == "32FC1";
   if (!metres && depth.encoding != "16UC1" && depth.encoding != "mono16") {
     throw std::invalid_argument(
         fmt::format("\"{}\" is not depth, which is 16UC1 in millimetres or 32FC1 in metres", depth.encoding));
   }
-  if (!(intrinsics.fx > 0 && intrinsics.fy > 0)) throw std::invalid_argument("the camera has no focal length");
+  if (!(data.intrinsics.fx > 0 && data.intrinsics.fy > 0))
+    throw std::invalid_argument("the camera has no focal length");
   const std::size_t pixel_bytes = metres ? 4 : 2;
   const std::size_t step = checked_step(depth, pixel_bytes);
   const int stride = std::max(1, depth.width / kDepthColumns);
   const std::size_t columns = (depth.width + stride - 1) / stride;
-  state_->begin(mount);
-  state_->aim_rays(depth, stride, intrinsics, lens);
+  begin(data.mount);
+  aim_rays(depth, stride, data.intrinsics, data.lens);
   for (int v = 0; v < depth.height; v += stride) {
     const std::uint8_t* row = depth.data.data() + v * step;
-    const std::array<float, 2>* rays = &state_->rays[v / stride * columns];
-    state_->add(columns, [&](std::size_t index) {
+    const std::array<float, 2>* row_rays = &rays[v / stride * columns];
+    add(columns, [&](std::size_t index) {
       const std::uint8_t* pixel = row + index * stride * pixel_bytes;
       const float read = metres ? load_unaligned<float>(pixel, depth.big_endian)
                                 : static_cast<float>(load_unaligned<std::uint16_t>(pixel, depth.big_endian)) / 1000;
       const float z = read > 0 ? read : 0;
-      return std::array{z * rays[index][0], z * rays[index][1], z};
+      return std::array{z * row_rays[index][0], z * row_rays[index][1], z};
     });
   }
-  return state_->finish(heights);
 }
+
+}  // namespace
 
 SettingKeys keys_of(ElevationSettings& settings) {
   return {{"cell", &settings.cell},
@@ -238,13 +237,7 @@ int feature_count(const ElevationSettings& settings) {
 }
 
 Extractor make_extractor(const ElevationSettings& settings) {
-  return
-      [grid = std::make_shared<ElevationGrid>(settings)](const SensorData& data, GrayImages&, std::span<float> values) {
-        if (const auto* points = std::get_if<CloudData>(&data))
-          return grid->compute(points->cloud, points->mount, values);
-        const auto& [depth, intrinsics, mount, lens] = std::get<DepthData>(data);
-        return grid->compute(depth, intrinsics, mount, values, lens);
-      };
+  return ElevationGrid(settings);
 }
 
 }  // namespace terrain::features

@@ -6,8 +6,10 @@
 #include "terrain/features/geometry.hpp"
 
 namespace terrain::features {
+namespace {
 
-void scan_features(const ScanSettings& settings, const ScanView& scan, const Pose& mount, std::span<float> ranges) {
+int scan_features(const ScanSettings& settings, const SensorData& data, GrayImages& /*gray*/, std::span<float> ranges) {
+  const auto& [scan, mount] = std::get<ScanData>(data);
   if (!is_possible(mount) || !std::isfinite(scan.angle_min + scan.angle_increment)) {
     throw std::invalid_argument("the scan's angles or mount are not finite");
   }
@@ -26,7 +28,10 @@ void scan_features(const ScanSettings& settings, const ScanView& scan, const Pos
     float& nearest = ranges[static_cast<int>(turns * settings.sectors) % settings.sectors];
     nearest = std::min(nearest, static_cast<float>(point.head<2>().norm()));
   }
+  return settings.sectors;
 }
+
+}  // namespace
 
 SettingKeys keys_of(ScanSettings& settings) {
   return {{"sectors", &settings.sectors}, {"max_range", &settings.max_range}};
@@ -39,11 +44,7 @@ int feature_count(const ScanSettings& settings) {
 }
 
 Extractor make_extractor(const ScanSettings& settings) {
-  return [settings](const SensorData& data, GrayImages&, std::span<float> values) {
-    const auto& [scan, mount] = std::get<ScanData>(data);
-    scan_features(settings, scan, mount, values);
-    return static_cast<int>(values.size());
-  };
+  return std::bind_front(scan_features, settings);
 }
 
 }  // namespace terrain::features

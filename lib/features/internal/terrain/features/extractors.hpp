@@ -1,16 +1,12 @@
 #pragma once
 
-#include <memory>
-#include <optional>
 #include <span>
 #include <vector>
 
-#include "terrain/features/lens.hpp"
 #include "terrain/features/sensors.hpp"
 #include "terrain/features/settings.hpp"
 
-// Sensor data in, feature_count(settings) values out. Each class keeps its buffers between calls, so it serves one
-// thread at a time. All throw std::invalid_argument for faulty settings or malformed data, before writing anything.
+// The parts of single modalities that other stages need. RowExtractor computes them all.
 
 namespace terrain::features {
 
@@ -22,21 +18,6 @@ struct GridShape {
   int along_y = 0;
 };
 GridShape grid_shape(const ElevationSettings& settings);
-
-class ElevationGrid {
- public:
-  explicit ElevationGrid(const ElevationSettings& settings);
-  ~ElevationGrid();
-
-  /// Both return the number of cells that hold a point. Data without any return at all gives NaN.
-  int compute(const CloudView& cloud, const Pose& mount, std::span<float> heights);
-  int compute(const ImageView& depth, const Intrinsics& intrinsics, const Pose& mount, std::span<float> heights,
-              const Distortion& lens = {});
-
- private:
-  struct State;
-  std::unique_ptr<State> state_;
-};
 
 class ImuFeatures {
  public:
@@ -58,7 +39,5 @@ class ImuFeatures {
   ImuSettings settings_;
   std::vector<Entry> window_;
 };
-
-void scan_features(const ScanSettings& settings, const ScanView& scan, const Pose& mount, std::span<float> ranges);
 
 }  // namespace terrain::features

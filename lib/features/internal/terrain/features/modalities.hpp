@@ -6,6 +6,7 @@
 
 #include "terrain/control/modality_kinds.hpp"
 #include "terrain/features/extractors.hpp"
+#include "terrain/features/lens.hpp"
 
 // The computed modalities, whichever they are. Those of one sensor lie side by side in that sensor's row.
 
