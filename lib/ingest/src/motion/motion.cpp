@@ -4,6 +4,7 @@
 
 #include "motion/commands.hpp"
 #include "motion/inquiry.hpp"
+#include "motion/two_tracks.hpp"
 
 namespace terrain::ingest {
 namespace {
@@ -18,6 +19,21 @@ std::string basis_note(const Inquiry& inquiry) {
   }
   return actual.twist_frame > TwistFrame::kBody ? "actual: the twist, turned from the world frame into the body frame"
                                                 : "actual: the twist";
+}
+
+/// Warns if a stream of poses has two publishers, and returns the cause; empty if it has not.
+std::string warn_of_two_tracks(const Sources& sources, Stream& poses) {
+  const std::optional<TwoTracks> tracks = find_two_tracks(poses.series);
+  if (!tracks) return "";
+  const bool from_tf = poses.topic->type.ends_with("TFMessage");
+  const std::string frames =
+      from_tf ? fmt::format(R"( of "{}" in "{}")", sources.mounts.base_frame(), tf_fixed_frame(sources)) : "";
+  std::string cause = fmt::format(
+      "the poses{} on {} leap between two tracks up to {:.2f} m and {:.2f} rad apart, as when two publishers take "
+      "turns, so the measured motion is wrong",
+      frames, poses.topic->name, tracks->distance, tracks->angle);
+  sources.findings.warnings.push_back(cause + "; " + kTwoTracksRemedy);
+  return cause;
 }
 
 struct Tracked {
@@ -64,9 +80,11 @@ Motion derive_motion(const Sources& sources, const OdometryFrames& frames, Strea
     sources.findings.notes.push_back(
         fmt::format("actual: metres east and north of latitude {}, longitude {}", (*origin)[0], (*origin)[1]));
   }
+  const std::string two_tracks = warn_of_two_tracks(sources, inquiry.actual);
   settle_gyro(inquiry);
   settle_basis(inquiry);
   settle_turning(inquiry);
+  if (!settled.sources.at(Role::kHeading).topics.empty()) warn_of_two_tracks(sources, streams.at(Role::kHeading));
   settle_cadence(inquiry);
   settle_mount(inquiry);
   sources.findings.notes.push_back(basis_note(inquiry));
@@ -85,6 +103,7 @@ Motion derive_motion(const Sources& sources, const OdometryFrames& frames, Strea
   if (tracked.jumps > 0) {
     sources.findings.notes.push_back(fmt::format("actual: {} pose jumps were taken out of the path", tracked.jumps));
   }
+  tracked.motion.two_tracks = two_tracks;
   tracked.motion.max_age = max_age;
   tracked.motion.never_sideways = settled.actual.twist_frame == TwistFrame::kBody && !inquiry.survey.twists_sideways;
   return std::move(tracked.motion);

@@ -5,12 +5,15 @@
 
 namespace terrain::ingest {
 
+inline constexpr const char* kTwoTracksRemedy = "record with only one node publishing them, or choose another topic";
+
 /// What "actual" says about the robot's own frame.
 struct Motion {
   Series velocity{2};           ///< forward speed and yaw rate; NaN for what is impossible, and after a jump
   Series poses{kPoseWidth};     ///< z up, with jumps taken out; no samples for a topic of twists
   double max_age = 0;           ///< s
   bool never_sideways = false;  ///< a twist whose sideways speed is always exactly 0, as wheels give it
+  std::string two_tracks;       ///< says that its poses leap between two tracks; empty if they do not
 };
 
 /// Finds out how to read "actual" and the commands, enters that in `settled`, a copy of the config, and tracks the

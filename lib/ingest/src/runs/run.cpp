@@ -62,8 +62,9 @@ void require_overlap(const Sources& sources, const Streams& streams, TimeSpan sp
   }
 }
 
-void require_valid_frames(const Sources& sources, const RunSummary& summary) {
+void require_valid_frames(const Sources& sources, const Motion& motion, const RunSummary& summary) {
   if (summary.valid_frames > 0) return;
+  if (!motion.two_tracks.empty()) throw Error(sources.feed.name(), motion.two_tracks, kTwoTracksRemedy);
   const auto spoiled = [](const StreamSummary& stream) { return stream.stale_frames + stream.impossible_frames; };
   const StreamSummary& worst = *std::max_element(summary.streams.begin(), summary.streams.end(),
                                                  [&](const auto& a, const auto& b) { return spoiled(a) < spoiled(b); });
@@ -152,7 +153,7 @@ RunSummary make_run(const ReadRecording& read, const RunRequest& request, TimeSp
   const Nanoseconds start =
       resample(read.streams, read.motion, read.modalities, settled, span, write, diagnosis, summary);
   summarise_streams(read.streams, read.modalities, summary);
-  require_valid_frames(read.sources, summary);
+  require_valid_frames(read.sources, read.motion, summary);
   settle_sources(read.sources, read.streams, summary, settled);
   summary.config = config_text(settled);
   summary.notes = read.sources.findings.notes;
