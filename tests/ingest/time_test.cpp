@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "drive.hpp"
+#include "terrain/streams/config.hpp"
 
 namespace terrain::ingest {
 namespace {
@@ -224,6 +225,40 @@ TEST(Resampling, ImpossibleValuesAndEmergencyStopsMakeFramesInvalid) {
   for (const char* role : {"expected", "actual", "imu"}) EXPECT_EQ(result.stream(role).impossible_frames, 1) << role;
   EXPECT_EQ(result.invalid_frames(), 33);
   for (const int frame : {30, 60, 90, 150, 179}) EXPECT_FALSE(result.run.is_valid(frame)) << frame;
+}
+
+/// A stop signal that is true from 4 to 5 s, and sent at the times that `sent` passes.
+Drive& add_stop(Drive& drive, double rate_hz, const std::function<bool(double)>& sent) {
+  const Edit edit = [&](MessageBuilder& message, double t) {
+    message.set("data", t >= 4 && t < 5 ? 1 : 0);
+    return sent(t);
+  };
+  return drive.commands().odometry().add("std_msgs/msg/Bool", {"/platform/emergency_stop", rate_hz, edit}, {});
+}
+
+std::optional<double> recorded_stop_age(double rate_hz, const std::function<bool(double)>& sent) {
+  Drive drive;
+  const std::string config = add_stop(drive, rate_hz, sent).ingest().run.attributes.at("robot_config");
+  return streams::load_config({}, {}, config).sources.at(streams::Role::kStop).max_age;
+}
+
+TEST(StopSignal, HasAMaxAgeOnlyWhereItCamePeriodically) {
+  EXPECT_EQ(recorded_stop_age(10, [](double) { return true; }), 0.5);
+  EXPECT_EQ(recorded_stop_age(1, [](double) { return true; }), 2.5);
+  EXPECT_EQ(recorded_stop_age(10, [](double t) { return t > 0.5 && (t < 7 || t > 7.3); }), 0.5) << "with losses";
+  EXPECT_FALSE(recorded_stop_age(1, [](double t) { return t == 0; })) << "latched";
+  EXPECT_FALSE(recorded_stop_age(1, [](double t) { return t == 0 || t == 4 || t == 5; })) << "on change";
+  EXPECT_FALSE(recorded_stop_age(10, [](double t) { return t >= 4 && t <= 5; })) << "only while pressed";
+  EXPECT_FALSE(recorded_stop_age(20, [](double t) { return std::fmod(t, 4) < 0.3; })) << "in bursts";
+}
+
+TEST(StopSignal, HoldsItsValueWhateverItsMaxAge) {
+  for (const Settings& settings : {Settings{}, Settings{{"stop.max_age", "0.1"}}}) {
+    Drive drive;
+    const Ingested result = add_stop(drive, 1, [](double) { return true; }).ingest(settings);
+    EXPECT_EQ(result.invalid_frames(), 30);
+    EXPECT_EQ(result.stream("stop").stale_frames, 0);
+  }
 }
 
 }  // namespace

@@ -61,6 +61,17 @@ double Series::period() const {
   return steps.empty() ? 0 : features::to_seconds(quantile(std::move(steps), 0.5));
 }
 
+double Series::coverage(double max_age, Nanoseconds start, Nanoseconds end) const {
+  Nanoseconds covered = 0;
+  Nanoseconds reached = start;
+  for (const Sample& sample : samples) {
+    const Nanoseconds until = std::min<Nanoseconds>(end, sample.time + std::llround(max_age * 1e9));
+    covered += std::max<Nanoseconds>(0, until - std::max(reached, sample.time));
+    reached = std::max(reached, until);
+  }
+  return end > start ? static_cast<double>(covered) / static_cast<double>(end - start) : 1;
+}
+
 bool all_finite(std::span<const double> values) {
   return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
 }

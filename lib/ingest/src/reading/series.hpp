@@ -35,6 +35,8 @@ class Series {
 
   /// The median time from sample to sample, s; 0 for fewer than two.
   double period() const;
+  /// The share of the time from `start` to `end` at which a sample is at most `max_age` seconds old.
+  double coverage(double max_age, Nanoseconds start, Nanoseconds end) const;
 
   std::vector<Sample> samples;
 

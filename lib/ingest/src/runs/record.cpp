@@ -6,6 +6,19 @@
 #include "terrain/data/attributes.hpp"
 
 namespace terrain::ingest {
+namespace {
+
+/// Whether a signal repeats its value at a steady rate for as long as `actual` lasts, so that silence is a fault.
+bool comes_periodically(const Stream& signal, const Stream& actual) {
+  constexpr double kLongestPeriod = 2.5;  // s; a recorder repeats a latched message in each split of a bag
+  const std::vector<Sample>& samples = signal.series.samples;
+  const auto repeats = std::ranges::count_if(samples, &Sample::repeats_values);
+  const std::vector<Sample>& run = actual.series.samples;
+  return repeats >= 4 && 2 * repeats > std::ssize(samples) && signal.series.period() <= kLongestPeriod &&
+         signal.series.coverage(signal.max_age(), run.front().time, run.back().time) >= 0.9;
+}
+
+}  // namespace
 
 void settle_sources(const Sources& sources, const Streams& streams, const RunSummary& summary, RobotConfig& settled) {
   settled.base_frame = sources.mounts.base_frame();
@@ -21,6 +34,7 @@ void settle_sources(const Sources& sources, const Streams& streams, const RunSum
     source.acceleration_scale = stream.source.acceleration_scale;
     sources.mounts.record(role, source);
     if (stream.decoder.settle) stream.decoder.settle(source);
+    if (role == Role::kStop && comes_periodically(stream, streams.at(Role::kActual))) source.max_age = stream.max_age();
     if (is_command(role) || role == Role::kStop) continue;
     source.max_age = stream.max_age();
     if (stream.timing != Timing::kStamp) source.clock = ClockChoice::kReceive;

@@ -13,18 +13,6 @@ namespace {
 
 constexpr double kGravity = 9.80665;  // m/s²
 
-/// The share of the time from `start` to `end` at which the sensor has a fresh sample.
-double coverage(const Sensor& sensor, Nanoseconds start, Nanoseconds end) {
-  Nanoseconds covered = 0;
-  Nanoseconds reached = start;
-  for (const Sample& sample : sensor.stream->series.samples) {
-    const Nanoseconds until = std::min<Nanoseconds>(end, sample.time + std::llround(sensor.max_age * 1e9));
-    covered += std::max<Nanoseconds>(0, until - std::max(reached, sample.time));
-    reached = std::max(reached, until);
-  }
-  return end > start ? static_cast<double>(covered) / static_cast<double>(end - start) : 1;
-}
-
 /// What an IMU's samples hold over the whole run. A half that is always zero is not measured.
 struct ImuSurvey {
   bool turns = false;
@@ -169,7 +157,7 @@ Modalities make_modalities(Streams& streams, const RobotConfig& config, Nanoseco
   for (auto& [role, stream] : streams) {
     if (is_behavior(role) || is_turn_aid(role) || role == Role::kStop) continue;
     Sensor sensor{&stream, stream.max_age(), {}};
-    const double covered = coverage(sensor, start, end);
+    const double covered = stream.series.coverage(sensor.max_age, start, end);
     if (covered < 0.5 && stream.source.topics.empty()) {
       findings.warnings.push_back(fmt::format("{} covers only {:.0f}% of the run, so it is left out; --{} {} keeps it",
                                               stream.topic->name, 100 * covered, role.name(), stream.topic->name));
