@@ -160,6 +160,88 @@ TEST_P(Safety, RandomFaultsLeaveTheCommandWithinItsLimits) {
   EXPECT_GT(driven, 100);
 }
 
+TEST_P(Safety, KeepsTheCurveAtALimit) {
+  // A law without feedback keeps it as far as it knows the gains.
+  const Kind& kind = std::get<0>(GetParam());
+  const bool has_integral =
+      kind.method != Method::kConsistent && (kind.method != Method::kTral || kind.law != OffsetLaw::kModel);
+  robot.gain = {0.8, has_integral ? 0.55 : 0.8};
+  for (const Eigen::Vector2d& limit : {Eigen::Vector2d(0.3, 1), Eigen::Vector2d(1, 0.2)}) {
+    robot = {robot.gain};
+    Controller controller = make({.lowest_command = -limit, .highest_command = limit});
+    std::vector<Waypoint> circle;
+    for (int step = 0; step < 120; ++step) circle.push_back({2 * std::sin(step / 20.0), 2 - 2 * std::cos(step / 20.0)});
+    if (way() == Way::kFollow) controller.follow(Route(circle));
+    const std::array frame = {0.8F, 0.4F};
+    for (int step = 0; step < 30 * 12; ++step) {
+      last = way() == Way::kCorrect ? controller.correct(frame, robot.measurement(), {std::array{0.8, 0.4}})
+                                    : controller.step(frame, robot.measurement());
+      robot.move(last.command);
+    }
+    EXPECT_NEAR(robot.behavior[0] / robot.behavior[1], 2, kind.method == Method::kConsistent ? 0.6 : 0.1) << limit[0];
+    EXPECT_NEAR(last.limited[0] / last.limited[1], last.expected[0] / last.expected[1], 1e-6);
+    EXPECT_NE(last.reason, Reason::kNone);
+  }
+}
+
+TEST_P(Safety, ACommandThatOnlyHoldsTheCourseIsNotTakenForUnanswered) {
+  Controller controller = make();
+  for (int frame = 0; frame < 30 * 30; ++frame) {
+    last = drive(controller, way(), 0.5F, robot.measurement());
+    ASSERT_NE(last.reason, Reason::kNoResponse) << frame;
+    robot.move({last.command[0], last.command[1] - 0.5 * last.command[0]});  // a weak side
+  }
+}
+
+TEST(Controller, DrivesARouteWithThreeBehaviors) {
+  Model model;
+  model.method = Method::kTralPi;
+  model.steering = Steering::kRoute;
+  model.policy.intercept = Eigen::Vector3d(0.5, 0, 0.3);
+  model.difference_weights.setZero(Eigen::Index{3} * model.history, 3);
+  model.pi = {Eigen::Vector3d::Zero(), Eigen::Vector3d::Ones()};
+  model.lowest_behavior = -(model.highest_behavior = Eigen::Vector3d::Ones());
+  Controller controller(model);
+  controller.follow(Route({{0, 0.3}, {4, 0.3}}));
+  test::TestRobot robot;
+  const Decision* decision = nullptr;
+  for (int frame = 0; frame < 30 * 20; ++frame) {
+    Measurement measurement = robot.measurement();
+    const std::array measured = {measurement.behavior[0], measurement.behavior[1], 0.0};
+    measurement.behavior = measured;
+    decision = &controller.step({}, measurement);
+    ASSERT_EQ(decision->command[2], 0);
+    robot.move(decision->command.head<2>());
+  }
+  EXPECT_EQ(decision->reason, Reason::kGoal);
+  EXPECT_LT(std::hypot(robot.pose.x - 4, robot.pose.y - 0.3), 0.1);
+}
+
+TEST(Controller, StopsOnAnImageThatRepeatsWhileTheRobotMoves) {
+  for (const int period : {1, 6, 45}) {  // frames from one image to the next
+    Model model = test::obedient_model(Method::kTral);
+    model.policy.modalities[0].name = "lbp";
+    Controller controller(model);
+    test::TestRobot robot;
+    std::array frame = {0.5F, 0.0F};
+    const auto stops_in = [&](int frames, double speed, bool changes) {
+      int stops = 0;
+      for (int step = 0; step < frames; ++step) {
+        if (changes && step % period == 0) frame[0] += 1e-4F;
+        const Decision& decision = controller.correct(frame, robot.measurement(), {std::array{speed, 0.0}});
+        EXPECT_EQ(decision.reason, decision.stopped ? Reason::kRepeatedImage : Reason::kNone);
+        stops += decision.stopped ? 1 : 0;
+        robot.move(decision.command);
+      }
+      return stops;
+    };
+    EXPECT_EQ(stops_in(300, 0, false), 0) << "a simulator's camera on a robot that stands";
+    EXPECT_EQ(stops_in(300, 0.5, true), 0);
+    EXPECT_GE(stops_in(600, 0.5, false), 600 - std::max(30, 3 * period) - 1);
+    EXPECT_EQ(stops_in(60, 0.5, true), 0);
+  }
+}
+
 TEST(Controller, StopsWhenTheRequestOrTheMeasurementIsStale) {
   Controller controller = controller_of({Method::kConsistent});
   const std::array frame = {0.5F, 0.0F};

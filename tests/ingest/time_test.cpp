@@ -243,9 +243,9 @@ std::optional<double> recorded_stop_age(double rate_hz, const std::function<bool
 }
 
 TEST(StopSignal, HasAMaxAgeOnlyWhereItCamePeriodically) {
-  EXPECT_EQ(recorded_stop_age(10, [](double) { return true; }), 0.5);
-  EXPECT_EQ(recorded_stop_age(1, [](double) { return true; }), 2.5);
-  EXPECT_EQ(recorded_stop_age(10, [](double t) { return t > 0.5 && (t < 7 || t > 7.3); }), 0.5) << "with losses";
+  EXPECT_EQ(recorded_stop_age(10, [](double) { return true; }), 1);
+  EXPECT_EQ(recorded_stop_age(1, [](double) { return true; }), 1.8);
+  EXPECT_EQ(recorded_stop_age(10, [](double t) { return t > 0.5 && (t < 7 || t > 7.3); }), 1) << "with losses";
   EXPECT_FALSE(recorded_stop_age(1, [](double t) { return t == 0; })) << "latched";
   EXPECT_FALSE(recorded_stop_age(1, [](double t) { return t == 0 || t == 4 || t == 5; })) << "on change";
   EXPECT_FALSE(recorded_stop_age(10, [](double t) { return t >= 4 && t <= 5; })) << "only while pressed";

@@ -1,16 +1,10 @@
 #include <cmath>
+#include <numbers>
 
 #include "rig.hpp"
 
 namespace terrain::live {
 namespace {
-
-PilotOptions on_a_path() {
-  PilotOptions options = following();
-  options.route.reset();
-  options.path = "/plan";
-  return options;
-}
 
 TEST(Correcting, MakesTheRobotDoWhatTheInputAsks) {
   Rig rig(correcting());
@@ -93,13 +87,7 @@ TEST(Following, TakesItsPosesFromTf) {
   Rig rig(options, model);
   rig.pose.y = 0.3;
   for (int frame = 0; frame < 400; ++frame) {
-    MessageBuilder link("tf2_msgs/msg/TFMessage");
-    link.set_text("transforms[0].header.frame_id", "odom").set_text("transforms[0].child_frame_id", "base_link");
-    link.set_time("transforms[0].header.stamp", rig.now());
-    link.set_numbers("transforms[0].transform.translation", {rig.pose.x, rig.pose.y, 0});
-    link.set_numbers("transforms[0].transform.rotation",
-                     {0, 0, std::sin(rig.pose.yaw / 2), std::cos(rig.pose.yaw / 2)});
-    rig.send("/robot/tf", link);
+    rig.send_link("/robot/tf", "odom", "base_link", rig.pose, rig.now());
     rig.run(0);
   }
   EXPECT_EQ(rig.ticks.back().text, "the goal is reached");
@@ -131,11 +119,7 @@ TEST(Following, TakesAPathInAnotherFrameThroughTf) {
   EXPECT_EQ(rig.run(1).text, "waiting for /plan");
   rig.send_path({{10, 20}, {10, 23}}, "map");
   EXPECT_EQ(rig.run(1).reason, "no-transform");
-  MessageBuilder link("tf2_msgs/msg/TFMessage");  // odom lies at (10, 20), and its x points along the map's y
-  link.set_text("transforms[0].header.frame_id", "map").set_text("transforms[0].child_frame_id", "odom");
-  link.set_numbers("transforms[0].transform.translation", {10, 20, 0});
-  link.set_numbers("transforms[0].transform.rotation", {0, 0, std::sqrt(0.5), std::sqrt(0.5)});
-  rig.send("/tf_static", link);
+  rig.send_link("/tf_static", "map", "odom", {10, 20, std::numbers::pi / 2}, 0);
   EXPECT_EQ(rig.run(12).reason, "goal");
   EXPECT_NEAR(rig.pose.x, 3, 0.1);
   EXPECT_NEAR(rig.pose.y, 0, 0.02);

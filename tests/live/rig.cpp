@@ -1,6 +1,7 @@
 #include "rig.hpp"
 
 #include <cmath>
+#include <numbers>
 
 #include "support/models.hpp"
 
@@ -11,6 +12,15 @@ MessageBuilder twist_of(const Behavior& behavior) {
   MessageBuilder message("geometry_msgs/msg/Twist");
   message.set("linear.x", behavior[0]).set("angular.z", behavior[1]);
   return message;
+}
+
+control::PlanarPose moved(const control::PlanarPose& pose, double metres, double turn) {
+  const double midway = pose.yaw + turn / 2;
+  return {pose.x + metres * std::cos(midway), pose.y + metres * std::sin(midway), pose.yaw + turn};
+}
+
+std::vector<double> quaternion_of(double yaw) {
+  return {0, 0, std::sin(yaw / 2), std::cos(yaw / 2)};
 }
 
 }  // namespace
@@ -28,6 +38,19 @@ control::Model rig_model() {
   return model;
 }
 
+control::Model plus_model() {
+  control::Model model = rig_model();
+  model.method = control::Method::kConsistentPlus;
+  test::add_ground_model(model);
+  model.lowest_behavior *= 0.6;
+  model.highest_behavior *= 0.6;
+  model.drive.gain = model.response.gain = Eigen::Vector2d(kSlippery.gain.data());
+  model.drive.lag = model.response.lag = Eigen::Vector2d::Constant(kSlippery.lag);
+  model.drive.dead_time = model.response.dead_time = Eigen::Vector2d::Constant(0.1);
+  model.drive.prompt_dead_time = Eigen::Vector2d::Constant(2.0 / 30);
+  return model;
+}
+
 PilotOptions correcting() {
   PilotOptions options;
   options.input = "/planner";
@@ -42,7 +65,26 @@ PilotOptions following() {
   return options;
 }
 
-Rig::Rig(const PilotOptions& options, const control::Model& model) : pilot(model, options) {}
+PilotOptions on_a_path() {
+  PilotOptions options = following();
+  options.route.reset();
+  options.path = "/plan";
+  return options;
+}
+
+Poses plan_of(const std::vector<std::array<double, 2>>& moves, const control::PlanarPose& start) {
+  Poses poses = {start};
+  for (const auto& [metres, degrees] : moves) {
+    const double steps = metres == 0 ? 4 : std::round(std::abs(metres) / 0.1);
+    for (int step = 0; step < steps; ++step) {
+      poses.push_back(moved(poses.back(), metres / steps, degrees * std::numbers::pi / 180 / steps));
+    }
+  }
+  return poses;
+}
+
+Rig::Rig(const PilotOptions& options, const control::Model& model, const Drive& chosen)
+    : pilot(model, options), drive(chosen) {}
 
 void Rig::send(const std::string& topic, const MessageBuilder& message) {
   if (!silent.contains(topic)) pilot.receive(message.message(topic, now()));
@@ -54,34 +96,68 @@ void Rig::send_garbage(const std::string& topic, const std::string& type) {
   pilot.receive({std::make_shared<recording::Topic>(sound.topic()), now(), cut});
 }
 
-void Rig::send_path(const std::vector<std::array<double, 2>>& points, const std::string& frame_id) {
+void Rig::send_path(const Poses& poses, const std::string& frame_id) {
   MessageBuilder path("nav_msgs/msg/Path");
   path.set_header(now(), frame_id);
-  for (std::size_t index = 0; index < points.size(); ++index) {
-    path.set_numbers("poses[" + std::to_string(index) + "].pose.position", {points[index][0], points[index][1], 0});
+  for (std::size_t index = 0; index < poses.size(); ++index) {
+    const std::string field = "poses[" + std::to_string(index) + "].pose.";
+    path.set_numbers(field + "position", {poses[index].x, poses[index].y, 0});
+    path.set_numbers(field + "orientation", quaternion_of(poses[index].yaw));
   }
   send("/plan", path);
+}
+
+void Rig::send_link(const std::string& topic, const std::string& parent, const std::string& child,
+                    const control::PlanarPose& link, Nanoseconds stamp) {
+  MessageBuilder message("tf2_msgs/msg/TFMessage");
+  message.set_text("transforms[0].header.frame_id", parent).set_text("transforms[0].child_frame_id", child);
+  message.set_time("transforms[0].header.stamp", stamp);
+  message.set_numbers("transforms[0].transform.translation", {link.x, link.y, 0});
+  send(topic, message.set_numbers("transforms[0].transform.rotation", quaternion_of(link.yaw)));
+}
+
+/// Moves the robot by a frame, and sends what its localiser makes of that.
+void Rig::move() {
+  const Behavior sensed = localiser(actual);
+  const control::PlanarPose before{pose.x + pose_error_.x, pose.y + pose_error_.y, pose.yaw + pose_error_.yaw};
+  const control::PlanarPose seen = moved(before, sensed[0] / 30, sensed[1] / 30);
+  pose = moved(pose, actual[0] / 30, actual[1] / 30);
+  pose_error_ = {seen.x - pose.x, seen.y - pose.y, seen.yaw - pose.yaw};
+  travelled.at(actual[0] < 0 ? 1 : 0) += std::abs(actual[0]) / 30;
+  const auto blurred = [&](double value) { return value + drive.noise * random_.normal(); };
+  send("/odom", MessageBuilder("nav_msgs/msg/Odometry")
+                    .set_header(odometry_stamp(now()), "odom")
+                    .set_numbers("pose.pose.position", {blurred(seen.x), blurred(seen.y), 0})
+                    .set_numbers("pose.pose.orientation", quaternion_of(blurred(seen.yaw))));
 }
 
 const Tick& Rig::run(double seconds) {
   for (long left = std::max(1L, std::lround(seconds * 30)); left > 0; --left) {
     ++frame;
-    const double midway = pose.yaw + actual[1] / 60;
-    pose = {pose.x + actual[0] / 30 * std::cos(midway), pose.y + actual[0] / 30 * std::sin(midway),
-            pose.yaw + actual[1] / 30};
-    send("/odom", MessageBuilder("nav_msgs/msg/Odometry")
-                      .set_header(odometry_stamp(now()), "odom")
-                      .set_numbers("pose.pose.position", {pose.x, pose.y, 0})
-                      .set_numbers("pose.pose.orientation", {0, 0, std::sin(pose.yaw / 2), std::cos(pose.yaw / 2)}));
+    move();
+    each_frame();
     send("/grip", MessageBuilder("geometry_msgs/msg/Vector3").set("x", 0.6));
     send("/stop", MessageBuilder("std_msgs/msg/Bool").set("data", pressed ? 1 : 0));
-    send("/planner", twist_of(request));
+    if (request_stamp) {
+      MessageBuilder stamped("geometry_msgs/msg/TwistStamped");
+      stamped.set_header(request_stamp(now()), "base_link");
+      send("/planner", stamped.set("twist.linear.x", request[0]).set("twist.angular.z", request[1]));
+    } else {
+      send("/planner", twist_of(request));
+    }
 
     const Tick& tick = ticks.emplace_back(pilot.tick(now()));
     const std::optional<Behavior> passed = joystick || !tick.publish ? joystick : tick.command;
     if (passed) send("/base/cmd_vel", twist_of(*passed));
-    const Behavior obeyed = passed.value_or(Behavior{});
-    actual = {kPlantGain * obeyed[0], kPlantGain * obeyed[1]};
+    under_way_.push_front(passed.value_or(Behavior{}));
+    under_way_.resize(drive.dead_frames + 1);
+    const double keep = drive.lag > 0 ? std::exp(-1 / (30 * drive.lag)) : 0;
+    for (const int axis : {0, 1})
+      actual[axis] = std::lerp(drive.gain[axis] * under_way_.back()[axis], actual[axis], keep);
+    if (drive.turning_radius > 0) {
+      const double most = std::abs(actual[0]) / drive.turning_radius;
+      actual[1] = std::clamp(actual[1], -most, most);
+    }
   }
   return ticks.back();
 }

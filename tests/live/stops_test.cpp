@@ -64,6 +64,150 @@ TEST(Stop, WhenTheEmergencyStopLosesItsPublisher) {
   expect_gentle_restart(rig);
 }
 
+TEST(Stop, WithinTwoSecondsOfTheEndOfAPeriodicStopSignal) {
+  for (const int period : {1, 3, 30}) {  // frames
+    Rig rig(correcting());
+    rig.each_frame = [&] {
+      rig.silent = rig.frame % period == 0 ? std::set<std::string>() : std::set<std::string>{"/stop"};
+    };
+    rig.run(6);
+    EXPECT_EQ(std::ranges::count(rig.ticks, State::kStopped, &Tick::state), 0);
+    rig.each_frame = [&] { rig.silent = {"/stop"}; };
+    expect_stop(rig, 1.9, "emergency-stop", "/stop comes periodically, and is silent");
+    rig.each_frame = [&] { rig.silent.clear(); };
+    expect_gentle_restart(rig);
+  }
+}
+
+TEST(Stop, NotForAStopSignalThatComesOnlyWhenItChanges) {
+  Rig rig(correcting());
+  for (int repeat = 0; repeat < 10; ++repeat) rig.send("/stop", MessageBuilder("std_msgs/msg/Bool"));  // its history
+  for (int change = 0; change < 8; ++change) {
+    rig.pressed = change % 2 == 0;
+    rig.run(0);
+  }
+  rig.silent = {"/stop"};
+  EXPECT_EQ(rig.run(30).state, State::kDriving);
+}
+
+TEST(Stop, ASignalThatWasPeriodicInTheRecordingsMustBeHeard) {
+  control::Model model = rig_model();
+  model.robot.replace(model.robot.find(R"("/stop",)"), 8, R"("/stop", "max_age": 1.2,)");
+  Rig rig(correcting(), model);
+  rig.pilot.set_publishers("/stop", Publishers::kVolatile);
+  rig.silent = {"/stop"};
+  EXPECT_EQ(rig.run(1).text, "waiting for /stop");
+  rig.silent.clear();
+  rig.run(0);
+  rig.silent = {"/stop"};
+  EXPECT_EQ(rig.run(1.1).state, State::kDriving);
+  expect_stop(rig, 0.15, "emergency-stop", "is silent");
+}
+
+TEST(Latch, HoldsUntilItIsResumedWhateverEndedTheDrive) {
+  PilotOptions options = following();
+  options.latch = true;
+  for (const bool pressed : {true, false}) {
+    Rig rig(options);
+    rig.run(1);
+    EXPECT_THAT(rig.pilot.health().warnings, testing::IsEmpty());
+    rig.pressed = pressed;
+    if (!pressed) rig.silent = {"/stop"};
+    EXPECT_EQ(rig.run(1.5).reason, "emergency-stop");
+    EXPECT_FALSE(rig.pilot.resume().success);
+    rig.pressed = false;
+    rig.silent.clear();
+    rig.clock_error = -60'000'000'000;
+    EXPECT_EQ(rig.run(5).reason, "latched");
+    EXPECT_TRUE(rig.pilot.resume().success);
+    expect_gentle_restart(rig);
+  }
+}
+
+TEST(Latch, CatchesAPressBetweenTwoFrames) {
+  PilotOptions options = correcting();
+  options.latch = true;
+  Rig rig(options);
+  rig.run(1);
+  rig.send("/stop", MessageBuilder("std_msgs/msg/Bool").set("data", 1));
+  expect_stop(rig, 0, "latched", "~/resume");
+}
+
+TEST(Stop, WhenThePlannerSendsNoMorePaths) {
+  PilotOptions options = on_a_path();
+  EXPECT_THAT(Rig(options).pilot.health().warnings,
+              testing::ElementsAre(HasSubstr("--latch"), HasSubstr("--path-timeout")));
+  options.path_timeout = 2;
+  Rig rig(options);
+  for (int second = 0; second < 4; ++second) {
+    rig.send_path({{0, 0}, {20, 0}});
+    ASSERT_EQ(rig.run(1).state, State::kDriving);
+  }
+  expect_stop(rig, 1.05, "path-silent", "/plan is silent");
+  rig.send_path({{0, 0}, {20, 0}});
+  expect_gentle_restart(rig);
+}
+
+TEST(Stop, WhenATransformOfThePosesCeasesOrOnlyRepeatsItsStamp) {
+  control::Model model = rig_model();
+  model.robot = R"({"actual": {"topic": "/tf", "parent": "map"}, "base_frame": "base_link"})";
+  for (const bool repeats : {false, true}) {
+    Rig rig(correcting(), model);
+    bool sound = true;
+    Nanoseconds stamp = 0;
+    rig.each_frame = [&] {
+      if (sound) stamp = rig.now() + 1'000'000'000;  // dated ahead, as AMCL does
+      if (sound || repeats) rig.send_link("/tf", "map", "odom", {1, 2, 0}, stamp);
+      rig.send_link("/tf", "odom", "base_link", rig.pose, rig.now());
+    };
+    ASSERT_EQ(rig.run(5).reason, "none");
+    sound = false;
+    expect_stop(rig, 3.1, "no-transform", R"(from "map" to "odom")");
+    sound = true;
+    expect_gentle_restart(rig);
+  }
+}
+
+TEST(Stop, ForARequestThatCannotBeCarriedOut) {
+  control::Model forwards = rig_model();
+  forwards.lowest_behavior[0] = 0.2;
+  Rig reversing(correcting(), forwards);
+  reversing.run(1);
+  reversing.request = {-0.3, 0.4};
+  expect_stop(reversing, 0, "no-reverse", "reverse");
+
+  Rig sideways(correcting());
+  sideways.run(1);
+  sideways.silent = {"/planner"};
+  MessageBuilder diagonal("geometry_msgs/msg/Twist");
+  diagonal.set("linear.x", 0.3).set("linear.y", 0.3);
+  sideways.each_frame = [&] { sideways.pilot.receive(diagonal.message("/planner", sideways.now())); };
+  expect_stop(sideways, 0, "sideways", "sideways");
+
+  PilotOptions steered = correcting();
+  steered.turning_radius = 1;
+  Rig car(steered);
+  car.run(1);
+  car.request = {0, 0.4};
+  expect_stop(car, 0, "turning-radius", "on the spot");
+}
+
+TEST(Output, ItStandsBackWhileAnotherSendsThere) {
+  Rig rig(correcting());
+  rig.run(2);
+  rig.each_frame = [&] { rig.pilot.hear_other_sender(rig.now(), "/collision_monitor"); };
+  for (int frame = 0; frame < 90; ++frame) {
+    ASSERT_FALSE(rig.run(0).publish);
+    ASSERT_THAT(rig.ticks.back().text, HasSubstr("/collision_monitor"));
+  }
+  rig.each_frame = [] {};
+  EXPECT_FALSE(rig.run(0.4).publish);
+  EXPECT_EQ(rig.run(4).reason, "none");
+  EXPECT_NEAR(rig.actual[0], 0.5, 0.01);
+  rig.pilot.set_output_fault("the base takes another type");
+  expect_stop(rig, 0, "output-fault", "another type");
+}
+
 TEST(Stop, FarFromTheRoute) {
   Rig carried(following());
   carried.run(2);

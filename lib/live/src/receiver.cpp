@@ -153,7 +153,9 @@ void Receiver::deliver(Channel& channel, const Extraction& job) {
   if (job.fault) return drop(channel, *job.fault);
   if (!job.taken) return;
   const Nanoseconds time = channel.clock.time_of(job.message.receive_time(), job.reading.stamp);
-  if (channel.time && time < *channel.time && channel.wire.role != Role::kStop) return;
+  // A sample that is older than the last tells nothing new. But the last word on how to move counts, however old.
+  const bool commands = channel.wire.role == Role::kStop || streams::is_command(channel.wire.role);
+  if (channel.time && time < *channel.time && !commands) return;
   if (!listener_.take_row(channel, time, job.reading.values)) return drop(channel, "its values are impossible");
   channel.time = time;
   channel.fault.clear();

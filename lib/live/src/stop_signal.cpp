@@ -10,8 +10,6 @@ namespace {
 
 constexpr double kShortestPeriod = 0.004;  // s: quicker repeats are a latched topic's history, coming all at once
 constexpr double kLongestPeriod = 5;       // s: slower ones are a person's
-constexpr double kLeastPatience = 1;       // s
-constexpr double kMostPatience = 1.8;      // s, unless the period itself is nearly as long
 
 }  // namespace
 
@@ -30,7 +28,7 @@ void StopSignal::hear(Nanoseconds time, bool pressed) {
 double StopSignal::patience() const {
   if (max_age_) return *max_age_;
   if (!repeats_.known() || repeats_.period() > kLongestPeriod) return INFINITY;
-  return std::min(repeats_.patience(kLeastPatience), std::max(kMostPatience, 1.5 * repeats_.period()));
+  return control::stop_patience(repeats_.period());
 }
 
 std::optional<std::string> StopSignal::check(Nanoseconds now) {

@@ -22,7 +22,8 @@ Guard::Guard(const Model& model, const ControllerOptions& options, std::span<con
       response_(model, limits_.range()),
       fresh_pose_(options.stale_after, 1 / model.rate_hz),
       fresh_request_(fresh_pose_),
-      asked_(Eigen::VectorXd::Zero(model.behaviors())) {}
+      expected_(Eigen::VectorXd::Zero(model.behaviors())),
+      asked_(expected_) {}
 
 bool Guard::watch(const Measurement& measurement, const Eigen::Ref<const Eigen::VectorXd>& last_command) {
   const auto silent_count = [this] {
@@ -33,7 +34,7 @@ bool Guard::watch(const Measurement& measurement, const Eigen::Ref<const Eigen::
   measurement_.push(measurement);
   const Eigen::VectorXd* measured = measurement_.measured();
   const Eigen::Index before = silent_count();
-  if (measured != nullptr && !trusting_) response_.push(*measured, measurement.pose, asked_, last_command);
+  if (measured != nullptr && !trusting_) response_.push(*measured, measurement.pose, expected_, asked_, last_command);
   moving_ = measured != nullptr && before == 0 ? response_.moving() : !last_command.isZero(0);
   return silent_count() < before;
 }
@@ -44,7 +45,8 @@ Verdict Guard::refusal(const Reference& reference) const {
 
 Verdict Guard::admit(Reference& reference, std::span<const SteadyState> law,
                      const Eigen::Ref<const Eigen::VectorXd>& last_command) {
-  limits_.narrow(reference.now, last_command);
+  expected_ = reference.now;
+  limits_.narrow(expected_, last_command);
   if (trusting_) return {};
   for (Eigen::Index axis = 0; axis < gain_.size(); ++axis) {
     believed_[axis] = response_.overdue(axis) || response_.silent(axis) ? open_loop_[axis] : law[axis];
@@ -60,6 +62,7 @@ Verdict Guard::admit(Reference& reference, std::span<const SteadyState> law,
 }
 
 void Guard::halt() {
+  expected_.setZero();
   asked_.setZero();
   governor_.restart_from(asked_);
 }

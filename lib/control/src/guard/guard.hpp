@@ -49,7 +49,8 @@ class Guard {
   ResponseWatch response_;
   Freshness fresh_pose_;
   Freshness fresh_request_;
-  Eigen::VectorXd asked_;  ///< the last reference that was admitted
+  Eigen::VectorXd expected_;  ///< the last reference, as it came and as it was admitted
+  Eigen::VectorXd asked_;
   bool moving_ = false;
 };
 

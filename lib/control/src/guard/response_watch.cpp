@@ -18,6 +18,7 @@ constexpr double kShortfall = 0.005;  // enough to make feedback grow
 constexpr double kSlightCommand = 0.02;
 constexpr double kSomeCommand = 0.05;  // enough to move any robot a little
 constexpr double kClearCommand = 0.1;  // enough to move it clearly
+constexpr double kHardTurn = 0.35;     // beyond any dead band or pull
 constexpr double kSomeMotion = 0.03;   // more than noise
 
 // Shares of the usual motion.
@@ -37,49 +38,58 @@ ResponseWatch::ResponseWatch(const Model& model, const Eigen::VectorXd& range)
       sent_then_(repeated_) {}
 
 void ResponseWatch::push(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose,
-                         const Eigen::VectorXd& asked, const Eigen::Ref<const Eigen::VectorXd>& sent) {
+                         const Eigen::VectorXd& expected, const Eigen::VectorXd& asked,
+                         const Eigen::Ref<const Eigen::VectorXd>& sent) {
   watch_freezing(measured, pose, sent);
   const double share = 1 - lag_keep(kSmoothingSeconds, period_);
   for (Eigen::Index index = 0; index < measured.size(); ++index) {
     Axis& axis = axes_[index];
     const double newest = per_range_[index] * measured[index];
+    axis.expected += share * (std::clamp(per_range_[index] * expected[index], -kMostGain, kMostGain) - axis.expected);
     axis.asked += share * (per_range_[index] * asked[index] - axis.asked);
     axis.effort += share * (per_range_[index] * gain_[index] * sent[index] - axis.effort);
     axis.motion += share * (newest - axis.motion);
-    watch_stillness(axis, Vehicle{measured.size()}.travels(index));
+    watch_stillness(axis, Vehicle{measured.size()}.travels(index), gain_[index]);
     watch_deafness(axis, newest == axis.newest);
     axis.newest = newest;
   }
 }
 
-/// A command that only holds a course, as against a weak side, rightly gives no motion: nothing then falls short.
-void ResponseWatch::watch_stillness(Axis& axis, bool travels) const {
+/// A turning command that only holds the course, against a weak side or a slope, rightly gives no motion. Such a pull
+/// shows as motion the other way before it is met, so only what is commanded beyond it counts.
+void ResponseWatch::watch_stillness(Axis& axis, bool travels, double full_effort) const {
   const double effort = std::abs(axis.effort);
   const double direction = std::copysign(1.0, axis.effort);
   const bool answers = std::abs(axis.motion) > std::max(kSomeMotion, kLeastResponse * effort) ||
                        (effort > kSlightCommand && direction * axis.motion > kSlightResponse * effort);
   const bool falls_short = direction * (axis.asked - axis.motion) > kShortfall;
+  if (!travels && (!falls_short || direction * axis.motion < -kSomeMotion)) axis.pull = axis.effort - axis.motion;
   // Once an answer is overdue, the guard itself keeps the command small.
-  if (!answers && falls_short && (effort > kClearCommand || axis.still_for > delay_)) {
+  const bool pushes =
+      std::min(effort, direction * (axis.effort - axis.pull)) > kClearCommand || axis.still_for > delay_;
+  if (!answers && falls_short && pushes) {
     axis.still_for += period_;
-    if (travels || effort > kClearCommand) axis.lost_for += period_;  // many bases ignore a small turn
+    if (travels || effort > kHardTurn * full_effort) axis.lost_for += period_;
   } else if (answers || axis.still_for <= kSilentSeconds + delay_) {
     axis.still_for = axis.lost_for = 0;
   }
 }
 
+/// It goes by what was expected: the governor takes a deaf measurement for a weak drive, and asks for no more.
 void ResponseWatch::watch_deafness(Axis& axis, bool repeats) const {
   const double growth = axis.effort - axis.anchor_effort;
-  const double shortfall = std::copysign(1.0, growth) * (axis.asked - axis.motion);
-  const bool falls_short = shortfall > std::max(kShortfall, kClearShortfall * std::abs(axis.asked));
-  if (std::abs(axis.motion - axis.anchor_motion) > std::max(kSomeMotion, kLeastResponse * std::abs(growth))) {
+  const double shortfall = std::copysign(1.0, growth) * (axis.expected - axis.motion);
+  const bool falls_short = shortfall > std::max(kShortfall, kClearShortfall * std::abs(axis.expected));
+  const bool changed =
+      std::abs(axis.motion - axis.anchor_motion) > std::max(kSomeMotion, kLeastResponse * std::abs(growth));
+  const bool content = std::abs(axis.expected - axis.motion) <= kShortfall && !repeats;
+  const bool deaf = axis.deaf_for > kSilentSeconds + delay_;
+  if (changed || (content && !deaf)) {
     axis.anchor_effort = axis.effort;
     axis.anchor_motion = axis.motion;
     axis.deaf_for = 0;
-  } else if (std::abs(growth) > kClearCommand && (falls_short || repeats)) {
-    axis.deaf_for += period_;
-  } else if (axis.deaf_for <= kSilentSeconds + delay_) {
-    axis.deaf_for = 0;
+  } else if (!deaf) {
+    axis.deaf_for = std::abs(growth) > kClearCommand && (falls_short || repeats) ? axis.deaf_for + period_ : 0;
   }
 }
 

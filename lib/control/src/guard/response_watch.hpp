@@ -16,9 +16,10 @@ class ResponseWatch {
   /// `range` is the largest size of each command.
   ResponseWatch(const Model& model, const Eigen::VectorXd& range);
 
-  /// One step with a usable measurement. `asked` is the last reference, and `sent` the last command.
-  void push(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose, const Eigen::VectorXd& asked,
-            const Eigen::Ref<const Eigen::VectorXd>& sent);
+  /// One step with a usable measurement. The rest is of the last step: the reference as it came and as the governor
+  /// left it, and the command.
+  void push(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose, const Eigen::VectorXd& expected,
+            const Eigen::VectorXd& asked, const Eigen::Ref<const Eigen::VectorXd>& sent);
   void reset();
 
   /// Whether an answer is overdue.
@@ -34,18 +35,20 @@ class ResponseWatch {
  private:
   /// Motions are shares of the command's range, each smoothed: x ← keep · x + (1 − keep) · the newest.
   struct Axis {
+    double expected = 0;
     double asked = 0;
     double effort = 0;  ///< gain · command
     double motion = 0;
     double newest = 0;         ///< not smoothed
-    double anchor_effort = 0;  ///< those when the motion last changed
+    double pull = 0;           ///< the effort that is known to give no motion
+    double anchor_effort = 0;  ///< those when the motion last changed, or was as expected
     double anchor_motion = 0;
     double still_for = 0;  ///< s for which it has been told to move, and has not
     double lost_for = 0;   ///< the part of that which counts against the pose
     double deaf_for = 0;   ///< s for which the command has changed, and the motion has not
   };
 
-  void watch_stillness(Axis& axis, bool travels) const;
+  void watch_stillness(Axis& axis, bool travels, double full_effort) const;
   void watch_deafness(Axis& axis, bool repeats) const;
   void watch_freezing(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose,
                       const Eigen::Ref<const Eigen::VectorXd>& sent);

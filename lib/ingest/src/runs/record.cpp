@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "terrain/base/json.hpp"
+#include "terrain/control/cadence.hpp"
 #include "terrain/data/attributes.hpp"
 
 namespace terrain::ingest {
@@ -34,7 +35,8 @@ void settle_sources(const Sources& sources, const Streams& streams, const RunSum
     source.acceleration_scale = stream.source.acceleration_scale;
     sources.mounts.record(role, source);
     if (stream.decoder.settle) stream.decoder.settle(source);
-    if (role == Role::kStop && comes_periodically(stream, streams.at(Role::kActual))) source.max_age = stream.max_age();
+    if (role == Role::kStop && comes_periodically(stream, streams.at(Role::kActual)))
+      source.max_age = source.max_age.value_or(control::stop_patience(stream.series.period()));
     if (is_command(role) || role == Role::kStop) continue;
     source.max_age = stream.max_age();
     if (stream.timing != Timing::kStamp) source.clock = ClockChoice::kReceive;

@@ -34,4 +34,9 @@ class Cadence {
   std::size_t count_ = 0;
 };
 
+/// The seconds of silence after which a periodic stop signal has ended: under 2 s wherever its period allows that.
+inline double stop_patience(double period) {
+  return std::clamp(3 * period, 1.0, std::max(1.8, 1.5 * period));
+}
+
 }  // namespace terrain::control

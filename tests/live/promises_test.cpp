@@ -1,0 +1,215 @@
+// The guard's five promises, as invariants over drawn curves, limits and faults, with the recommended method.
+
+#include <cmath>
+
+#include "rig.hpp"
+
+namespace terrain::live {
+namespace {
+
+constexpr Nanoseconds kSecond = 1'000'000'000;
+
+double either_sign(Random& random, double least, double most) {
+  return (random.index(2) == 0 ? -1 : 1) * random.uniform(least, most);
+}
+
+/// A robot that is loaded, or on better ground than in its recordings.
+Drive drawn_drive(Random& random) {
+  Drive drive = kSlippery;
+  for (double& gain : drive.gain) gain *= random.uniform(0.75, 1.15);
+  return drive;
+}
+
+PilotOptions with_drawn_limits(PilotOptions options, Random& random) {
+  options.max_speed = random.uniform(0.2, 1.2);
+  options.max_yaw_rate = random.uniform(0.2, 1.2);
+  options.max_acceleration = random.uniform(0.3, 2);
+  options.max_yaw_acceleration = random.uniform(0.5, 8);
+  return options;
+}
+
+class Promise : public testing::TestWithParam<int> {
+ protected:
+  Random random{static_cast<std::uint64_t>(GetParam())};
+};
+
+INSTANTIATE_TEST_SUITE_P(Seeds, Promise, testing::Range(0, 12));
+
+TEST_P(Promise, TheSameCurveWhereverALimitBinds) {
+  const PilotOptions options = with_drawn_limits(correcting(), random);
+  Rig rig(options, plus_model(), drawn_drive(random));
+  rig.request = {either_sign(random, 0.2, 1.2), either_sign(random, 0.15, 1.2)};
+  const auto radius_error = [&](double seconds) {
+    const double yaw = rig.pose.yaw;
+    rig.travelled = {};
+    rig.run(seconds);
+    return (rig.travelled[0] - rig.travelled[1]) / (rig.pose.yaw - yaw) / (rig.request[0] / rig.request[1]) - 1;
+  };
+  EXPECT_LT(std::abs(radius_error(2)), 0.3) << "while it speeds up, and learns the gains";
+  rig.run(3);
+  EXPECT_LT(std::abs(radius_error(3)), 0.08);
+
+  // It slows no more than it must, and says that it does.
+  const Tick& tick = rig.ticks.back();
+  const double used =
+      std::max(std::abs(tick.command[0]) / *options.max_speed, std::abs(tick.command[1]) / *options.max_yaw_rate);
+  if (rig.actual[0] / rig.request[0] < 0.9) {
+    EXPECT_GT(used, 0.9);
+    EXPECT_EQ(tick.reason, "command-limit");
+  }
+}
+
+TEST_P(Promise, TheFollowerKeepsToItsRouteUnderAnyLimits) {
+  PilotOptions options = with_drawn_limits(following(), random);
+  const Poses plan = plan_of({{1, 0}, {1.5, either_sign(random, 40, 90)}, {1, 0}, {-1.5, either_sign(random, 0, 60)}});
+  options.route = control::Route::driven(plan);
+  Rig rig(options, plus_model(), drawn_drive(random));
+  while (rig.run(0).state != State::kStopped) {
+    ASSERT_LT(rig.frame, 30 * 90);
+    ASSERT_LT(options.route->nearest({rig.pose.x, rig.pose.y}, 0, INFINITY).distance, 0.15) << rig.frame;
+    ASSERT_LE(std::abs(rig.ticks.back().expected[0]), *options.max_speed);
+  }
+  EXPECT_EQ(rig.ticks.back().reason, "goal");
+}
+
+TEST_P(Promise, ARequestNotToTravelActsAtOnceWhateverItsTurning) {
+  Rig rig(with_drawn_limits(correcting(), random), plus_model(), drawn_drive(random));
+  for (const double trace : {0.0, 1e-3, -0.3}) {
+    const double speed = either_sign(random, 0.3, 1);
+    rig.request = {speed, random.uniform(-0.5, 0.5)};
+    ASSERT_GT(rig.run(2.5).command[0] / speed, 0.1);
+    rig.request = {trace * speed, either_sign(random, 0, 1) * std::pow(0.001, random.uniform())};
+    for (int frame = 0; frame < 30; ++frame) ASSERT_LE(rig.run(0).command[0] / speed, 8 * std::max(0.0, trace) + 1e-12);
+  }
+}
+
+TEST_P(Promise, NoCorrectionGrowsOnABehaviorThatDoesNotAnswer) {
+  Rig rig(correcting(), plus_model(), drawn_drive(random));
+  const int lost = GetParam() % 2;
+  const bool coasts = GetParam() / 2 % 3 == 0;  // it goes on showing the last motion, and otherwise none
+  rig.request = {either_sign(random, 0.1, 0.45), either_sign(random, 0.05, 0.35)};
+  rig.run(4);
+  rig.localiser = [lost, shown = coasts ? rig.actual[lost] : 0](Behavior motion) {
+    motion[lost] = shown;
+    return motion;
+  };
+  if (coasts) rig.request[lost] += std::copysign(0.15, rig.request[lost]);
+  const double open_loop = std::abs(rig.request[lost]) / kSlippery.gain[lost];
+  rig.run(3);
+  for (int frame = 0; frame < 30 * 8; ++frame) {
+    ASSERT_LT(std::abs(rig.run(0).command[lost]), 1.01 * open_loop) << frame;
+    ASSERT_EQ(rig.ticks.back().reason, "no-response");
+  }
+  EXPECT_THAT(rig.ticks.back().text, HasSubstr(lost == 0 ? "(speed" : "(yaw rate"));
+  EXPECT_NEAR(rig.actual[1 - lost], rig.request[1 - lost], 0.02) << "the other behavior is still corrected";
+
+  rig.localiser = [](const Behavior& motion) { return motion; };
+  if (coasts) rig.request[lost] /= 3;  // the true motion may be too near to what it showed to tell
+  EXPECT_EQ(rig.run(5).reason, "none");
+  EXPECT_NEAR(rig.actual[lost], rig.request[lost], 0.02);
+}
+
+TEST_P(Promise, OnARouteItStopsOnceEitherBehaviorIsLost) {
+  PilotOptions options = following();
+  options.route = control::Route::driven(plan_of({{20, either_sign(random, 300, 340)}}));
+  options.speed = random.uniform(0.1, 0.6);
+  Rig rig(options, plus_model(), drawn_drive(random));
+  rig.run(4);
+  rig.localiser = [lost = GetParam() % 2](Behavior motion) {
+    motion.at(lost) = 0;
+    return motion;
+  };
+  rig.run(6 + (GetParam() % 2) * 2.5 / *options.speed);  // 2.5 m of the turn have to be missed first
+  for (int frame = 0; frame < 150; ++frame) ASSERT_EQ(rig.run(0).state, State::kStopped) << rig.ticks.back().text;
+}
+
+TEST_P(Promise, LateInputMovesNothingOnWhateverClock) {
+  Rig rig(correcting(), plus_model(), drawn_drive(random));
+  const Nanoseconds offset = std::array<Nanoseconds, 3>{0, -86'400 * kSecond, 37 * kSecond}.at(GetParam() % 3);
+  double age = random.uniform(0, 0.3);
+  rig.request_stamp = [&](Nanoseconds time) { return time + offset - std::llround(age * 1e9); };
+  ASSERT_EQ(rig.run(2).reason, "none");
+  const double stall = random.uniform(1, 20);
+  rig.silent = {"/planner"};
+  rig.run(stall);
+  rig.silent.clear();
+  age += stall;
+  for (int frame = 0; frame < 60; ++frame) ASSERT_EQ(rig.run(0).command, Behavior{});
+  age -= stall;
+  EXPECT_EQ(rig.run(2).reason, "none");
+}
+
+TEST_P(Promise, ATransformAgesAgainstItsOwnPeriod) {
+  const int period = std::array{1, 3, 10, 30}.at(GetParam() % 4);  // frames
+  const Nanoseconds ahead = std::llround(random.uniform(-0.5, 1) * 1e9);
+  Rig rig(on_a_path(), plus_model(), drawn_drive(random));
+  bool alive = true;
+  rig.each_frame = [&] {
+    if (alive && rig.frame % period == 1 % period) rig.send_link("/tf", "map", "odom", {1, 0, 0}, rig.now() + ahead);
+    rig.send_link("/tf", "odom", "base_link", rig.pose, rig.now());
+  };
+  rig.run(0);
+  rig.send_path({{1, 0}, {30, 0}}, "map");
+  rig.run(6);
+  EXPECT_EQ(std::ranges::count(rig.ticks, State::kStopped, &Tick::state), 0);
+  alive = false;
+  EXPECT_EQ(rig.run(3.3).reason, "no-transform");
+  alive = true;
+  EXPECT_EQ(rig.run(2).state, State::kDriving);
+}
+
+TEST_P(Promise, NoStepOfTheClockForgetsProgressOrAGoal) {
+  PilotOptions options = following();
+  options.route = control::Route::driven(plan_of({{0.5, 0}, {2, 180}, {0.5, 0}, {2, 180}}));
+  options.align_start = true;
+  Rig rig(options, plus_model(), drawn_drive(random));
+  const control::PlanarPose start = rig.pose = {random.normal(), random.normal(), random.normal()};
+  for (int step = 0; step < 12; ++step) {
+    rig.run(random.uniform(1.5, 3));
+    rig.clock_error += std::llround(either_sign(random, 1, 2) * 0.05 * std::pow(1e5, random.uniform()) * 1e9);
+  }
+  EXPECT_EQ(rig.run(8).reason, "goal");
+  EXPECT_NEAR(rig.travelled[0], 5, 0.3);
+  EXPECT_LT(std::hypot(rig.pose.x - start.x, rig.pose.y - start.y), 0.2);
+}
+
+/// Whatever fails, and when: within the limits, no more than asked, and "all is well" only while it is.
+TEST_P(Promise, AllIsWellOnlyWhileTheRobotDoesWhatIsAsked) {
+  const PilotOptions options = with_drawn_limits(correcting(), random);
+  Rig rig(options, plus_model(), drawn_drive(random));
+  int well = 0;
+  for (int round = 0; round < 8; ++round) {
+    rig.request = {either_sign(random, 0.15, 0.9), either_sign(random, 0.15, 0.9)};
+    const std::size_t fault = round == 0 ? 9 : random.index(9);
+    if (round == 0) rig.request = {0.4 * *options.max_speed, 0.3 * *options.max_yaw_rate};
+    rig.silent.clear();
+    if (fault < 3) rig.silent = {std::array{"/odom", "/planner", "/stop"}.at(fault)};
+    rig.localiser = [fault](const Behavior& motion) {
+      return Behavior{fault == 3 ? 0 : motion[0], fault == 4 ? 0 : motion[1]};
+    };
+    rig.joystick = fault == 5 ? std::optional(Behavior{0, 0}) : std::nullopt;
+    if (fault == 6) rig.clock_error += std::llround(random.uniform(-5, 5) * 1e9);
+
+    Behavior mean{};
+    for (int frame = 0; frame < 30 * 7; ++frame) {
+      const Behavior before = rig.ticks.empty() ? Behavior{} : rig.ticks.back().command;
+      const Tick& tick = rig.run(0);
+      ASSERT_LE(std::abs(tick.command[0]), *options.max_speed);
+      ASSERT_LE(std::abs(tick.command[1]), *options.max_yaw_rate);
+      ASSERT_LE(std::abs(tick.command[0]), std::abs(before[0]) + options.max_acceleration / 30 + 1e-9);
+      ASSERT_TRUE(fault == 1 || tick.command[0] * rig.request[0] >= 0);
+      ASSERT_EQ(tick.reason == "none", tick.text == "all is well");
+      for (const int axis : {0, 1}) mean[axis] += frame >= 30 * 6 ? rig.actual[axis] / 30 : 0;
+    }
+    const bool says_well = rig.ticks.back().reason == "none";
+    ASSERT_FALSE(says_well && fault < 6) << "fault " << fault << " in round " << round;
+    if (says_well) {
+      ASSERT_THAT(mean, testing::Pointwise(testing::DoubleNear(0.03), rig.request)) << round;
+      ++well;
+    }
+  }
+  EXPECT_GT(well, 0);
+}
+
+}  // namespace
+}  // namespace terrain::live
