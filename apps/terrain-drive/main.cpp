@@ -57,6 +57,9 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
   add("--max-acceleration", pilot.max_acceleration, "M/S2", "Of the command; a stop is never held back");
   add("--max-yaw-acceleration", pilot.max_yaw_acceleration, "RAD/S2", "Likewise");
   add("--max-offset", pilot.max_offset, "M", "Stop when further than this from the route");
+  add("--goal-tolerance", pilot.goal_tolerance, "M", "Report the goal as missed when it ends further from it");
+  add("--turning-radius", pilot.turning_radius, "M",
+      "Of a steered vehicle, or 0 (default: from the recordings' wheelbase)");
   add("--input-timeout", pilot.input_timeout, "S", "Stop when the input is silent for this long");
   add("--path-timeout", pilot.path_timeout, "S", "Stop when no path has come for this long (default: never)");
   const auto take_latch = [&arguments](std::int64_t count) { arguments.latch = count > 0; };

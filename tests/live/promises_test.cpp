@@ -101,6 +101,7 @@ TEST_P(Promise, NoCorrectionGrowsOnABehaviorThatDoesNotAnswer) {
     ASSERT_EQ(rig.ticks.back().reason, "no-response");
   }
   EXPECT_THAT(rig.ticks.back().text, HasSubstr(lost == 0 ? "(speed" : "(yaw rate"));
+  EXPECT_THAT(rig.pilot.health().warnings, testing::Contains(rig.ticks.back().text));
   EXPECT_NEAR(rig.actual[1 - lost], rig.request[1 - lost], 0.02) << "the other behavior is still corrected";
 
   rig.localiser = [](const Behavior& motion) { return motion; };

@@ -164,6 +164,7 @@ struct Pilot::Parts {
         options.shadow || handover.is_overridden(now) ? handover.base_command(now) : std::nullopt;
     const State before = tick.state;
     fix = decision.fix;
+    is_impaired = !decision.stopped && is_fault(decision.reason);
     if (held) {
       tick = {.state = held->state, .reason = held->reason, .text = held->text};
     } else {
@@ -199,6 +200,7 @@ struct Pilot::Parts {
   std::string output_fault;
 
   std::optional<control::RouteFix> fix;
+  bool is_impaired = false;  ///< it drives, but with a fault
   Nanoseconds zeros_until = 0;
   Tick tick;
 };
@@ -272,6 +274,7 @@ Health Pilot::health() const {
     health.values.emplace_back("left of the route", fmt::format("{:.3f} m", parts.fix->offset));
   }
   health.warnings = option_warnings(parts.options, parts.wiring);
+  if (parts.is_impaired) health.warnings.push_back(parts.tick.text);
   add_channel_health(parts.receiver.channels(), parts.now, health);
   return health;
 }

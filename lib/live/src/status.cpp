@@ -28,6 +28,11 @@ std::string decision_text(const control::Decision& decision, const Wiring& wirin
   return text;
 }
 
+bool is_fault(control::Reason reason) {
+  using control::Reason;
+  return reason == Reason::kNoResponse || reason == Reason::kUnfamiliarFeatures || reason == Reason::kPolicyStands;
+}
+
 std::vector<std::string> option_warnings(const PilotOptions& options, const Wiring& wiring) {
   std::vector<std::string> warnings;
   if (options.shadow) return warnings;
