@@ -108,10 +108,6 @@ void run_node(DriveArguments arguments, const std::filesystem::path& config) {
   if (!pilot.input.empty() + !arguments.route.empty() + !pilot.path.empty() != 1) {
     throw UsageError("", "there must be one way to drive", "give one of --input, --route and --path");
   }
-  if (pilot.path_timeout && pilot.path.empty()) throw UsageError("--path-timeout", "is for --path", "leave it out");
-  if (pilot.path_timeout && !(*pilot.path_timeout > 0 && *pilot.path_timeout <= 3600)) {
-    throw UsageError("--path-timeout", "is out of range", "give a number above 0 and at most 3600");
-  }
   const control::Model model = data::load_model(arguments.options.model_name);
   const streams::RobotConfig robot = streams::load_config(pilot.config, pilot.settings, model.robot);
   pilot.latch = arguments.latch.value_or(robot.latch);

@@ -69,6 +69,7 @@ class Peer(Robot):
         return self.commands[first:]
 
     def subscribed(self, name="terrain_drive", namespace="/"):
+        self.run_until(lambda: (name, namespace) in self.node.get_node_names_and_namespaces())
         return {topic for topic, _ in self.node.get_subscriber_names_and_types_by_node(name, namespace)}
 
     @contextlib.contextmanager

@@ -45,9 +45,9 @@ def test_in_a_namespace_every_topic_and_service_is_remapped_once(peer, model):
     flags = ["--input", "in", "--actual", "/odom", "--stop", "/halt", "--expected", "wanted", "--command", "none"]
     with peer.driven(model, *flags, "--offset-law", "gain", output="out", ros=remapped(*rules)):
         assert peer.run(1)[-1][0] > 0.3
+        peer.run_until(lambda: {"/planner", ODOMETRY, STOP} <= peer.subscribed("pilot", "/left"))
         peer.run_until(lambda: len(peer.node.get_service_names_and_types_by_node("pilot", "/left")) == 7)
         assert {"/go", "/left/pilot/list", "/left/pilot/get_parameters"} <= names(
             peer.node.get_service_names_and_types_by_node("pilot", "/left")
         )
-        assert {"/planner", ODOMETRY, STOP} <= peer.subscribed("pilot", "/left")
         assert not [name for name in names(peer.node.get_topic_names_and_types()) if "twice" in name]

@@ -96,6 +96,7 @@ def test_it_names_what_it_waits_for_and_subscribes_to_nothing_else(peer, model):
     peer.muted = {ODOMETRY}
     with peer.driven(model, "--input", PLANNER, "--offset-law", "gain", until="waiting"):
         peer.wait_until(lambda: peer.status["message"] == f"waiting for {ODOMETRY}", peer.step)
+        peer.run_until(lambda: len(peer.subscribed()) >= 5)
         assert peer.subscribed() == {"/clock", ODOMETRY, STOP, PLANNER, COMMAND}
         assert peer.commands == []
     assert f"waiting for {ODOMETRY}" in peer.log

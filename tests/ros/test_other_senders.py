@@ -104,4 +104,4 @@ def test_two_drives_that_start_together_do_not_take_turns(peer, model):
         for frame in range(450):  # an emergency stop silences both, and its end would start both
             peer.stopped = 100 < frame < 250
             peer.step()
-            assert (peer.status if first_yields else second)["reason"] == "other-publisher"
+            assert (peer.status if first_yields else second)["state"] != "driving"

@@ -65,7 +65,7 @@ class Loop {
       if (clock_) clock_->drain(system_time, [this](const recording::Message& message) { set_time(message); });
       take_messages();
       resume_.serve();
-      if (clock_ && !simulated_time_) {
+      if (!knows_time()) {
         await_clock();
       } else if (const auto frame_time = metronome_.due(now())) {
         tick(*frame_time);
@@ -81,6 +81,10 @@ class Loop {
  private:
   Nanoseconds now() const { return clock_ ? simulated_time_.value_or(0) : system_time(); }
 
+  bool knows_time() const { return !clock_ || simulated_time_; }
+  /// Before /clock is heard, messages are dropped. Those that last are left waiting instead, or they would seem old.
+  bool is_deferred(const Listener& listener) const { return !knows_time() && listener.source().lasting; }
+
   void set_time(const recording::Message& message) {
     try {
       simulated_time_ = message.decode()["clock"].nanoseconds();
@@ -90,10 +94,10 @@ class Loop {
 
   void take_messages() {
     for (Listener& listener : listeners_) {
-      const bool timely = !clock_ || simulated_time_ || listener.source().lasting;
+      if (is_deferred(listener)) continue;
       listener.drain([this] { return now(); },
                      [&](const recording::Message& message) {
-                       if (timely) pilot_.receive(message);
+                       if (knows_time()) pilot_.receive(message);
                      });
     }
     if (const auto sender = output_ ? output_->watch().take_sender() : std::nullopt) {
@@ -141,6 +145,7 @@ class Loop {
   void wait() {
     std::vector<const Subscription*> subscriptions;
     const auto add = [&](const Listener& listener) {
+      if (is_deferred(listener)) return;
       for (const Subscription& subscription : listener.subscriptions()) subscriptions.push_back(&subscription);
     };
     std::ranges::for_each(listeners_, add);

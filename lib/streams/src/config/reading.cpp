@@ -221,7 +221,7 @@ void read_config(const Json& object, const std::string& where, bool typed, Robot
   read_positive(object, "max_speed", config.max_speed, where);
   read_positive(object, "max_yaw_rate", config.max_yaw_rate, where);
   if (object.contains("path_timeout"))
-    read_positive(object, "path_timeout", config.path_timeout.emplace(), where, 3600);
+    read_positive(object, "path_timeout", config.path_timeout.emplace(), where, 86400);
   read_json_value(object, "latch", config.latch, where);
   read_text_list(object, "terrains", config.terrains, where);
   for (const Role& role : Role::built_in()) {
