@@ -3,6 +3,7 @@
 #include "common/command_line.hpp"
 #include "route.hpp"
 #include "terrain/base/error.hpp"
+#include "terrain/control/laws.hpp"
 #include "terrain/data/model_file.hpp"
 #include "terrain/ros/drive.hpp"
 #include "terrain/streams/config.hpp"
@@ -21,10 +22,13 @@ struct DriveArguments {
 const std::map<std::string, live::CommandType> kOutputTypes = {{"recorded", live::CommandType::kRecorded},
                                                                {"twist", live::CommandType::kTwist},
                                                                {"twist-stamped", live::CommandType::kTwistStamped}};
-const std::map<std::string, control::OffsetLaw> kOffsetLaws = {{"model", control::OffsetLaw::kModel},
-                                                               {"none", control::OffsetLaw::kNone},
-                                                               {"gain", control::OffsetLaw::kGain},
-                                                               {"gain-pi", control::OffsetLaw::kGainPi}};
+
+/// Without the paper's printed law, which fails every trial.
+std::vector<std::string> drivable_laws() {
+  std::vector<std::string> names = control::offset_law_names();
+  std::erase(names, control::law_of({}, control::OffsetLaw::kPrinted).name);
+  return names;
+}
 
 void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
   live::PilotOptions& pilot = arguments.options.pilot;
@@ -38,7 +42,7 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
       ->check(CLI::IsMember(kOutputTypes));
   add("--expected", arguments.options.expected_topic, "TOPIC", "Where the expected behavior goes, as TwistStamped");
   add("--offset-law", arguments.offset_law, "", "The correction: the model's own, or a baseline")
-      ->check(CLI::IsMember(kOffsetLaws));
+      ->check(CLI::IsMember(drivable_laws()));
   app.add_flag("--shadow", pilot.shadow, "Compute and log, but never publish a command");
   app.add_flag("--lockstep", pilot.lockstep, "Finish all features before each command, for a simulator that waits");
 
@@ -107,7 +111,7 @@ void run_node(DriveArguments arguments, const std::filesystem::path& config) {
   live::PilotOptions& pilot = arguments.options.pilot;
   pilot.config = config;
   pilot.output_type = kOutputTypes.at(arguments.output_type);
-  pilot.offset_law = kOffsetLaws.at(arguments.offset_law);
+  pilot.offset_law = control::offset_law_from_name(arguments.offset_law);
   if (!pilot.input.empty() + !arguments.route.empty() + !pilot.path.empty() != 1) {
     throw UsageError("", "there must be one way to drive", "give one of --input, --route and --path");
   }
