@@ -169,8 +169,8 @@ TEST_P(Safety, KeepsTheCurveAtALimit) {
   for (const Eigen::Vector2d& limit : {Eigen::Vector2d(0.3, 1), Eigen::Vector2d(1, 0.2)}) {
     robot = {robot.gain};
     Controller controller = make({.lowest_command = -limit, .highest_command = limit});
-    std::vector<Waypoint> circle;
-    for (int step = 0; step < 120; ++step) circle.push_back({2 * std::sin(step / 20.0), 2 - 2 * std::cos(step / 20.0)});
+    std::vector<Waypoint> circle(120);
+    for (int step = 0; step < 120; ++step) circle[step] = {2 * std::sin(step / 20.0), 2 - 2 * std::cos(step / 20.0)};
     if (way() == Way::kFollow) controller.follow(Route(circle));
     const std::array frame = {0.8F, 0.4F};
     for (int step = 0; step < 30 * 12; ++step) {
@@ -191,6 +191,23 @@ TEST_P(Safety, ACommandThatOnlyHoldsTheCourseIsNotTakenForUnanswered) {
     ASSERT_NE(last.reason, Reason::kNoResponse) << frame;
     robot.move({last.command[0], last.command[1] - 0.5 * last.command[0]});  // a weak side
   }
+}
+
+TEST(Controller, StopsOnARouteWhenThePoseStaysBehindTheMeasuredSpeed) {
+  Controller controller = controller_of({Method::kConsistentPlus});
+  controller.follow(Route({{0, 0}, {5, 0}}));
+  test::TestRobot robot;
+  const auto run = [&](double shown_x) {
+    Measurement measurement = robot.measurement();
+    measurement.pose = {shown_x + 0.005 * robot.random.normal(), 0, 0};
+    const Decision& decision = drive(controller, Way::kFollow, 0.5F, measurement);
+    robot.move(decision.command);
+    return decision.reason;
+  };
+  for (int frame = 0; frame < 600; ++frame) run(1);
+  EXPECT_EQ(run(1), Reason::kNoResponse);
+  EXPECT_LT(robot.pose.x, 1.3);
+  EXPECT_EQ(run(1.5), Reason::kNone);
 }
 
 TEST(Controller, DrivesARouteWithThreeBehaviors) {

@@ -99,6 +99,40 @@ TEST(Paths, TheGoalsHeadingCountsEvenIfNoOtherIsSet) {
   EXPECT_LT(degrees_between(rig.pose.yaw, -1 + 120 * kDegree), 12);
 }
 
+TEST(Paths, FillersAndSparseYawsAreNoReasonToReverseOrSpin) {
+  const Poses bent = plan_of({{2, 0}, {1, 30}}, {0, 0, 2});
+  Poses only_start = unoriented(bent);
+  only_start.front() = bent.front();
+  PathRig rig(bent.front());
+  rig.expect_arrival(only_start, {3, 0});
+  EXPECT_LT(degrees_between(rig.pose.yaw, bent.back().yaw), 12);
+
+  Poses copied = bent;
+  for (control::PlanarPose& pose : copied) pose.yaw = -1;
+  PathRig(bent.front()).expect_arrival(copied, {3, 0});
+  Poses only_goal = plan_of({{-2, 0}});
+  only_goal.back().yaw = 3;
+  PathRig({}).expect_arrival(only_goal, {2, 0});
+  PathRig({0, 0, -2}).expect_arrival({{0, 0, -2}, {0, 2, 90 * kDegree}}, {2, 0});
+  PathRig({0, 0, 1.5}).expect_arrival({{0, 0, 90 * kDegree}, {0, 2, -90 * kDegree}, {0, 1, -90 * kDegree}}, {3, 0});
+}
+
+TEST(Paths, OneThatBeginsWhereTheRobotStandsIsDrivenWhole) {
+  const Poses block = plan_of({{0, 90}, {1, 0}, {0, 90}, {1, 0}, {0, 90}, {1, 0}, {0, 90}, {2, 0}});
+  PathRig({}).expect_arrival(block, {5, 0});
+  PathRig({}).expect_arrival(unoriented(block), {4.8, 0});  // it rounds the corners
+}
+
+TEST(Paths, OneInTheRobotsOwnFrameIsRefused) {
+  PathRig rig({});
+  rig.send_link("/tf_static", "base_link", "camera", {0.2, 0, 0}, 0);
+  for (const char* frame : {"base_link", "camera"}) {
+    EXPECT_EQ(rig.follow(plan_of({{2, 0}}), frame), "no-transform");
+    EXPECT_THAT(rig.ticks.back().text, HasSubstr("moves with the robot"));
+  }
+  EXPECT_EQ(rig.travelled[0], 0);
+}
+
 TEST(Paths, AHookAtEitherEndIsNoReasonToReverse) {
   for (const double hook : {0.06, 0.12, 0.3}) {
     SCOPED_TRACE(hook);

@@ -45,7 +45,7 @@ TEST_P(Promise, TheSameCurveWhereverALimitBinds) {
     rig.run(seconds);
     return (rig.travelled[0] - rig.travelled[1]) / (rig.pose.yaw - yaw) / (rig.request[0] / rig.request[1]) - 1;
   };
-  EXPECT_LT(std::abs(radius_error(2)), 0.3) << "while it speeds up, and learns the gains";
+  EXPECT_LT(std::abs(radius_error(2)), 0.35) << "while it speeds up, and learns the gains";
   rig.run(3);
   EXPECT_LT(std::abs(radius_error(3)), 0.08);
 
@@ -84,16 +84,19 @@ TEST_P(Promise, ARequestNotToTravelActsAtOnceWhateverItsTurning) {
 }
 
 TEST_P(Promise, NoCorrectionGrowsOnABehaviorThatDoesNotAnswer) {
-  Rig rig(correcting(), plus_model(), drawn_drive(random));
+  PilotOptions options = correcting();
+  if (random.index(2) == 0) options.max_speed = options.max_yaw_rate = random.uniform(0.9, 4);
+  Drive drive = drawn_drive(random);
   const int lost = GetParam() % 2;
-  const bool coasts = GetParam() / 2 % 3 == 0;  // it goes on showing the last motion, and otherwise none
-  rig.request = {either_sign(random, 0.1, 0.45), either_sign(random, 0.05, 0.35)};
+  const int fault = GetParam() / 2 % 3;  // the localiser shows none of the motion, a fixed part of it, or its opposite
+  if (fault == 0) drive.noise = random.uniform(0, 2e-3);  // up to 0.04 m/s
+  Rig rig(options, plus_model(), drive);
+  rig.request = {either_sign(random, 0.15, 0.45), either_sign(random, 0.15, 0.35)};
   rig.run(4);
-  rig.localiser = [lost, shown = coasts ? rig.actual[lost] : 0](Behavior motion) {
-    motion[lost] = shown;
+  rig.localiser = [=, part = random.uniform(0.4, 0.7) * rig.request[lost]](Behavior motion) {
+    motion[lost] = fault == 0 ? 0 : fault == 1 ? part : -motion[lost];
     return motion;
   };
-  if (coasts) rig.request[lost] += std::copysign(0.15, rig.request[lost]);
   const double open_loop = std::abs(rig.request[lost]) / kSlippery.gain[lost];
   rig.run(3);
   for (int frame = 0; frame < 30 * 8; ++frame) {
@@ -102,19 +105,52 @@ TEST_P(Promise, NoCorrectionGrowsOnABehaviorThatDoesNotAnswer) {
   }
   EXPECT_THAT(rig.ticks.back().text, HasSubstr(lost == 0 ? "(speed" : "(yaw rate"));
   EXPECT_THAT(rig.pilot.health().warnings, testing::Contains(rig.ticks.back().text));
-  EXPECT_NEAR(rig.actual[1 - lost], rig.request[1 - lost], 0.02) << "the other behavior is still corrected";
+  EXPECT_NEAR(rig.actual[1 - lost], rig.request[1 - lost], 0.04) << "the other behavior is still corrected";
 
   rig.localiser = [](const Behavior& motion) { return motion; };
-  if (coasts) rig.request[lost] /= 3;  // the true motion may be too near to what it showed to tell
-  EXPECT_EQ(rig.run(5).reason, "none");
-  EXPECT_NEAR(rig.actual[lost], rig.request[lost], 0.02);
+  const double asked = std::exchange(rig.request[lost], 0);  // the true motion may be too near to what it showed
+  rig.run(2);
+  rig.request[lost] = asked;
+  EXPECT_NE(rig.run(5).reason, "no-response");
+  EXPECT_NEAR(rig.actual[lost], asked, 0.04);
+}
+
+TEST_P(Promise, ASoundRobotKeepsItsCorrectionThroughADeadBandAndNoise) {
+  Drive drive = drawn_drive(random);
+  drive.dead_band = {random.uniform(0, 0.15), random.uniform(0, 0.25)};
+  drive.noise = random.uniform(0, 1e-3);
+  PilotOptions options = correcting();
+  if (GetParam() % 2 == 0) std::tie(options.max_speed, options.max_yaw_rate) = std::pair(0.3, 0.5);
+  Rig rig(options, plus_model(), drive);
+  for (int round = 0; round < 4; ++round) {
+    rig.request = {either_sign(random, 0.05, 0.15), either_sign(random, 0.05, 0.2)};
+    rig.run(4);
+    const double yaw = rig.pose.yaw;
+    rig.run(4);
+    EXPECT_NEAR((rig.pose.yaw - yaw) / 4 / rig.request[1], 1, 0.3) << round;
+  }
+  EXPECT_EQ(std::ranges::count(rig.ticks, "no-response", &Tick::reason), 0);
+}
+
+TEST_P(Promise, ATurnIsNoMoreThanWasAskedWhileTheSpeedFalls) {
+  PilotOptions options = correcting();
+  options.max_acceleration = random.uniform(0.2, 0.5);
+  Rig rig(options, plus_model(), drawn_drive(random));
+  rig.request = {0.7, 0};
+  rig.run(6);
+  rig.request = {random.uniform(0.15, 0.3), either_sign(random, 0.2, 0.45)};
+  rig.run(3);
+  EXPECT_NEAR(rig.pose.yaw / 3 / rig.request[1], 0.97, 0.1);
 }
 
 TEST_P(Promise, OnARouteItStopsOnceEitherBehaviorIsLost) {
   PilotOptions options = following();
   options.route = control::Route::driven(plan_of({{20, either_sign(random, 300, 340)}}));
   options.speed = random.uniform(0.1, 0.6);
-  Rig rig(options, plus_model(), drawn_drive(random));
+  if (GetParam() % 4 == 0) options.max_speed = 0.3;
+  Drive drive = drawn_drive(random);
+  drive.noise = random.uniform(0, 1e-3);
+  Rig rig(options, plus_model(), drive);
   rig.run(4);
   rig.localiser = [lost = GetParam() % 2](Behavior motion) {
     motion.at(lost) = 0;

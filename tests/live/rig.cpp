@@ -151,6 +151,9 @@ const Tick& Rig::run(double seconds) {
     if (passed) send("/base/cmd_vel", twist_of(*passed));
     under_way_.push_front(passed.value_or(Behavior{}));
     under_way_.resize(drive.dead_frames + 1);
+    for (const int axis : {0, 1}) {
+      if (std::abs(under_way_.back()[axis]) < drive.dead_band[axis]) under_way_.back()[axis] = 0;
+    }
     const double keep = drive.lag > 0 ? std::exp(-1 / (30 * drive.lag)) : 0;
     for (const int axis : {0, 1})
       actual[axis] = std::lerp(drive.gain[axis] * under_way_.back()[axis], actual[axis], keep);

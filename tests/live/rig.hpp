@@ -37,6 +37,7 @@ struct Drive {
   std::size_t dead_frames = 0;
   double noise = 0;           ///< of the poses, m and rad
   double turning_radius = 0;  ///< m; 0 for one that turns on the spot
+  Behavior dead_band{};       ///< smaller commands give nothing
 };
 inline constexpr Drive kSlippery{{0.8, 0.6}, 0.1, 2, 2e-4};
 

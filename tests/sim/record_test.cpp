@@ -46,6 +46,7 @@ TEST_P(RoundTrip, FeaturesInTheLoopEqualThoseIngestedFromTheRecording) {
   ModelPilot pilot(husky, model, robot_limits(), line_route(husky.layout()));
   const std::vector<control::InputBlock>& inputs = pilot.pipeline().controller().inputs();
   std::vector<std::string> modalities;
+  modalities.reserve(inputs.size());
   for (const control::InputBlock& input : inputs) modalities.push_back(input.name);
   EXPECT_THAT(modalities, testing::IsSupersetOf({"elevation", "hog", "imu", "lbp", "route", "wheels"}));
 

@@ -124,6 +124,11 @@ struct Pilot::Parts {
     if (!silent.awaited.empty()) return Halt{State::kWaiting, "waiting", "waiting for " + silent.awaited_text()};
     if (navigator.path_is_overdue(now))
       return stopped("path-silent", wiring.find(Role::kPath)->source.topic + " is silent");
+    if (receiver.moves_with_robot(navigator.frame())) {
+      return stopped("no-transform",
+                     fmt::format(R"(the path's frame "{}" moves with the robot; send it in "{}" or a map's)",
+                                 navigator.frame(), receiver.world()));
+    }
     if (!placed) {
       return stopped("no-transform", fmt::format(R"(TF does not link the path's frame "{}" to "{}")", navigator.frame(),
                                                  receiver.world()));

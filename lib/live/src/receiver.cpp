@@ -15,7 +15,7 @@ constexpr double kTransformPatience = 3;
 
 StampClock clock_for(const streams::RobotConfig& config, const Role& role) {
   const auto source = config.sources.find(role);
-  const bool by_receipt = source == config.sources.end() || role == Role::kCommand || role == Role::kStop;
+  const bool by_receipt = source == config.sources.end() || role.is_one_of({Role::kCommand, Role::kStop});
   return StampClock(by_receipt ? streams::ClockChoice::kReceive : source->second.clock.value_or(config.clock));
 }
 
@@ -46,9 +46,9 @@ void Receiver::route_message(Channel& channel, const recording::Message& message
   if (role.has(Role::kAuxiliary)) {
     const recording::Value value = message.decode();
     if (role == Role::kPath) listener_.take_path(value, message.receive_time());
-    if (role == Role::kTf || role == Role::kStaticTf)
+    if (role.is_one_of({Role::kTf, Role::kStaticTf}))
       take_transforms(value, role == Role::kStaticTf, message.receive_time());
-    if (role == Role::kCameraInfo || role == Role::kAccelerometer) companions_.insert_or_assign(role, message);
+    if (role.is_one_of({Role::kCameraInfo, Role::kAccelerometer})) companions_.insert_or_assign(role, message);
     if (role == Role::kAccelerometer) {
       Channel& imu =
           *std::ranges::find_if(channels_, [](const Channel& other) { return other.wire.role == Role::kImu; });
@@ -185,6 +185,13 @@ std::optional<features::Pose> Receiver::world_in(const std::string& frame) const
   if (frame.empty() || frames_.world.empty()) return features::Pose();
   const auto links = transforms_.path(frames_.world, frame);
   return links ? std::optional(transforms_.pose_along(frames_.world, *links)) : std::nullopt;
+}
+
+bool Receiver::moves_with_robot(const std::string& frame) const {
+  if (frame.empty() || frame == frames_.world) return false;
+  const auto links = transforms_.path(frame, mounts_->base_frame());
+  const auto is_static = [&](std::size_t link) { return transforms_.links()[link].is_static; };
+  return frame == frames_.body || (links && std::ranges::all_of(*links, is_static));
 }
 
 std::optional<std::string> Receiver::ceased_transform(const std::string& frame, Nanoseconds now) const {

@@ -56,6 +56,8 @@ class Receiver {
   /// The pose of the fixed frame of "actual" in another frame, if TF links them. An empty name is the same frame.
   std::optional<features::Pose> world_in(const std::string& frame) const;
   const std::string& world() const { return frames_.world; }
+  /// Whether a frame is the robot's own, or fixed to that.
+  bool moves_with_robot(const std::string& frame) const;
   /// Words for a TF link that has ceased, among those that place the poses in that frame, or a sensor on the robot.
   std::optional<std::string> ceased_transform(const std::string& frame, Nanoseconds now) const;
 

@@ -49,8 +49,7 @@ void add_channel_health(const std::deque<Channel>& channels, Nanoseconds now, He
   std::vector<std::string> listed;
   for (const Channel& channel : channels) {
     const Wire& wire = channel.wire;
-    if ((wire.role == Role::kImu || wire.role == Role::kWheels) && !wire.needed &&
-        is_stale(channel, channel.time, now)) {
+    if (wire.role.is_one_of({Role::kImu, Role::kWheels}) && !wire.needed && is_stale(channel, channel.time, now)) {
       health.warnings.push_back(silence_text(channel, now) + ", so the correction is slower");
     }
     if (std::ranges::count(listed, wire.source.topic) > 0) continue;

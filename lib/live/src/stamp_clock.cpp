@@ -12,12 +12,15 @@ features::Nanoseconds StampClock::time_of(features::Nanoseconds receipt, feature
 
   if (choice_ == streams::ClockChoice::kReceive || stamp <= 0) return receipt;
   const features::Nanoseconds lag = receipt - stamp;
-  shared_ = shared_ || choice_ == streams::ClockChoice::kStamp || (lag >= -kMostAhead && lag <= kMostLate);
+  // Stamps that leap are of a clock that was set. Otherwise one that is far ahead stays so, however late its messages.
+  const features::Nanoseconds step = stamp - last_stamp_;
+  const bool leaps = !offset_ || step < -kLeap || lag < *offset_ - kLeap;
+  const bool agrees = lag >= -kMostAhead && lag <= kMostLate && (leaps || *offset_ > -kLeap);
+  shared_ = shared_ || choice_ == streams::ClockChoice::kStamp || agrees;
   if (shared_) return lag < -kMostAhead ? receipt : stamp;
 
-  // A frozen stamp keeps its time, and so grows stale. One that leaps is a clock that was set.
-  const features::Nanoseconds step = stamp - last_stamp_;
-  if (!offset_ || step < -kLeap || lag < *offset_ - kLeap) offset_ = lag;
+  // A frozen stamp keeps its time, and so grows stale.
+  if (leaps) offset_ = lag;
   offset_ = std::min(lag, *offset_ + std::max<features::Nanoseconds>(0, step) / kDrift);
   last_stamp_ = stamp;
   return stamp + *offset_;

@@ -22,7 +22,8 @@ double along(double value, double wanted) {
 Governor::Governor(const Model& model)
     : grace_steps_(std::max(1.0, kGraceSeconds * model.rate_hz)),
       wanted_(Eigen::VectorXd::Zero(model.behaviors())),
-      last_(wanted_) {}
+      last_(wanted_),
+      gains_(wanted_) {}
 
 Governor::Share Governor::within_limits(std::span<const SteadyState> law, const Limits& limits) {
   Share share;
@@ -60,6 +61,8 @@ Governor::Share Governor::within_acceleration(const Limits& limits) const {
 Verdict Governor::shape(Reference& reference, std::span<const SteadyState> law, const Limits& limits) {
   for (Eigen::Index axis = 0; axis < wanted_.size(); ++axis) {
     wanted_[axis] = reference.now[axis] / law[axis].gain;
+    if (gains_[axis] > 0) last_[axis] *= gains_[axis] / law[axis].gain;  // it stays the same behavior
+    gains_[axis] = law[axis].gain;
     last_[axis] = limits.asked_part(axis, last_[axis]);
   }
   if (!wanted_.allFinite()) return {};  // the command will not be either, and so stops the robot

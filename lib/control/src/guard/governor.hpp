@@ -23,7 +23,10 @@ class Governor {
   /// Changes the reference, and names the limit if one binds. `limits` has been narrowed for it.
   Verdict shape(Reference& reference, std::span<const SteadyState> law, const Limits& limits);
   /// Makes the next step go on from this command: zero after a stop, or someone else's.
-  void restart_from(const Eigen::Ref<const Eigen::VectorXd>& command) { last_ = command; }
+  void restart_from(const Eigen::Ref<const Eigen::VectorXd>& command) {
+    last_ = command;
+    gains_.setZero();
+  }
 
  private:
   struct Share {
@@ -37,6 +40,7 @@ class Governor {
   double grace_steps_;
   Eigen::VectorXd wanted_;  ///< the reference over the law's gain, as asked for, and as given at the last step
   Eigen::VectorXd last_;
+  Eigen::VectorXd gains_;  ///< that last_ is over; zero if it is a command as it was sent
 };
 
 }  // namespace terrain::control

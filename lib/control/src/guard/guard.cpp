@@ -5,9 +5,10 @@
 namespace terrain::control {
 namespace {
 
-/// The most that a command may be while its answer is overdue, over the one that the fitted gain calls for. It gets a
-/// robot through a dead band or off a stone.
+/// The most that a command may be while its answer is overdue: over the one that the fitted gain calls for, to get off
+/// a stone, and over a dead band, to get through that.
 constexpr double kMostPush = 2;
+constexpr double kMostOverDeadBand = 1.5;
 
 }  // namespace
 
@@ -19,7 +20,7 @@ Guard::Guard(const Model& model, const ControllerOptions& options, std::span<con
       limits_(model, options),
       governor_(model),
       measurement_(model, limits_, options.stale_after),
-      response_(model, limits_.range()),
+      response_(model, limits_),
       fresh_pose_(options.stale_after, 1 / model.rate_hz),
       fresh_request_(fresh_pose_),
       expected_(Eigen::VectorXd::Zero(model.behaviors())),
@@ -34,7 +35,7 @@ bool Guard::watch(const Measurement& measurement, const Eigen::Ref<const Eigen::
   measurement_.push(measurement);
   const Eigen::VectorXd* measured = measurement_.measured();
   const Eigen::Index before = silent_count();
-  if (measured != nullptr && !trusting_) response_.push(*measured, measurement.pose, expected_, asked_, last_command);
+  if (measured != nullptr && !trusting_) response_.push(measurement, expected_, asked_, last_command);
   moving_ = measured != nullptr && before == 0 ? response_.moving() : !last_command.isZero(0);
   return silent_count() < before;
 }
@@ -55,8 +56,12 @@ Verdict Guard::admit(Reference& reference, std::span<const SteadyState> law,
   asked_ = reference.now;
   for (Eigen::Index axis = 0; axis < gain_.size(); ++axis) {
     const double size = std::abs(asked_[axis]) / std::min(gain_[axis], open_loop_[axis].gain);
-    if (response_.overdue(axis) || response_.silent(axis)) limits_.cap(axis, kMostPush * size);
-    if (response_.silent(axis)) limits_.pin(axis, asked_[axis] / open_loop_[axis].gain);
+    if (response_.silent(axis)) {
+      limits_.cap(axis, kMostPush * size);
+      limits_.pin(axis, asked_[axis] / open_loop_[axis].gain);
+    } else if (response_.overdue(axis)) {
+      limits_.cap(axis, std::max(kMostPush * size, kMostOverDeadBand * response_.dead_band(axis)));
+    }
   }
   return verdict;
 }

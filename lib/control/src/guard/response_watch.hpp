@@ -4,66 +4,51 @@
 #include <optional>
 #include <vector>
 
-#include "terrain/control/controller.hpp"
+#include "guard/behavior_watch.hpp"
+#include "guard/limits.hpp"
+#include "guard/pose_watch.hpp"
 
 namespace terrain::control {
 
-/// Notices, for each behavior by itself, a measurement that does not answer the commands, on which any feedback would
-/// run to its limit. A frozen localiser repeats itself to the bit. A robot that is held fast, or a localiser that has
-/// lost one direction, shows only noise. One that coasts shows the same motion whatever the command.
+/// Notices measurements that do not answer the commands, on which any feedback would run to its limit: each behavior by
+/// itself, the pose, and a frozen localiser, which repeats itself to the bit.
 class ResponseWatch {
  public:
-  /// `range` is the largest size of each command.
-  ResponseWatch(const Model& model, const Eigen::VectorXd& range);
+  ResponseWatch(const Model& model, const Limits& limits);
 
   /// One step with a usable measurement. The rest is of the last step: the reference as it came and as the governor
   /// left it, and the command.
-  void push(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose, const Eigen::VectorXd& expected,
-            const Eigen::VectorXd& asked, const Eigen::Ref<const Eigen::VectorXd>& sent);
+  void push(const Measurement& measurement, const Eigen::VectorXd& expected, const Eigen::VectorXd& asked,
+            const Eigen::Ref<const Eigen::VectorXd>& sent);
   void reset();
 
-  /// Whether an answer is overdue.
-  bool overdue(Eigen::Index axis) const { return axes_[axis].still_for > delay_; }
-  /// Whether it has been for so long that feedback must stop. That holds until the behavior answers.
-  bool silent(Eigen::Index axis) const;
+  /// As BehaviorWatch's.
+  bool overdue(Eigen::Index axis) const { return behaviors_[axis].overdue(); }
+  bool silent(Eigen::Index axis) const { return frozen() || behaviors_[axis].silent(); }
   std::optional<Eigen::Index> first_silent() const;
-  /// Whether the pose can no longer be steered by. A robot on a rock gets some time to work itself free.
   bool lost() const;
-  /// Whether the robot is measured to move.
   bool moving() const;
+  /// The largest command that may rightly give no motion.
+  double dead_band(Eigen::Index axis) const { return dead_band_[axis]; }
 
  private:
-  /// Motions are shares of the command's range, each smoothed: x ← keep · x + (1 − keep) · the newest.
-  struct Axis {
-    double expected = 0;
-    double asked = 0;
-    double effort = 0;  ///< gain · command
-    double motion = 0;
-    double newest = 0;         ///< not smoothed
-    double pull = 0;           ///< the effort that is known to give no motion
-    double anchor_effort = 0;  ///< those when the motion last changed, or was as expected
-    double anchor_motion = 0;
-    double still_for = 0;  ///< s for which it has been told to move, and has not
-    double lost_for = 0;   ///< the part of that which counts against the pose
-    double deaf_for = 0;   ///< s for which the command has changed, and the motion has not
-  };
-
-  void watch_stillness(Axis& axis, bool travels, double full_effort) const;
-  void watch_deafness(Axis& axis, bool repeats) const;
-  void watch_freezing(const Eigen::VectorXd& measured, const std::optional<PlanarPose>& pose,
+  void watch_freezing(const Eigen::Ref<const Eigen::VectorXd>& measured, const std::optional<PlanarPose>& pose,
                       const Eigen::Ref<const Eigen::VectorXd>& sent);
   bool frozen() const;
-  /// The largest part, as a share of its range.
+  /// The largest part, as a share of its scale.
   template <typename Vector>
   double size_of(const Vector& behavior) const {
-    return (behavior.array().abs() * per_range_).maxCoeff();
+    return (behavior.array().abs() * per_scale_).maxCoeff();
   }
 
-  Eigen::ArrayXd per_range_;
+  Vehicle vehicle_;
+  Eigen::ArrayXd per_scale_;  ///< over the largest command in training
+  Eigen::ArrayXd dead_band_;
   Eigen::ArrayXd gain_;
-  double delay_;  ///< s from a command to its measured answer
+  double delay_;  ///< s from a command to the stamp of its measured answer
   double period_;
-  std::vector<Axis> axes_;
+  std::vector<BehaviorWatch> behaviors_;
+  PoseWatch travel_;
   Eigen::VectorXd repeated_;  ///< the measurement, and the command when it last changed
   Eigen::VectorXd sent_then_;
   std::optional<PlanarPose> pose_;

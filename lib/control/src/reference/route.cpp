@@ -105,6 +105,7 @@ RouteFix Route::entry(const Vector2d& position) const {
 RouteFix Route::join(const PlanarPose& pose) const {
   const auto fix_on = [&](std::size_t index) { return nearest(point_of(pose), along_[index], along_[index + 1]); };
   const auto turned_away = [&](std::size_t index) {
+    if (index == 0 && waypoints_[0].turns) return 0.0;
     const Vector2d travel = (point_of(waypoints_[index + 1]) - point_of(waypoints_[index])).normalized();
     return kTurnedRound * (1 - (waypoints_[index].reverse ? -1 : 1) * travel.dot(unit_at(pose.yaw))) / 2;
   };
@@ -119,7 +120,8 @@ RouteFix Route::join(const PlanarPose& pose) const {
   const bool ends_loop =
       (point_of(waypoints_.back()) - start).norm() < kClearFit && length() - fix_on(first).along < 2 * kAsNear;
   const bool in_line = std::abs(fix_on(0).offset) + turned_away(0) <= least + kEqualFit && along_[first] > 2 * kAsNear;
-  const bool starts = (point_of(pose) - start).norm() <= kAsNear && (least > kClearFit || ends_loop || in_line);
+  const double distance = (point_of(pose) - start).norm();
+  const bool starts = distance <= kEqualFit || (distance <= kAsNear && (least > kClearFit || ends_loop || in_line));
   return fix_on(starts ? 0 : first);
 }
 

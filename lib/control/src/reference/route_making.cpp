@@ -115,14 +115,15 @@ std::vector<Spot> spots_of(std::span<const PlanarPose> poses) {
 }
 
 /// The cosine of the robot's yaw to the step from a spot to the next: negative in reverse. Planners give a pose the
-/// direction of the step before it or of the one after, and the first pose may be just how the robot stands.
+/// direction of the step before it or of the one after, and the first pose may be just how the robot stands. So the end
+/// that runs along the step tells, and where both do but disagree it goes forwards.
 double facing(const std::vector<Spot>& spots, std::size_t index) {
   constexpr double kClearlyBetter = 0.2;
   const Vector2d step = (spots[index + 1].point - spots[index].point).normalized();
-  double usual = step.dot(unit_at(spots[index].departure));
-  double other = step.dot(unit_at(spots[index + 1].arrival));
-  if (index == 0 && spots.size() > 2) std::swap(usual, other);
-  return std::abs(other) > std::abs(usual) + kClearlyBetter ? other : usual;
+  const double first = step.dot(unit_at(spots[index].departure));
+  const double second = step.dot(unit_at(spots[index + 1].arrival));
+  const auto [backward, forward] = std::minmax(first, second);
+  return -backward > std::max(forward, 0.0) + kClearlyBetter || forward <= 0 ? backward : forward;
 }
 
 /// The share of the length on which the yaws run along the path, either way, within this cosine.
@@ -135,6 +136,18 @@ double oriented_share(const std::vector<Spot>& spots, double cosine) {
     oriented += std::abs(facing(spots, index)) >= cosine ? step : 0;
   }
   return oriented / length;
+}
+
+/// Whether the yaws tell how to drive. One yaw on every pose but the ends is a planner's filler, unless the path is
+/// straight and the robot points that way. The identity is the usual filler, and so needs more to count.
+bool is_oriented(std::span<const PlanarPose> poses, const std::vector<Spot>& spots, double yaw, bool reverses) {
+  const auto inner = poses.size() > 2 ? poses.subspan(1, poses.size() - 2) : poses;
+  const double filler = inner.front().yaw;
+  if (std::ranges::count(inner, filler, &PlanarPose::yaw) < std::ssize(inner) || (inner.size() == 1 && filler != 0)) {
+    return oriented_share(spots, kAlongPath) >= kOrientedShare;
+  }
+  if (oriented_share(spots, kStraight) < 1) return false;
+  return filler != 0 ? std::cos(yaw - filler) > 0 : reverses && poses.back().yaw == 0 && std::cos(yaw) > kFacing;
 }
 
 std::vector<Waypoint> waypoints_of(const std::vector<Spot>& spots) {
@@ -178,16 +191,12 @@ Route Route::planned(std::span<const PlanarPose> poses, double yaw, bool reverse
   if (spots.size() == 1 && spots[0].arrival != spots[0].departure) {  // only a turn: a route needs some length
     const Vector2d from = spots[0].point - 1e-3 * unit_at(spots[0].departure);
     waypoints = {{from.x(), from.y()}, {spots[0].point.x(), spots[0].point.y()}};
-  } else if (spots.size() > 1) {
-    // Some planners set the yaws of the start and the goal alone.
-    const auto inner = poses.size() > 2 ? poses.subspan(1, poses.size() - 2) : poses;
-    const bool oriented = std::ranges::any_of(inner, is_set)
-                              ? oriented_share(spots, kAlongPath) >= kOrientedShare
-                              : reverses && std::cos(yaw) > kFacing && oriented_share(spots, kStraight) == 1;
-    if (oriented) waypoints = waypoints_of(spots);
+  } else if (spots.size() > 1 && is_oriented(poses, spots, yaw, reverses)) {
+    waypoints = waypoints_of(spots);
   }
   if (waypoints.empty()) waypoints = waypoints_through(points_of(poses), reverses);
-  if (std::ranges::any_of(poses, is_set)) waypoints.back().heading = poses.back().yaw;
+  // The first yaw may be set only because it is the robot's.
+  if (poses.size() > 1 && std::ranges::any_of(poses.subspan(1), is_set)) waypoints.back().heading = poses.back().yaw;
   return Route(waypoints);
 }
 

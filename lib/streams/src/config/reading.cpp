@@ -61,9 +61,9 @@ void check_source_keys(const Role& role, const Json& object, const std::string& 
         where);
   } else if (is_turn_aid(role)) {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "mount"}, where);
-  } else if (role == Role::kCamera || role == Role::kStop) {
+  } else if (role.is_one_of({Role::kCamera, Role::kStop})) {
     check_json_keys(object, {"topic", "type", "clock", "max_age"}, where);
-  } else if (role == Role::kCloud || role == Role::kScan) {
+  } else if (role.is_one_of({Role::kCloud, Role::kScan})) {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount"}, where);
   } else if (role == Role::kImu) {
     check_json_keys(
@@ -73,7 +73,7 @@ void check_source_keys(const Role& role, const Json& object, const std::string& 
     check_json_keys(
         object, {"topic", "type", "clock", "max_age", "mount", "fallback_mount", "camera_info", "rectified", "optical"},
         where);
-  } else if (role == Role::kWheels || role == Role::kMotor) {
+  } else if (role.is_one_of({Role::kWheels, Role::kMotor})) {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "fields", "joints"}, where);
   } else {
     check_json_keys(object, {"topic", "type", "clock", "max_age", "fields"}, where);

@@ -79,7 +79,7 @@ Mounts::LinkChain Mounts::find_chain(const Role& role, const std::string& frame)
   const bool optical = mentions(root, {"optical"}) || (role == Role::kDepth && root == frame);
   if (optical) pose = features::compose(kOpticalMount, pose);
   // Most IMUs and planar lidars face forward, and their place hardly matters. Heights depend on the mount.
-  (role == Role::kCloud || role == Role::kDepth ? findings_.warnings : findings_.notes)
+  (role.is_one_of({Role::kCloud, Role::kDepth}) ? findings_.warnings : findings_.notes)
       .push_back(fmt::format("{}: TF does not link \"{}\" to \"{}\", so \"{}\" is taken to sit at the robot's origin, "
                              "level and facing forward; give \"{}\": {{\"mount\": [x, y, z, roll, pitch, yaw]}} in "
                              "the config, or --base-frame",

@@ -6,7 +6,7 @@
 namespace terrain::streams {
 
 Decoder make_decoder(const Sources& sources, const Role& role, const Topic& topic) {
-  if (role == Role::kActual || role == Role::kHeading) return motion_decoder(sources, role, topic);
+  if (role.is_one_of({Role::kActual, Role::kHeading})) return motion_decoder(sources, role, topic);
   if (role == Role::kGyro) return gyro_decoder();
   return is_command(role) ? command_decoder(sources, role, topic) : sensor_decoder(sources, role, topic);
 }

@@ -34,7 +34,7 @@ class TopicChooser {
   }
 
   void choose(const Role& role, const SourceConfig& source) {
-    const bool required = role == Role::kExpected || role == Role::kActual;
+    const bool required = role.is_one_of({Role::kExpected, Role::kActual});
     const Topic* topic = nullptr;
     if (!source.disabled)
       topic = source.topics.empty() ? search(role, source, required) : named(role, source, required);
@@ -113,7 +113,7 @@ class TopicChooser {
 
   const Topic* search(const Role& role, const SourceConfig& source, bool required) {
     const bool has_elevation = chosen.contains(Role::kCloud) || chosen.contains(Role::kDepth);
-    if ((role == Role::kDepth || role == Role::kScan) && has_elevation) return nullptr;
+    if (role.is_one_of({Role::kDepth, Role::kScan}) && has_elevation) return nullptr;
     const Topic* sent = chosen.contains(Role::kCommand) ? chosen.at(Role::kCommand) : nullptr;
     Topics found = those([&](const Topic& topic) {
       if (!fits_role(role, topic) || &topic == sent) return false;

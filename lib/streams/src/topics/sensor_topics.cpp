@@ -100,7 +100,7 @@ std::vector<std::string> wheel_joints(const Feed& feed, const Topic& topic) {
 }
 
 bool fits_sensor(const Role& role, const Topic& topic) {
-  if (role == Role::kCamera || role == Role::kDepth) return has_type(topic, {"Image", "CompressedImage"});
+  if (role.is_one_of({Role::kCamera, Role::kDepth})) return has_type(topic, {"Image", "CompressedImage"});
   if (role == Role::kCloud) return has_type(topic, {"PointCloud2"});
   if (role == Role::kScan) return has_type(topic, {"LaserScan"});
   if (role == Role::kImu) return has_type(topic, {"Imu"});
@@ -121,7 +121,7 @@ bool is_sensor_candidate(const Role& role, const Topic& topic, const Feed& feed)
     return !ends_with_name(name, "accel/sample") &&
            (!ends_with_name(name, "gyro/sample") || accelerometer_beside(feed, name) != nullptr);
   }
-  if (role == Role::kWheels || role == Role::kMotor) {
+  if (role.is_one_of({Role::kWheels, Role::kMotor})) {
     return !has_type(topic, {"JointState"}) || !wheel_joints(feed, topic).empty();
   }
   if (role == Role::kRoute) return ends_with_name(name, "route");
@@ -130,7 +130,7 @@ bool is_sensor_candidate(const Role& role, const Topic& topic, const Feed& feed)
 }
 
 void narrow_sensor(const Role& role, Topics& topics) {
-  if (role == Role::kCamera || role == Role::kDepth) {
+  if (role.is_one_of({Role::kCamera, Role::kDepth})) {
     const Topics all = topics;
     prefer(topics, [&](const std::string& name) {  // not the compressed copy of another
       return std::none_of(all.begin(), all.end(), [&](const Topic* raw) { return name.starts_with(raw->name + "/"); });
@@ -152,7 +152,7 @@ void narrow_sensor(const Role& role, Topics& topics) {
   }
   if (role == Role::kScan) prefer_names(topics, {"scan"});
   if (role == Role::kMotor) prefer(topics, [](const std::string& name) { return mentions(name, {"feedback"}); });
-  if (role == Role::kWheels || role == Role::kMotor) prefer_names(topics, {"joint_states"});
+  if (role.is_one_of({Role::kWheels, Role::kMotor})) prefer_names(topics, {"joint_states"});
 }
 
 void explain_unused_sensors(const Topics& filled, const ChosenTopics& chosen, const RobotConfig& config,

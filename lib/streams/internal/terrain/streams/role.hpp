@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -58,6 +59,7 @@ class Role {
   /// As in configs, flags and messages.
   std::string name() const { return std::string(name_view()); }
   bool has(Trait trait) const;
+  bool is_one_of(std::initializer_list<Kind> kinds) const { return std::ranges::count(kinds, kind_) > 0; }
   /// The sensor whose modalities are computed from its messages, if any.
   std::optional<control::SensorKind> sensor() const;
 
