@@ -56,8 +56,10 @@ double BehaviorWatch::stillness_rate() {
     pull_ = quick_.effort - quick_.motion;
   }
   const double effort = std::min(std::abs(quick_.effort), direction * (quick_.effort - pull_));
-  if (effort <= kSlightEffort) {  // nothing is asked of it, so only someone else's driving can show that it answers
-    return still_ && (travels_ || lost_) ? 1 - std::abs(quick_.motion) / kSomeMotion : -1;
+  if (effort <= kSlightEffort) {
+    // Now only someone else's driving can show that it answers. But a turn gets a new try once none is wanted.
+    const bool is_excused = !travels_ && !lost_ && std::abs(slow_.asked - slow_.motion) <= kShortfall;
+    return still_ && !is_excused ? 1 - std::abs(quick_.motion) / kSomeMotion : -1;
   }
 
   const double answer = kAnswer * effort;
