@@ -59,8 +59,8 @@ class Route {
   static Route driven(std::span<const PlanarPose> poses);
   /// From a planner's poses. Where their yaws run along the path, they tell reversing and turns on the spot. Otherwise
   /// it is as through(), but turns round where the line doubles back unless the robot `reverses`. The last yaw is the
-  /// goal's heading. Yaws that are all exactly 0 are unset, unless the path runs straight along x and the robot's own
-  /// `yaw` points that way too.
+  /// goal's heading. One yaw on every pose between the ends is a filler, unless the path is straight and the robot's
+  /// own `yaw` points that way too.
   static Route planned(std::span<const PlanarPose> poses, double yaw, bool reverses = true);
 
   const std::vector<Waypoint>& waypoints() const { return waypoints_; }
