@@ -242,6 +242,19 @@ std::optional<double> recorded_stop_age(double rate_hz, const std::function<bool
   return streams::load_config({}, {}, config).sources.at(streams::Role::kStop).max_age;
 }
 
+TEST(LatePoses, AreAllowedForInTheMaxAgeThatIsRecorded) {
+  const auto recorded = [](double late, const Settings& settings = {}) {
+    Drive drive;
+    drive.commands().odometry(
+        {.topic = "/slam", .rate_hz = 10, .receipt = [=](double t) { return wall_time(t + late); }});
+    const std::string config = drive.ingest(settings).run.attributes.at("robot_config");
+    return streams::load_config({}, {}, config).sources.at(streams::Role::kActual).max_age.value_or(0);
+  };
+  EXPECT_EQ(recorded(0.1), 0.5);
+  EXPECT_NEAR(recorded(0.42), 0.42 + 0.25, 1e-3);
+  EXPECT_EQ(recorded(0.42, {{"actual.max_age", "0.4"}}), 0.4);
+}
+
 TEST(StopSignal, HasAMaxAgeOnlyWhereItCamePeriodically) {
   EXPECT_EQ(recorded_stop_age(10, [](double) { return true; }), 1);
   EXPECT_EQ(recorded_stop_age(1, [](double) { return true; }), 1.8);

@@ -19,6 +19,14 @@ bool comes_periodically(const Stream& signal, const Stream& actual) {
          signal.series.coverage(signal.max_age(), run.front().time, run.back().time) >= 0.9;
 }
 
+/// A dataset puts each sample at its stamp. A running robot gets it later, by as much as the recorder did.
+double max_age_on_board(const Stream& stream) {
+  constexpr double kMostLateness = 1;  // s that are allowed for
+  if (stream.source.max_age || stream.timing != Timing::kStamp || !stream.on_recorder_clock) return stream.max_age();
+  const double lateness = std::min(stream.summary.stamp_to_receipt.value_or(0), kMostLateness);
+  return std::max(stream.max_age(), lateness + 2.5 * stream.series.period());
+}
+
 }  // namespace
 
 void settle_sources(const Sources& sources, const Streams& streams, const RunSummary& summary, RobotConfig& settled) {
@@ -38,7 +46,7 @@ void settle_sources(const Sources& sources, const Streams& streams, const RunSum
     if (role == Role::kStop && comes_periodically(stream, streams.at(Role::kActual)))
       source.max_age = source.max_age.value_or(control::stop_patience(stream.series.period()));
     if (is_command(role) || role == Role::kStop) continue;
-    source.max_age = stream.max_age();
+    source.max_age = max_age_on_board(stream);
     if (stream.timing != Timing::kStamp) source.clock = ClockChoice::kReceive;
   }
 }
