@@ -17,7 +17,7 @@ Corrector::Corrector(const Model& model, OffsetLaw choice, Eigen::Index memory)
 
 void Corrector::sense(const Measurement& measurement, const Eigen::VectorXd* measured, Eigen::Index lag) {
   measured_ = measured;
-  measured_lag_ = measured != nullptr ? lag : 1;
+  measured_lag_ = lag;
   motion_.push(measurement, measured_, measured_lag_);
 }
 

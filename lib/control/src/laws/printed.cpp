@@ -1,16 +1,14 @@
 #include <Eigen/SVD>
 
-#include "laws/difference_filter.hpp"
-#include "laws/law.hpp"
+#include "laws/added_offset_law.hpp"
 
 namespace terrain::control {
 namespace {
 
 /// Eqs. 6 and 7 as the paper prints them, with pseudo-inverses.
-class PrintedLaw final : public Law {
+class PrintedLaw final : public AddedOffsetLaw {
  public:
-  explicit PrintedLaw(const Model& model)
-      : feedback_(model), offset_(Eigen::VectorXd::Zero(model.behaviors())), remainder_(model.behaviors()) {
+  explicit PrintedLaw(const Model& model) : AddedOffsetLaw(model), remainder_(model.behaviors()) {
     const Eigen::Index r = model.behaviors();
     for (Eigen::Index lag = 0; lag < model.history; ++lag) {
       const Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> svd(
@@ -21,8 +19,9 @@ class PrintedLaw final : public Law {
     }
   }
 
-  void step(const StepContext& context, Decision& decision) override {
-    auto difference = feedback_.push();
+ private:
+  void correct(const StepContext& context, DifferenceFilter& feedback, Decision& decision) override {
+    auto difference = feedback.push();
     if (context.measured != nullptr) difference = *context.measured - context.command_then();
     // Eq. 6: ṽ = Σ_k (U_kᵀ)⁻¹ (y_k − W_kᵀ x_k), with y_k the output of Eq. 7 at lag k, and y* at lag 0.
     for (Eigen::Index lag = 0; lag < std::ssize(inverses_); ++lag) {
@@ -31,21 +30,10 @@ class PrintedLaw final : public Law {
       if (lag < context.policy.lags()) remainder_ -= context.policy.term(lag);
       decision.forecast += inverses_[lag].lazyProduct(remainder_);
     }
-    feedback_.add_output_to(decision.forecast);
+    feedback.add_output_to(decision.forecast);
     decision.offset = -decision.forecast;  // Eq. 7 adds what the controller subtracts
-    offset_ = decision.offset;
   }
 
-  void reset() override {
-    feedback_.reset();
-    offset_.setZero();
-  }
-
-  SteadyState steady(Eigen::Index axis) const override { return {1, -offset_[axis]}; }
-
- private:
-  DifferenceFilter feedback_;
-  Eigen::VectorXd offset_;  ///< the last
   std::vector<Eigen::MatrixXd> inverses_;
   Eigen::VectorXd remainder_;
 };

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+
+#include "reference/route_geometry.hpp"
 
 namespace terrain::control {
 namespace {
@@ -24,7 +25,7 @@ LegProfile::LegProfile(const Route& route, const Leg& leg, const FollowerOptions
     const Eigen::Vector2d chord = route.position(begin_ + step_ * std::min(index + half, last)) -
                                   route.position(begin_ + step_ * std::max(index - half, 0));
     const double before = places_[std::max(index - 1, 0)].direction;
-    places_[index].direction = before + std::remainder(std::atan2(chord.y(), chord.x()) - before, 2 * std::numbers::pi);
+    places_[index].direction = before + wrapped(std::atan2(chord.y(), chord.x()) - before);
   }
   for (int index = last; index >= 0; --index) {
     Place& place = places_[index];
