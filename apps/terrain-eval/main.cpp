@@ -1,88 +1,14 @@
-#include "common/command_line.hpp"
+#include "arguments.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/log.hpp"
-#include "terrain/base/text.hpp"
 #include "terrain/data/dataset_file.hpp"
 #include "terrain/data/route_file.hpp"
 #include "terrain/eval/pool.hpp"
-#include "terrain/eval/results_file.hpp"
 #include "terrain/eval/simulate.hpp"
 #include "terrain/report/page.hpp"
-#include "terrain/report/result_tables.hpp"
-#include "terrain/report/results_folder.hpp"
 
 namespace terrain::app {
 namespace {
-
-struct Arguments {
-  std::vector<std::string> datasets;
-  std::vector<std::string> models;
-  std::vector<std::string> offset_laws;
-  std::string reference = "policy";
-  std::vector<std::string> variants;
-  bool ablate = false;
-  std::vector<std::string> pictures;
-  std::vector<std::string> pooled;
-  std::string route;
-  std::string folder;
-  bool json = false;
-  eval::TrialOptions trial;
-  eval::SimulateOptions simulation;
-};
-
-std::vector<std::filesystem::path> as_paths(const std::vector<std::string>& names) {
-  return {names.begin(), names.end()};
-}
-
-std::vector<eval::NamedModel> chosen_models(const Arguments& arguments) {
-  return eval::with_offset_laws(eval::load_models(as_paths(arguments.models)), arguments.offset_laws);
-}
-
-/// Prints the results and writes the output folder, with the settings that made them.
-template <typename Results>
-void publish(Results results, const Arguments& arguments, const CLI::App& command) {
-  for (const CLI::Option* option : command.get_options()) {
-    if (option->get_group() == "Common" || option->get_group() == "Output") continue;
-    const std::string value = option->count() > 0 ? join(option->results()) : option->get_default_str();
-    if (!value.empty()) results.provenance.settings[option->get_single_name()] = value;
-  }
-  const auto print = [&] {
-    print_result(arguments.json ? eval::results_json(results) : report::terminal_text(results));
-    for (const std::string& warning : results.warnings) log_warning(warning);
-  };
-  try {
-    if (!arguments.folder.empty()) report::publish_results(arguments.folder, results);
-  } catch (const std::exception&) {
-    print();  // what took long to find is not lost to a full disk
-    throw;
-  }
-  print();
-  if (!arguments.folder.empty()) log_info("wrote the tables and results.json to " + arguments.folder);
-}
-
-void add_output_flags(CLI::App& command, Arguments& arguments) {
-  command.add_option("-o,--output", arguments.folder, "Folder for the tables as Markdown, CSV, LaTeX and JSON")
-      ->type_name("DIR")
-      ->group("Output");
-  command.add_flag("--json", arguments.json, "Print JSON in place of the tables")->group("Output");
-}
-
-/// Runs `action` when `command` is chosen, with its output folder checked and guarded.
-void on_guarded(CommandLine& line, CLI::App& command, const Arguments& arguments, const std::function<void()>& action) {
-  line.on(command, [&line, &arguments, action] {
-    const OutputGuard guard = line.guard_folder(arguments.folder);
-    action();
-  });
-}
-
-void add_model_flags(CLI::App& command, Arguments& arguments) {
-  command.add_option("--model", arguments.models, "Models from terrain-train")->type_name("FILE")->required();
-  command
-      .add_option("--offset-law", arguments.offset_laws,
-                  "model (default), none, gain, gain-pi, or printed (the paper's Eqs. 6 and 7); a column for each")
-      ->type_name("LAW")
-      ->delimiter(',');
-}
 
 void add_replay(CommandLine& line, Arguments& arguments) {
   CLI::App& command = *line.app().add_subcommand("replay", "Score models on held-out recordings");
@@ -123,18 +49,8 @@ void add_trials(CommandLine& line, Arguments& arguments) {
   });
 }
 
-std::vector<eval::NamedModel> simulated_columns(const Arguments& arguments) {
-  std::vector<std::string> changes = arguments.ablate ? eval::ablations() : std::vector<std::string>();
-  changes.insert(changes.end(), arguments.variants.begin(), arguments.variants.end());
-  if (arguments.simulation.reference == eval::Reference::kPolicy)
-    return eval::with_variants(chosen_models(arguments), changes);
-  const auto models = eval::load_models(as_paths(arguments.models));
-  return eval::with_variants(eval::tracking_columns(models, arguments.offset_laws), changes);
-}
-
 void run_simulation(Arguments& arguments, const CLI::App& command) {
-  arguments.simulation.reference = eval::reference_from_name(arguments.reference);
-  const auto models = simulated_columns(arguments);
+  const auto models = driving_columns(arguments);
   std::vector<eval::TrialChoice> choices;
   choices.reserve(arguments.pictures.size());
   for (const std::string& text : arguments.pictures)
@@ -151,35 +67,16 @@ void add_simulate(CommandLine& line, Arguments& arguments) {
   CLI::App& command =
       *line.app().add_subcommand("simulate", "The four metrics of models that drive the simulated robot");
   eval::SimulateOptions& options = arguments.simulation;
-  add_model_flags(command, arguments);
-  command
-      .add_option("--reference", arguments.reference,
-                  "Who gives the expected behavior; planner gives the tracking table, with none, gain and gain-pi")
-      ->check(CLI::IsMember(eval::reference_names()))
-      ->capture_default_str();
-  command.add_flag("--relabel", options.relabel, "Add tral's trials again, said to expect only what slip leaves");
-  command.add_flag("--ablate", arguments.ablate, "Add a column of consistent-plus without each of its parts");
-  command.add_option("--vary", arguments.variants, "Add a column of consistent-plus for each, as in NAME=0.5+OTHER=0")
-      ->type_name("CHANGE")
-      ->delimiter(',');
+  add_driving_flags(command, arguments);
   command.add_option("--surprises", options.surprises, "Unseen looks and wandering poses (default: under the planner)")
       ->type_name("on|off");
-  command.add_option("--trials", options.trials, "Trials for each track and model")
-      ->type_name("N")
-      ->capture_default_str();
-  command.add_option("--seed", options.seed, "Picks the trials; none is used in training or tuning")
-      ->type_name("S")
-      ->check(CLI::Validator(CLI::NonNegativeNumber).description(""))
-      ->capture_default_str();
   CommandLine::add_file_list(command, "--tracks", options.tracks,
                              "Track names or JSON files (default: the paper's nine; under the planner, seven more)")
       ->type_name("TRACK");
-  command.add_flag("--validation", options.validation, "Drive the validation trials, and leave the test trials unseen");
   command.add_flag("!--no-driver", options.driver, "Leave out the scripted driver's column");
   command.add_option("--payload", options.payload, "Fix the payload")->type_name("KG");
   command.add_option("--tyre-pressure", options.tyre_pressure, "Fix the tyre pressure, as a share of the nominal one")
       ->type_name("X");
-  command.add_option("--pose-delay", options.pose_delay, "Seconds until a pose arrives (default: 0.1)")->type_name("S");
   command.add_option("--pose-dropout", options.pose_dropout, "Share of poses that are lost (default: 0)")
       ->type_name("X");
   add_output_flags(command, arguments);

@@ -7,6 +7,12 @@
 
 namespace terrain::eval {
 
+inline constexpr double kStallDistance = 0.1;  ///< m
+inline constexpr double kStallTurn = 0.1;      ///< rad, of a robot that turns on the spot
+inline constexpr double kStallSeconds = 5;
+inline constexpr double kAtGoal = 0.5;  ///< m before its goal, within which a robot may stop
+inline constexpr double kHand = 0.05;   ///< m that make no difference there
+
 /// The route of `options` where the run's poses are: with `align_start`, moved to the run's first pose.
 std::optional<control::Route> route_of_run(const PlanarPath& path, const TrialOptions& options);
 

@@ -77,14 +77,12 @@ Finish crossing(const Course& course, const std::vector<double>& progress, doubl
 /// A robot stops near its goal, not on it. It has then arrived where it gets furthest or, if it only creeps or jitters
 /// there, a hand's breadth before.
 Finish arrival(const Course& course, const std::vector<double>& progress, double furthest) {
-  constexpr double kHand = 0.05;  // m
   const Finish near = crossing(course, progress, furthest - kHand);
   const Finish there = crossing(course, progress, furthest);
   return there.time - near.time <= 0.5 ? there : near;
 }
 
 Finish find_finish(const Course& course, const TrialOptions& options) {
-  constexpr double kAtGoal = 0.5;  // m
   const double length = options.track_length.value_or(course.route ? course.route->length() : 0);
   const std::vector<double> progress = track_progress(course, length, options.track_half_width.has_value());
   const double covered = std::min(std::ranges::max(progress), length);

@@ -6,15 +6,8 @@
 namespace terrain::eval {
 namespace {
 
-constexpr double kFlipAngle = std::numbers::pi / 3;
-constexpr double kStallDistance = 0.1;  // m
-constexpr double kStallTurn = 0.1;      // rad, of a robot that is told to turn on the spot
-constexpr double kStallSeconds = 5;
-
 bool has_flipped(const data::Run& run, Eigen::Index frame) {
-  if (run.pose.rows() == 0) return false;
-  const Eigen::RowVector3d up = orientation(run, frame).row(2);
-  return std::abs(std::atan2(up.y(), up.z())) > kFlipAngle || std::abs(up.x()) > std::sin(kFlipAngle);
+  return run.pose.rows() > 0 && is_flipped(orientation(run, frame));
 }
 
 bool told_to_move(const Course& course, std::size_t index) {

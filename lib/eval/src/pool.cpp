@@ -16,7 +16,10 @@ namespace {
 std::map<std::string, std::set<std::string>> design_of(const TrialResults& results) {
   std::set<std::string> terrains;
   for (const TrialRow& row : results.rows) terrains.insert(row.terrain);
-  return {{"origin", {results.simulated ? "simulated" : "recorded"}},
+  return {{"origin",
+           {!results.plant.empty() ? results.plant
+            : results.simulated    ? "simulated"
+                                   : "recorded"}},
           {"methods", {results.methods.begin(), results.methods.end()}},
           {"terrains", terrains}};
 }
@@ -82,10 +85,13 @@ TrialResults pool_results(const std::vector<std::filesystem::path>& folders) {
       if (index > 0 && !settings.contains(key)) settings[key] = {"not set"};
       add_if_new(settings[key], value);
     }
+    for (const std::string& note : results->notes) add_if_new(first.notes, note);
     for (const std::string& warning : results->warnings) warnings.push_back(folders[index].string() + ": " + warning);
   }
   TrialResults pooled = summarise(std::move(trials), first.references, first.groups);
   pooled.simulated = first.simulated;
+  pooled.plant = first.plant;
+  pooled.notes = first.notes;
   pooled.warnings = std::move(warnings);
   pool_settings(settings, pooled);
   return pooled;

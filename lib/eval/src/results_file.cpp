@@ -9,7 +9,7 @@ namespace terrain::eval {
 namespace {
 
 // Each fields() names the keys of one type once, for writing and reading alike. key.added() is for a key that
-// the files of earlier releases lack.
+// the files of earlier releases lack, and key.if_any() for one that is left out where it is empty.
 
 void fields(auto& key, Provenance& value) {
   key("version", value.version);
@@ -120,6 +120,8 @@ void fields(auto& key, TrialResults& value) {
   key.added("differences", value.differences);
   key.added("replicates", value.replicates);
   key.added("warnings", value.warnings);
+  key.if_any("plant", value.plant);
+  key.if_any("notes", value.notes);
   key("trials", value.trials);
 }
 
@@ -180,6 +182,9 @@ struct KeyWriter {
   }
 
   void added(const std::string& key, const auto& value) { (*this)(key, value); }
+  void if_any(const std::string& key, const auto& value) {
+    if (!value.empty()) (*this)(key, value);
+  }
 
   Json object = Json::object();
 };
@@ -215,6 +220,7 @@ struct KeyReader {
   void added(const std::string& key, auto& value) const {
     if (object.contains(key)) (*this)(key, value);
   }
+  void if_any(const std::string& key, auto& value) const { added(key, value); }
 
   const Json& object;
 };

@@ -65,7 +65,10 @@ std::vector<TitledResults> results_in(const fs::path& folder) {
     AnyResults results = eval::load_results(place);
     const std::string kind = kind_of(results);
     if (!kinds.insert(kind).second) continue;
-    all.push_back({titles.at(kind) + (place == folder ? "" : ", from an earlier command"), kind, std::move(results)});
+    const auto* trials = std::get_if<eval::TrialResults>(&results);
+    const std::string title =
+        trials != nullptr && !trials->plant.empty() ? "Trials (" + trials->plant + ")" : titles.at(kind);
+    all.push_back({title + (place == folder ? "" : ", from an earlier command"), kind, std::move(results)});
   }
   if (fs::exists(folder / "tracking/results.json")) {
     if (!all.empty() && kind_of(all.front().results) != "replay")

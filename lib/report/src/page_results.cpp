@@ -18,7 +18,9 @@ class ResultsWriter {
   ResultsWriter(Page& page, const TitledResults& titled, bool alone) : page_(page), titled_(titled), alone_(alone) {}
 
   void operator()(const eval::TrialResults& results) {
-    add_common(results, "Simulated: these trials were driven in a physics simulator, not by a real robot.",
+    add_common(results,
+               results.plant.empty() ? "these trials were driven in a physics simulator, not by a real robot."
+                                     : "these trials were simulated, not driven by a real robot.",
                "Inconsistency is how far the robot ends up from where it was expected to be after each second, in "
                "metres plus radians, summed over a trial. Cross-track error is its distance from the route.");
     std::vector<Figure> paths = route_figures(results);
@@ -33,7 +35,7 @@ class ResultsWriter {
   }
 
   void operator()(const eval::ReplayResults& results) {
-    add_common(results, "Simulated: these runs were recorded in a physics simulator, not by a real robot.",
+    add_common(results, "these runs were recorded in a physics simulator, not by a real robot.",
                "The forecast is of how far the actual motion will differ from the command over the next 0.5 s. \"No "
                "offset\" forecasts no difference, and \"last difference\" that the newest one stays.");
     std::string open;
@@ -70,7 +72,7 @@ class ResultsWriter {
     const Answer answer = answer_of(results);
     std::string words = "<p class=\"headline\">" + html_text(answer.headline) + "</p>\n";
     for (const std::string& sentence : answer.sentences) words += "<p>" + html_text(sentence) + "</p>\n";
-    if (results.simulated) words += notice_html(simulated);
+    if (results.simulated) words += notice_html(marked_text(simulated, results));
     const std::string chart = answer.chart.points() > 1 ? draw({{"answer", to_svg(answer.chart)}}) : "";
     std::string warnings;
     for (const std::string& warning : results.warnings) warnings += notice_html("Warning: " + warning);

@@ -70,7 +70,7 @@ std::string forecast_headline(const std::vector<std::pair<std::string, eval::Dif
 
 Answer answer_of(const eval::ReplayResults& results) {
   Answer answer;
-  answer.chart = {marked_title("Error of the 0.5 s forecast", results.simulated), "Percent of that of no offset"};
+  answer.chart = {marked_title("Error of the 0.5 s forecast", results), "Percent of that of no offset"};
   answer.chart.lower_is_better = true;
   std::vector<std::pair<std::string, eval::Difference>> leads;
   for (std::size_t behavior = 0; behavior < results.behaviors.size(); ++behavior) {
@@ -90,7 +90,7 @@ Answer answer_of(const eval::ReplayResults& results) {
                                            judged_change(replay_lead(results, models[0], models[1]))));
   }
   if (leads.empty()) {
-    answer.chart = {.title = marked_title("Inconsistency per second", results.simulated),
+    answer.chart = {.title = marked_title("Inconsistency per second", results),
                     .value_label = "Mean",
                     .series = {{}},
                     .lower_is_better = true};

@@ -41,8 +41,8 @@ void add_dot_figure(std::vector<Figure>& figures, const std::string& name, DotCh
   if (chart.points() > 1) figures.push_back({name, to_svg(chart)});
 }
 
-DotChart gain_chart(const std::string& behavior, bool simulated, const std::vector<std::string>& terrains) {
-  return {marked_title("Gain in " + behavior.substr(0, behavior.find(" (")) + " on each terrain", simulated),
+DotChart gain_chart(const std::string& behavior, const auto& results, const std::vector<std::string>& terrains) {
+  return {marked_title("Gain in " + behavior.substr(0, behavior.find(" (")) + " on each terrain", results),
           "Actual over command (1: no slip)", terrains};
 }
 
@@ -113,7 +113,7 @@ Series path_series(const std::string& name, const std::vector<std::array<double,
 std::vector<Figure> route_figures(const eval::TrialResults& results) {
   std::vector<Figure> figures;
   for (const std::string& terrain : terrains_of(results.rows)) {
-    LineChart chart{marked_title("Paths on " + terrain, results.simulated), {"Ahead (m)"}, {"To the left (m)"}};
+    LineChart chart{marked_title("Paths on " + terrain, results), {"Ahead (m)"}, {"To the left (m)"}};
     Series route;
     for (const std::string& method : results.methods) {
       const auto first = std::ranges::find_if(results.trials, [&](const eval::Trial& trial) {
@@ -139,7 +139,7 @@ std::vector<Figure> route_figures(const eval::TrialResults& results) {
 std::vector<Figure> prediction_figures(const eval::ReplayResults& results, const eval::ReplayTrace& run) {
   std::vector<Figure> figures;
   for (std::size_t behavior = 0; behavior < results.behaviors.size(); ++behavior) {
-    LineChart chart{marked_title("Predicted and measured: " + run.terrain + ", " + run.name, results.simulated),
+    LineChart chart{marked_title("Predicted and measured: " + run.terrain + ", " + run.name, results),
                     {"Time (s)"},
                     {.label = results.behaviors[behavior], .from_zero = true}};
     for (const eval::ReplayTrace& trace : results.traces) {
@@ -167,12 +167,12 @@ std::vector<Figure> terrain_figures(const eval::TrialResults& results) {
   std::vector<Figure> figures;
   add_dot_figure(
       figures, "speed",
-      {marked_title("Speed on each terrain", results.simulated),
+      {marked_title("Speed on each terrain", results),
        "Mean " + behaviors.at(0),
        terrains,
        {series(expected, mean_speed(&eval::Trace::expected)), series("measured", mean_speed(&eval::Trace::actual))}});
   for (std::size_t behavior = 0; behavior < behaviors.size(); ++behavior) {
-    DotChart chart = gain_chart(behaviors[behavior], results.simulated, terrains);
+    DotChart chart = gain_chart(behaviors[behavior], results, terrains);
     chart.series = {series("allowed for by " + method, gain_over_command(&eval::Trace::expected, behavior)),
                     series("measured", gain_over_command(&eval::Trace::actual, behavior))};
     add_dot_figure(figures, fmt::format("gain{}", behavior + 1), chart);
@@ -192,10 +192,10 @@ std::vector<Figure> terrain_figures(const eval::ReplayResults& results) {
     chart.series.push_back(over_terrains(results, terrains, truth, {"", results.runs.front().method, true_value}));
     add_dot_figure(figures, name, chart);
   };
-  add("speed", {marked_title("Speed on each terrain", results.simulated), "Mean " + results.behaviors.at(0), terrains},
+  add("speed", {marked_title("Speed on each terrain", results), "Mean " + results.behaviors.at(0), terrains},
       &eval::ReplayRow::learned_speed, "recorded", &eval::ReplayRow::recorded_speed);
   for (std::size_t behavior = 0; behavior < results.behaviors.size(); ++behavior) {
-    add(fmt::format("gain{}", behavior + 1), gain_chart(results.behaviors[behavior], results.simulated, terrains),
+    add(fmt::format("gain{}", behavior + 1), gain_chart(results.behaviors[behavior], results, terrains),
         of_behavior(&eval::ReplayRow::learned_gain, behavior), "measured",
         of_behavior(&eval::ReplayRow::measured_gain, behavior));
   }

@@ -14,8 +14,9 @@ std::vector<Table> every_table(TableSet tables) {
 }
 
 /// The answer comes last, where it stays in view.
-std::string with_answer(const std::vector<Table>& tables, const Answer& answer, bool simulated) {
-  const std::string words = (simulated ? "Simulated: " : "") + answer.headline + ' ' + join(answer.sentences, " ");
+std::string with_answer(const std::vector<Table>& tables, const auto& results) {
+  const Answer answer = answer_of(results);
+  const std::string words = marked_text(answer.headline + ' ' + join(answer.sentences, " "), results);
   return to_terminal(tables) + '\n' + wrapped(plain_text(words), terminal_width());
 }
 
@@ -31,11 +32,11 @@ std::string terminal_text(const eval::TrialResults& results) {
   std::stable_partition(tables.summaries.begin(), tables.summaries.end(),
                         [](const Table& table) { return table.name != "summary" && table.name != "lead"; });
   std::ranges::move(tables.summaries, back_inserter(tables.main));
-  return with_answer(tables.main, answer_of(results), results.simulated);
+  return with_answer(tables.main, results);
 }
 
 std::string terminal_text(const eval::ReplayResults& results) {
-  return with_answer(tables_of(results).main, answer_of(results), results.simulated);
+  return with_answer(tables_of(results).main, results);
 }
 
 void write_tables(const std::filesystem::path& folder, const eval::TrialResults& results) {

@@ -39,8 +39,25 @@ std::string marking_note(const eval::TrialResults& results);
 /// "a, b and c".
 std::string listed(std::vector<std::string> items);
 
-inline std::string marked_title(const std::string& title, bool simulated) {
-  return simulated ? title + " (simulated)" : title;
+/// "simulated", or the name of the plant; empty for a real robot's results.
+template <typename Results>
+std::string origin_of(const Results& results) {
+  if constexpr (std::is_same_v<Results, eval::TrialResults>) {
+    if (!results.plant.empty()) return results.plant;
+  }
+  return results.simulated ? "simulated" : "";
+}
+
+std::string marked_title(const std::string& title, const auto& results) {
+  return origin_of(results).empty() ? title : title + " (" + origin_of(results) + ")";
+}
+
+/// "Simulated: text".
+std::string marked_text(const std::string& text, const auto& results) {
+  std::string origin = origin_of(results);
+  if (origin.empty()) return text;
+  origin[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(origin[0])));
+  return origin + ": " + text;
 }
 
 inline bool wins(const eval::TrialRow& row, const std::string& metric) {

@@ -163,7 +163,7 @@ DotChart comparison_chart(const eval::TrialResults& results, const std::string& 
   }
   failures.labels = means.labels;
   DotChart& chosen = means.points() > 1 ? means : failures;
-  chosen.title = marked_title(chosen.title, results.simulated);
+  chosen.title = marked_title(chosen.title, results);
   return chosen;
 }
 

@@ -167,7 +167,7 @@ Table each_trial_table(const TrialResults& results) {
 Table titled(const TrialResults& results, const std::string& name, const std::string& title) {
   Table table;
   table.name = name;
-  table.title = marked_title(title, results.simulated);
+  table.title = marked_title(title, results);
   return table;
 }
 
@@ -202,6 +202,12 @@ TableSet tables_of(const TrialResults& results) {
     tables.main.push_back(paper_table(results, group));
   tables.main.push_back(cause_table(results));
   if (!results.mean_differences.empty()) tables.details.insert(tables.details.begin(), difference_table(results));
+  for (auto* part : {&tables.summaries, &tables.main, &tables.details}) {
+    for (Table& table : *part) {
+      for (const std::string& note : results.notes)
+        table.note += (table.note.empty() || table.note.ends_with(' ') ? "" : " ") + note;
+    }
+  }
   return tables;
 }
 

@@ -5,6 +5,7 @@
 
 #include "html.hpp"
 #include "result_figures.hpp"
+#include "table_sets.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/eval/replay.hpp"
@@ -87,7 +88,7 @@ void add_viewed_trials(const eval::TrialResults& results, const std::string& set
     if (trial.trace.actual_path.size() < 2) continue;
     const std::string name = fmt::format("{}, {}, trial {}", trial.terrain, trial.method, trial.name);
     Json figures = Json::object();
-    for (const Figure& figure : trial_figures(trial.trace, results.simulated ? "Simulated: " + name : name)) {
+    for (const Figure& figure : trial_figures(trial.trace, marked_text(name, results))) {
       figures[file_stem(trial.terrain + '-' + trial.method + '-' + trial.name) + '-' + figure.name] =
           pool.add(figure.svg);
     }

@@ -88,7 +88,16 @@ Truth HuskyPlant::truth() const {
   return {state().position, state().orientation, state().behavior(), state().acceleration, judge(layout_, states_)};
 }
 
-Trial HuskyPlant::run(const std::function<Choice()>& pilot, const std::string& method) {
+void HuskyPlant::refine(std::string& outcome, double& seconds) const {
+  if (outcome == "success") {  // the line was crossed between the last two frames
+    const double last = state().position.x();
+    seconds -= (last - setup_.track.length()) / (last - states_[frame() - 1].position.x()) / kFrameRate;
+  } else if (state().tripped) {
+    outcome = "stall (drive tripped)";
+  }
+}
+
+Trial HuskyPlant::run(const Pilot& pilot, const std::string& method) {
   Trial trial;
   trial.setbacks = setbacks_;
   trial.run = drive(*this, kFrameRate, pilot);
@@ -99,10 +108,7 @@ Trial HuskyPlant::run(const std::function<Choice()>& pilot, const std::string& m
   trial.route = line_route(layout_);
   trial.tripped = state().tripped;
   trial.traversal_time = trial.run.time[trial.run.size() - 1];
-  if (trial.succeeded()) {  // the line was crossed between the last two frames
-    const double last = state().position.x();
-    trial.traversal_time -= (last - setup_.track.length()) / (last - states_[frame() - 1].position.x()) / kFrameRate;
-  }
+  if (trial.succeeded()) refine(trial.run.outcome, trial.traversal_time);
   return trial;
 }
 

@@ -12,7 +12,7 @@ ModelPilot::ModelPilot(Plant& plant, const control::Model& model, const control:
   if (planner) {
     planner_.emplace(control::Route(route), *planner);
     plan_.setZero(1 + control::forecast_frames(planner->rate_hz), model.behaviors());
-  } else if (model.steering == control::Steering::kRoute) {
+  } else if (model.steering == control::Steering::kRoute || !plant.judges()) {
     pipeline_.controller().follow(control::Route(route));
   }
 }

@@ -2,11 +2,12 @@
 
 namespace terrain::sim {
 
-data::Run drive(Plant& plant, double rate_hz, const std::function<Choice()>& pilot) {
+data::Run drive(Plant& plant, double rate_hz, const Pilot& pilot, const Judge& judge) {
   std::vector<Truth> truths;
   std::vector<Choice> choices;
   for (plant.reset();; plant.advance(choices.back().command)) {
     truths.push_back(plant.truth());
+    if (judge) truths.back().outcome = judge(truths.back());
     choices.push_back(pilot());
     if (!truths.back().outcome.empty()) break;
   }

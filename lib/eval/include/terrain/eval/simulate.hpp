@@ -28,6 +28,11 @@ struct SimulateOptions {
   std::optional<bool> surprises = {};
   /// Adds "tral-relabelled": the trials of each `tral` model, said to expect its fitted gain times its commands.
   bool relabel = false;
+
+  /// The name and the shell command of each outside program that drives a column of its own.
+  std::vector<std::pair<std::string, std::string>> controllers = {};
+  /// The shell command of an outside simulator, which is then the robot. `tracks` choose among its terrains.
+  std::string plant = {};
 };
 
 /// Drives every model on the same trials, in parallel. The results do not depend on the number of threads.

@@ -129,6 +129,8 @@ struct TrialResults {
   std::vector<Difference> mean_differences = {};  ///< likewise for `means`
   int replicates = 1;                             ///< with several, every interval spans them
   std::vector<std::string> warnings = {};
+  std::string plant = {};               ///< what simulated trials were driven on; empty for the built-in Husky
+  std::vector<std::string> notes = {};  ///< sentences for under every table
 };
 
 /// `method` less `baseline`, whichever way round it is stored.

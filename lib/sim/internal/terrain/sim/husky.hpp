@@ -25,9 +25,11 @@ class HuskyPlant final : public Plant {
   void advance(const Eigen::VectorXd& command) override;
   Nanoseconds read() override;
   Truth truth() const override;
+  bool judges() const override { return true; }
+  void refine(std::string& outcome, double& seconds) const override;
 
   /// Runs the trial to its finish or failure.
-  Trial run(const std::function<Choice()>& pilot, const std::string& method);
+  Trial run(const Pilot& pilot, const std::string& method);
 
   const Layout& layout() const { return layout_; }
   /// These are for the scripted driver and the recorder. Whoever asks for readings must do so in every frame.

@@ -11,7 +11,8 @@ namespace terrain::sim {
 class ModelPilot {
  public:
   /// Given a planner's options, that planner follows the route and the model only corrects it. Otherwise the model
-  /// drives, with the route follower if its steering is `route`. The plant must outlive it.
+  /// drives, with the route follower if its steering is `route` or the route is all the track there is. The plant must
+  /// outlive it.
   ModelPilot(Plant& plant, const control::Model& model, const control::ControllerOptions& options,
              const std::vector<control::Waypoint>& route, const std::optional<control::FollowerOptions>& planner = {});
 

@@ -15,7 +15,7 @@ struct Truth {
   Eigen::Quaterniond orientation;
   Eigen::VectorXd behavior;
   Eigen::Vector3d acceleration;  ///< in the body frame, without gravity
-  std::string outcome;           ///< of the trial; empty while it goes on
+  std::string outcome;           ///< of the trial, if the plant judges(); empty while it goes on
 };
 
 /// A robot in one trial, whatever simulates it.
@@ -34,6 +34,11 @@ class Plant {
   /// Adds to the pipeline the samples that arrive in this frame, and returns the frame's time.
   virtual control::Nanoseconds read() = 0;
   virtual Truth truth() const = 0;
+
+  /// Whether it has a track of its own, and ends a trial itself. Otherwise the trial ends by its route.
+  virtual bool judges() const { return false; }
+  /// After the last frame: what it knows better than the frames tell, of the outcome and the trial's seconds.
+  virtual void refine(std::string& /*outcome*/, double& /*seconds*/) const {}
 };
 
 struct Choice {
@@ -41,8 +46,12 @@ struct Choice {
   Eigen::VectorXd command;
 };
 
+using Pilot = std::function<Choice()>;
+/// Sees the truth of each frame, and gives the outcome in the plant's place.
+using Judge = std::function<std::string(const Truth&)>;
+
 /// Resets a plant and drives it to an outcome, asking the pilot once a frame. The run has that outcome, and the truth
 /// and the choices of all frames.
-data::Run drive(Plant& plant, double rate_hz, const std::function<Choice()>& pilot);
+data::Run drive(Plant& plant, double rate_hz, const Pilot& pilot, const Judge& judge = {});
 
 }  // namespace terrain::sim
