@@ -258,8 +258,8 @@ TEST(Sensors, ThoseThatWouldOnlySpoilTheRunAreLeftOutWithAWarning) {
                               .ingest();
   EXPECT_THAT(result.summary.warnings,
               testing::UnorderedElementsAre(HasSubstr("/image covers only 14%"), HasSubstr("only zeros"),
-                                            HasSubstr("no PointCloud2"), HasSubstr("measured velocity stands in")));
-  EXPECT_THAT(result.run.features, ElementsAre(Key("wheels")));
+                                            HasSubstr("no PointCloud2")));
+  EXPECT_THAT(result.run.features, testing::IsEmpty());
 }
 
 }  // namespace

@@ -25,6 +25,7 @@ TEST(Clocks, OneClockKeepsStampsAndRecordsTheLatency) {
   EXPECT_EQ(result.summary.valid_frames, 301);
   EXPECT_LT(result.actual_error() + result.expected_error() + result.pose_error(), 1e-6);
   EXPECT_EQ(result.run.attributes.at("measurement_latency"), "0.4");
+  EXPECT_EQ(result.run.attributes.at("actual_latency"), "0.4");
   EXPECT_EQ(result.stream("expected").clock, "receipt (no stamps)");
   EXPECT_THAT(result.summary.warnings, IsEmpty());
 }
@@ -47,6 +48,7 @@ TEST(Clocks, CommandsFollowARobotWhoseClockIsOff) {
                                 .ingest();
     EXPECT_LT(result.actual_error() + result.expected_error() + imu_time_error(result), 1e-5) << offset;
     EXPECT_FALSE(result.run.attributes.contains("measurement_latency"));
+    EXPECT_NEAR(std::stod(result.run.attributes.at("actual_latency")), 0.1, 1e-5) << offset;
   }
 }
 

@@ -199,7 +199,7 @@ TEST(Train, NamesTheRunAndTheCauseOfBadData) {
   EXPECT_THAT(training_error(dataset), HasSubstr("run c: \"imu\" was made with the settings filtered"));
   dataset.runs[1].features["hog"].setZero(100, 3);
   EXPECT_THAT(training_error(dataset), HasSubstr("run b: has 3 values of \"hog\""));
-  dataset.runs[0].features.clear();
+  dataset.runs[0].features = {{"other", dataset.runs[1].features["hog"]}};
   EXPECT_THAT(training_error(dataset), HasSubstr("no modality is in every run"));
   dataset = noise_dataset();
   for (data::Run& run : dataset.runs) run.valid.assign(100, 0);

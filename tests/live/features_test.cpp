@@ -137,6 +137,10 @@ struct Taught {
     options.settings = settings;
     ingest::ingest(options);
     run = data::load_dataset({options.output}).runs.at(0);
+    if (run.features.empty()) {  // as in a dataset of an older release
+      run.features["wheels"] = run.actual.cast<float>();
+      run.feature_settings["wheels"] = R"({"values":["actual.forward_speed","actual.yaw_rate"]})";
+    }
     model.feature_settings = run.feature_settings;
     model.robot = run.attributes.at(data::kRobotConfig);
     model.policy.modalities.clear();
@@ -217,7 +221,7 @@ TEST(Features, AreThoseOfIngestForDepthScanAndOtherSettings) {
                             {"elevation", "imu", "lbp", "motor", "scan", "wheels"});
 }
 
-TEST(Features, AreThoseOfIngestWhereTheVelocityStandsInForSensors) {
+TEST(Features, OfAnOlderModelMayBeTheMeasuredVelocity) {
   std::map<std::string, std::string> settings;
   for (const std::string role : {"camera", "cloud", "depth", "scan", "imu", "wheels", "motor", "battery"}) {
     settings[role + ".topic"] = "none";

@@ -46,7 +46,10 @@ RunsByModalities modalities_in(const std::filesystem::path& dataset) {
   try {
     for (const data::Run& run : data::load_dataset({dataset}, {std::vector<std::string>()}).runs) {
       std::set<std::string> names;
-      for (const auto& [name, settings] : run.feature_settings) names.insert(name);
+      for (const auto& [name, settings] : run.feature_settings) {
+        // Older releases stored a copy of the motion as "wheels", which no new run misses.
+        if (settings.find("\"actual.forward_speed\"") == std::string::npos) names.insert(name);
+      }
       if (!names.empty()) found.emplace(names, run.name);
     }
   } catch (const Error&) {  // a new file, or one whose faults are for training to report

@@ -47,9 +47,8 @@ Names common_modalities(const data::Dataset& dataset, Names& warnings) {
       warnings.push_back(fmt::format("{} has no modality \"{}\", so no run's is used", data::describe(*lacking), name));
     }
   }
-  if (common.empty()) {
-    throw Error(dataset.runs[0].file, all.empty() ? "the runs have no features" : "no modality is in every run",
-                "ingest all recordings with the same sensors");
+  if (common.empty() && std::ranges::none_of(dataset.runs, [](const data::Run& run) { return run.features.empty(); })) {
+    throw Error(dataset.runs[0].file, "no modality is in every run", "ingest all recordings with the same sensors");
   }
   return common;
 }
@@ -58,7 +57,7 @@ Names default_modalities(const data::Dataset& dataset, control::Method method, N
   const Names common = common_modalities(dataset, warnings);
   Names names = names_where(common, [](const std::string& name) { return !is_drive_state(name); });
   if (names.empty()) names = common;
-  if (control::traits_of(method).multimodal) return names;
+  if (names.empty() || control::traits_of(method).multimodal) return names;
   const bool has_camera = std::any_of(names.begin(), names.end(), is_camera);
   const std::string first = names[0] == "route" ? names[std::min<std::size_t>(1, names.size() - 1)] : names[0];
   return names_where(names, [&](const std::string& name) {
@@ -72,7 +71,8 @@ void check_alike(const data::Dataset& dataset, const std::string& name) {
   for (const data::Run& run : dataset.runs) {
     if (!run.features.contains(name)) {
       throw Error(data::describe(run), fmt::format("has no modality \"{}\"", name),
-                  "choose --modalities from: " + join(names_in(run)));
+                  run.features.empty() ? "leave out --modalities, as this run has no features"
+                                       : "choose --modalities from: " + join(names_in(run)));
     }
     const data::Run& first = dataset.runs[0];
     if (run.features.at(name).cols() != first.features.at(name).cols()) {

@@ -17,10 +17,23 @@
 #include "terrain/solver/kernels.hpp"
 
 namespace terrain::solver {
+namespace {
+
+/// A problem without sources is solved as one whose only source is always zero, and so gets no weight.
+std::shared_ptr<Design> design_of(Problem problem) {
+  if (!problem.sources.empty()) return std::make_shared<Design>(std::move(problem));
+  auto zeros = std::make_shared<std::vector<float>>(problem.targets.rows() + std::max(problem.history, 0));
+  problem.sources = {{Vector::Zero(1), Vector::Ones(1)}};
+  for (Stretch& stretch : problem.stretches) stretch.sources.push_back({zeros->data()});
+  return {new Design(std::move(problem)), [zeros](const Design* design) { delete design; }};
+}
+
+}  // namespace
 
 struct Solver::State {
   State(Problem problem, std::shared_ptr<Spectrum> borrowed)
-      : design(std::make_shared<Design>(std::move(problem))),
+      : sources(problem.sources.size()),
+        design(design_of(std::move(problem))),
         spectrum(borrowed ? std::move(borrowed) : std::make_shared<Spectrum>(design)) {}
 
   const Matrix& gram() {
@@ -43,6 +56,7 @@ struct Solver::State {
     return search->solve(penalties, options.tolerance, monitor);
   }
 
+  std::size_t sources;  ///< of the problem as it was given
   std::shared_ptr<Design> design;
   std::shared_ptr<const Design> lender;  ///< kept alive for its transformed frames
   std::shared_ptr<Spectrum> spectrum;
@@ -93,7 +107,7 @@ Solution Solver::solve(const Options& options) {
   Monitor monitor(options);
   const Matrix weights = state_->find_weights(options, monitor);
   Solution solution;
-  for (std::size_t source = 0; source < design.sources(); ++source) {
+  for (std::size_t source = 0; source < state_->sources; ++source) {
     solution.lagged_weights.push_back(take_rows(weights, design.groups()[source].rows));
   }
   solution.plain_weights = weights.bottomRows(design.plain().cols());

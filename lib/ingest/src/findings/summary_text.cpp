@@ -61,7 +61,7 @@ std::string run_text(const RunSummary& run, double rate_hz, bool as_check, std::
   for (const auto& [name, count] : run.modalities) modalities.push_back(fmt::format("{} {}", name, count));
   std::string text = fmt::format("{}: {:.1f} s, {} frames at {} Hz, {} invalid\n", titled(run.labels), run.seconds,
                                  run.frames, rate_hz, run.frames - run.valid_frames);
-  text += stream_table(run, width) + "  features: " + join(modalities) + "\n";
+  text += stream_table(run, width) + "  features: " + (modalities.empty() ? "none" : join(modalities)) + "\n";
   text += response_line("forward speed", run.forward) + response_line("yaw rate", run.yaw);
   for (const std::string& note : run.notes) text += "  " + note + "\n";
   if (!as_check) return text;

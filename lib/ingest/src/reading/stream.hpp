@@ -37,6 +37,7 @@ struct Stream {
   Timing timing = Timing::kStamp;
   std::string first_fault;         ///< of the unreadable messages
   bool on_recorder_clock = false;  ///< its stamps are used, and the recorder shares their clock
+  double latency = 0;              ///< the median seconds from a sample's time to its arrival, on the run's clock
 
   /// How long a sample stays usable, s.
   double max_age() const;

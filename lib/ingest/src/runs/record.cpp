@@ -70,6 +70,7 @@ data::RunLabels labels_of(const recording::Recording& recording, const RobotConf
   written.attributes = {{"topics", json_text(topics, -1)},
                         {"clocks", json_text(clocks, -1)},
                         {data::kRobotConfig, config_text(settled, -1)},
+                        {data::kActualLatency, fmt::format("{}", actual.latency)},
                         {"base_frame", settled.base_frame},
                         {"resample", settled.resampling == Resampling::kHold ? "hold" : "linear"},
                         {"start_time_ns", std::to_string(start)}};

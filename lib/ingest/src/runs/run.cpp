@@ -194,12 +194,9 @@ std::vector<RunSummary> ingest_runs(const recording::Recording& recording, const
   std::erase_if(streams, [&](const auto& entry) {
     return is_turn_aid(entry.first) && settled.sources.at(entry.first).topics.empty();
   });
-  Modalities modalities = make_modalities(streams, config, span.start, span.end, findings);
+  const Modalities modalities = make_modalities(streams, config, span.start, span.end, findings);
   if (modalities.sensors.empty()) {
-    modalities.settings.values["wheels"] = {"actual.forward_speed", "actual.yaw_rate"};
-    findings.warnings.emplace_back(
-        "no sensor describes the terrain, so the measured velocity stands in as the modality \"wheels\"; record a "
-        "camera, a lidar or an IMU");
+    findings.notes.emplace_back("no sensor describes the terrain, so a model will correct slip but not foresee it");
   }
 
   const ReadRecording read{recording, sources, streams, motion, modalities, settled, span, origin};

@@ -180,7 +180,10 @@ void align_stream(Stream& stream, ClockChoice choice, const ReceiptMap& map, Fin
   }
   clock = mapped ? "stamp, mapped" : shared ? "stamp" : fmt::format("stamp {:+.3f} s", to_seconds(lags.low));
   stream.on_recorder_clock = map.is_identity() && in_step;
-  const std::size_t mended = time_by_stamps(samples, lags, shared ? 0 : lags.low);
+  const Nanoseconds shift = shared ? 0 : lags.low;
+  // Stamps that were forced on a foreign clock say nothing about arrival.
+  if (lags.on_one_clock() || !shared) stream.latency = std::max(0.0, to_seconds(lags.median - shift));
+  const std::size_t mended = time_by_stamps(samples, lags, shift);
   if (mended > 0) clock += fmt::format(", {} by receipt", mended);
 }
 

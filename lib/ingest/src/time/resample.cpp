@@ -96,7 +96,6 @@ class Resampler {
       if (pose_) seen.position = {frames.pose(row, 0), frames.pose(row, 1)};
       diagnosis_.add(seen);
     }
-    if (modalities_.sensors.empty()) frames.features["wheels"] = frames.actual.cast<float>();
     return frames;
   }
 

@@ -31,7 +31,7 @@ struct Scaling {
 /// along the rows. X_i holds the last c frames of source i and is never built; E is a narrow matrix given in full.
 struct Problem {
   int history = 1;                 ///< c
-  std::vector<Scaling> sources;    ///< one group of weights for each
+  std::vector<Scaling> sources;    ///< one group of weights for each; there may be none
   std::vector<Stretch> stretches;  ///< each of at least c frames; their instances are the rows of Y and E, in order
   Matrix targets;                  ///< Y, n × r
   Matrix plain;                    ///< E, n × p; may have no columns
