@@ -2,6 +2,7 @@
 
 #include "terrain/base/log.hpp"
 #include "terrain/base/text.hpp"
+#include "terrain/base/words.hpp"
 #include "terrain/eval/results_file.hpp"
 #include "terrain/report/result_tables.hpp"
 
@@ -12,6 +13,7 @@ template <typename Results>
 void publish_any(Results results, const Arguments& arguments, const CLI::App& command) {
   for (const CLI::Option* option : command.get_options()) {
     if (option->get_group() == "Common" || option->get_group() == "Output") continue;
+    if (option->check_lname("answer-timeout")) continue;  // it changes no result
     const std::string value = option->count() > 0 ? join(option->results()) : option->get_default_str();
     if (!value.empty()) results.provenance.settings[option->get_single_name()] = value;
   }
@@ -85,9 +87,27 @@ void add_driving_flags(CLI::App& command, Arguments& arguments) {
   command.add_flag("--validation", options.validation, "Drive the validation trials, and leave the test trials unseen");
   command.add_option("--pose-delay", options.pose_delay, "Seconds until a pose arrives (default: the robot's own)")
       ->type_name("S");
+  command
+      .add_option("--controller", arguments.controllers, "Add a column that this shell command drives, by JSON lines")
+      ->type_name("NAME=COMMAND")
+      ->allow_extra_args(false);
+  command.add_option("--plant", options.plant, "The shell command of an outside simulator, to be the robot")
+      ->type_name("COMMAND")
+      ->check([](const std::string& text) { return trim(text).empty() ? "is empty" : ""; });
+  command.add_option("--answer-timeout", options.answer_timeout, "Seconds that either may take for an answer")
+      ->type_name("S")
+      ->check(CLI::PositiveNumber)
+      ->capture_default_str();
 }
 
 std::vector<eval::NamedModel> driving_columns(Arguments& arguments) {
+  for (const std::string& controller : arguments.controllers) {
+    const std::size_t equals = std::min(controller.find('='), controller.size());
+    const std::string name(trim(controller.substr(0, equals)));
+    if (name.empty() || equals + 1 >= controller.size())
+      throw UsageError("--controller", "cannot be \"" + controller + '"', "write NAME=COMMAND");
+    arguments.simulation.controllers.emplace_back(name, controller.substr(equals + 1));
+  }
   arguments.simulation.reference = eval::reference_from_name(arguments.reference);
   std::vector<std::string> changes = arguments.ablate ? eval::ablations() : std::vector<std::string>();
   changes.insert(changes.end(), arguments.variants.begin(), arguments.variants.end());

@@ -85,6 +85,8 @@ void add_simulate(CommandLine& line, Arguments& arguments) {
       ->type_name("TRIAL")
       ->needs("--output")
       ->group("Output");
+  for (const char* flag : {"--surprises", "--payload", "--tyre-pressure", "--pose-dropout", "--picture"})
+    command.get_option(flag)->excludes("--plant");
   on_guarded(line, command, arguments, [&] { run_simulation(arguments, command); });
 }
 

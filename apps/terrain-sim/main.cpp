@@ -18,13 +18,17 @@ struct SimFlags {
   std::vector<std::string> tracks;
   int runs = sim::RecordOptions().runs;
   std::string model;
+  std::string plant;
+  double answer_timeout = sim::RecordOptions().answer_timeout;
   int trials = 10;
   std::string track;
   bool json = false;
 };
 
 void record(const SimFlags& flags) {
-  sim::RecordOptions options{flags.output, flags.seed, flags.runs, sim::find_tracks(flags.tracks), std::nullopt};
+  sim::RecordOptions options{flags.output, flags.seed,  flags.runs,   {},
+                             {},           flags.plant, flags.tracks, flags.answer_timeout};
+  if (flags.plant.empty()) options.tracks = sim::find_tracks(flags.tracks);
   if (!flags.model.empty()) sim::check_drivable(options.model.emplace(data::load_model(flags.model)), flags.model);
   Json list = Json::array();
   for (const sim::RecordedRun& run : sim::record(options)) {
@@ -90,6 +94,13 @@ void define_sim(CommandLine& line, SimFlags& flags) {
   command->add_option("--runs", flags.runs, "Runs on each track")->check(CLI::Range(1, 10000))->capture_default_str();
   command->add_option("--model", flags.model, "Record this model's test trials in place of the driver's demonstrations")
       ->type_name("FILE");
+  command->add_option("--plant", flags.plant, "The shell command of an outside simulator, whose driver demonstrates")
+      ->type_name("COMMAND")
+      ->excludes("--model");
+  command->add_option("--answer-timeout", flags.answer_timeout, "Seconds that it may take for an answer")
+      ->type_name("S")
+      ->check(CLI::PositiveNumber)
+      ->capture_default_str();
   add_tracks(command, "the five single terrains, or with --model all nine");
 
   command =

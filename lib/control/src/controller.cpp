@@ -206,6 +206,10 @@ const Decision& Controller::correct(std::span<const float> frame, const Measurem
   return state.finish(halt || asked ? halt : Verdict{Reason::kNoRequest});
 }
 
+std::span<const double> Controller::preview() const {
+  return state_->decision.stopped ? std::span<const double>() : state_->reference.preview();
+}
+
 FollowerOptions Controller::follower_options() const {
   return state_->suited;
 }

@@ -119,6 +119,7 @@ sim::PicturePath expected_windows(const data::Run& run) {
 
 TrialResults simulate(const std::vector<NamedModel>& models, const SimulateOptions& options) {
   if (options.trials < 1) throw UsageError("--trials", "is below 1", "give at least 1");
+  if (!options.plant.empty()) return run_trials(models, options, {});
   for (const NamedModel& named : models) sim::check_drivable(named.model, describe(named));
   return run_trials(models, options, husky_trials(chosen_tracks(options), options));
 }

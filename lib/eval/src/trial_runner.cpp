@@ -16,6 +16,8 @@
 namespace terrain::eval {
 namespace {
 
+constexpr const char* kRelabelled = "-relabelled";
+
 Contender model_contender(const NamedModel& named, const SimulateOptions& options, bool alone) {
   using control::OffsetLaw;
   const bool relabelled =
@@ -35,18 +37,59 @@ Contender model_contender(const NamedModel& named, const SimulateOptions& option
   return {named.name, pilot, changed && !alone, relabelled ? named.model.response.gain : Eigen::VectorXd()};
 }
 
-void check_suits(const NamedModel& named, const TrialSet& set) {
-  const std::string remedy = "train it on that robot's recordings";
-  if (!(std::abs(named.model.rate_hz - set.rate_hz) < 1e-6)) {
-    throw Error(describe(named), fmt::format("runs at {} Hz, and the robot at {} Hz", named.model.rate_hz, set.rate_hz),
-                remedy);
+/// The model gives it features and, unless the planner drives, the expected behavior.
+Contender outside_contender(const std::string& name, const sim::Program& program, const control::Model& model) {
+  return {name, [program, &model](sim::Plant& plant, const sim::TrialPlan& plan) -> sim::Pilot {
+            control::ControllerOptions chosen = plan.options;
+            chosen.offset_law = control::OffsetLaw::kNone;
+            const auto driving =
+                std::make_shared<sim::ModelPilot>(plant, model, chosen, plan.route, plan.planner,
+                                                  std::make_unique<sim::OutsideController>(program, model, plan));
+            return [driving] { return driving->decide(); };
+          }};
+}
+
+void check_names(const std::vector<Contender>& contenders, const SimulateOptions& options) {
+  for (const auto& controller : options.controllers) {
+    const auto has_name = [&](const Contender& other) {
+      return controller.first == other.name ||
+             (other.relabelled_gain.size() > 0 && controller.first == other.name + kRelabelled);
+    };
+    if (std::ranges::count_if(contenders, has_name) > 1)
+      throw UsageError("--controller", "two columns would be named " + controller.first, "give it another name");
   }
-  for (const sim::TrialPlan& plan : set.plans) {
-    const Eigen::Index taken = plan.options.highest_command.size();
-    if (taken == 0 || taken == named.model.behaviors()) continue;
-    throw Error(describe(named),
-                fmt::format("has {} behaviors, and the robot takes {}", named.model.behaviors(), taken), remedy);
+}
+
+void check_suits(const NamedModel& named, double rate_hz, Eigen::Index behaviors, const std::string& robot) {
+  const control::Model& model = named.model;
+  if (std::abs(model.rate_hz - rate_hz) < 1e-6 && (behaviors == 0 || behaviors == model.behaviors())) return;
+  throw Error(describe(named),
+              fmt::format("has {} behaviors at {} Hz, and {} takes {} at {} Hz", model.behaviors(), model.rate_hz,
+                          robot, behaviors > 0 ? behaviors : model.behaviors(), rate_hz),
+              "train it on that robot's recordings, ingested at that rate");
+}
+
+/// A set without plans gets those that the plant offers.
+void put_on_outside_plant(TrialSet& set, const std::vector<NamedModel>& models, const SimulateOptions& options) {
+  if (options.pose_delay && !(*options.pose_delay >= 0 && *options.pose_delay <= 5))
+    throw UsageError("--pose-delay", "is not between 0 and 5", "give it in seconds");
+  const auto offer = std::make_shared<sim::PlantOffer>(
+      sim::greet_plant({"--plant", options.plant, options.answer_timeout}, options.seed,
+                       options.validation ? sim::Purpose::kValidation : sim::Purpose::kTest));
+  for (const NamedModel& named : models) check_suits(named, offer->rate_hz, offer->behaviors, offer->name);
+  if (set.plans.empty()) set.plans = offer->plans(options.tracks, options.trials);
+  for (sim::TrialPlan& plan : set.plans) {
+    if (options.reference == Reference::kPolicy) plan.planner.reset();
+    plan.joystick = plan.joystick && plan.planner;
+    if (options.pose_delay) plan.pose_delay = options.pose_delay;
+    plan.setbacks.clear();
   }
+  set.rate_hz = offer->rate_hz;
+  set.plant = offer->name;
+  set.others.clear();
+  set.make_plant = [offer](const sim::TrialPlan& plan, std::size_t) {
+    return std::make_unique<sim::OutsidePlant>(*offer, plan);
+  };
 }
 
 Trial score_driven(const data::Run& run, const sim::Plant& plant, const sim::TrialPlan& plan, double rate_hz) {
@@ -83,6 +126,11 @@ std::vector<Contender> contenders_of(const std::vector<NamedModel>& models, cons
   std::vector<Contender> contenders;
   contenders.reserve(models.size());
   for (const NamedModel& named : models) contenders.push_back(model_contender(named, options, models.size() == 1));
+  for (const auto& [name, command] : options.controllers) {
+    if (models.empty()) throw UsageError("--controller", "has no model to take the features from", "give a --model");
+    contenders.push_back(
+        outside_contender(name, {"--controller " + name, command, options.answer_timeout}, models[0].model));
+  }
   const auto is_relabelled = [](const Contender& contender) { return contender.relabelled_gain.size() > 0; };
   if (options.relabel && (options.reference == Reference::kPlanner || std::ranges::none_of(contenders, is_relabelled)))
     throw UsageError("--relabel", "there is no tral model that expects for itself", "give one, and no planner");
@@ -102,7 +150,7 @@ DrivenTrial drive_trial(const Contender& contender, const TrialSet& set, std::si
   driven.scored.push_back(score_driven(driven.run, *plant, plan, set.rate_hz));
   if (contender.relabelled_gain.size() > 0) {
     data::Run relabelled = driven.run;
-    relabelled.method += "-relabelled";
+    relabelled.method += kRelabelled;
     relabelled.expected = relabelled.command * contender.relabelled_gain.asDiagonal();
     driven.scored.push_back(score_driven(relabelled, *plant, plan, set.rate_hz));
   }
@@ -111,8 +159,11 @@ DrivenTrial drive_trial(const Contender& contender, const TrialSet& set, std::si
 
 TrialResults run_trials(const std::vector<NamedModel>& models, const SimulateOptions& options, TrialSet set) {
   std::vector<Contender> contenders = contenders_of(models, options);
+  if (!options.plant.empty()) put_on_outside_plant(set, models, options);
   std::ranges::move(set.others, back_inserter(contenders));
-  for (const NamedModel& named : models) check_suits(named, set);
+  check_names(contenders, options);
+  const Eigen::Index behaviors = set.plans.empty() ? 0 : set.plans[0].options.highest_command.size();
+  for (const NamedModel& named : models) check_suits(named, set.rate_hz, behaviors, "the robot");
 
   std::vector<DrivenTrial> driven(contenders.size() * set.plans.size());
   Progress progress("trials", driven.size());

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "terrain/base/json.hpp"
 #include "terrain/base/version.hpp"
 #include "terrain/data/attributes.hpp"
 #include "terrain/sim/husky.hpp"
@@ -30,6 +31,24 @@ recording::WriteOptions notes_on(const TrialSetup& setup) {
 
 }  // namespace
 
+std::string plant_config_text(const PlantOffer& plant) {
+  Json config = {{"about", plant.name},
+                 {"rate_hz", plant.rate_hz},
+                 {"base_frame", kBaseFrame},
+                 {"expected", {{"topic", kCommandTopic}}},
+                 {"actual", {{"topic", "/slam/pose"}, {"from", "pose"}, {"updates", 2}}},
+                 {"wheels", {{"topic", "none"}}},
+                 {"motor", {{"topic", "none"}}}};
+  for (const std::string& sensor : plant.sensors) {
+    if (sensor == "wheels") {
+      config[sensor]["topic"] = "/wheels";
+    } else if (sensor != "pose" && sensor != "imu") {
+      config["values"][sensor] = {{"topic", '/' + sensor}, {"fields", Json::array({"velocity"})}};
+    }
+  }
+  return json_text(config) + "\n";
+}
+
 BagRecorder::BagRecorder(const std::filesystem::path& folder, const TrialSetup& setup) : bag_(folder, notes_on(setup)) {
   bag_.write("/tf_static", frame_time(0),
              MessageBuilder("tf2_msgs/msg/TFMessage")
@@ -40,18 +59,27 @@ BagRecorder::BagRecorder(const std::filesystem::path& folder, const TrialSetup& 
                  .set_numbers("transforms[0].transform.rotation", numbers(kLidarMount.orientation)));
 }
 
+BagRecorder::BagRecorder(const std::filesystem::path& folder, const PlantOffer& plant, const TrialPlan& plan)
+    : bag_(folder, {.custom_data = {{data::kSimulatedBy, plant.name}, {"trial_seed", std::to_string(plan.seed)}}}) {}
+
+void BagRecorder::write(const PlantSample& sample, Nanoseconds now) {
+  if (sample.sensor == "pose") return write_pose(now, sample.time, sample.pose());
+  if (sample.sensor == "imu") return write_imu(now, sample.time, sample.imu());
+  // JointState is the common message with a stamp and any number of values.
+  MessageBuilder joints("sensor_msgs/msg/JointState");
+  joints.set_header(sample.time, kBaseFrame).set_numbers("velocity", sample.values);
+  for (std::size_t i = 0; i < sample.values.size(); ++i)
+    joints.set_text(fmt::format("name[{}]", i), fmt::format("{}_{:03}", sample.sensor, i + 1));
+  bag_.write('/' + sample.sensor, now, joints);
+}
+
 void BagRecorder::write(const Readings& readings) {
   const Nanoseconds now = readings.time;
   if (readings.image) write_image(now, *readings.image);
   if (!readings.cloud.empty()) write_cloud(now, readings.cloud);
-  write_body(readings);
-  for (const auto& [stamp, pose] : readings.poses) {
-    bag_.write("/slam/pose", now,
-               MessageBuilder("geometry_msgs/msg/PoseStamped")
-                   .set_header(stamp, "map")
-                   .set_numbers("pose.position", numbers(pose.position))
-                   .set_numbers("pose.orientation", numbers(pose.orientation)));
-  }
+  write_imu(now, now, readings.imu);
+  write_wheels(readings);
+  for (const auto& [stamp, pose] : readings.poses) write_pose(now, stamp, pose);
   if (const auto& route = readings.route) {
     bag_.write("/route", now,
                MessageBuilder("geometry_msgs/msg/Vector3Stamped")
@@ -60,11 +88,12 @@ void BagRecorder::write(const Readings& readings) {
   }
 }
 
-void BagRecorder::write(const std::string& topic, Nanoseconds time, const Behavior& behavior) {
+void BagRecorder::write(const std::string& topic, Nanoseconds time, const Eigen::VectorXd& behavior) {
   bag_.write(topic, time,
              MessageBuilder("geometry_msgs/msg/TwistStamped")
                  .set_header(time, kBaseFrame)
                  .set("twist.linear.x", behavior[0])
+                 .set("twist.linear.y", behavior.size() > 2 ? behavior[2] : 0)
                  .set("twist.angular.z", behavior[1]));
 }
 
@@ -98,13 +127,24 @@ void BagRecorder::write_cloud(Nanoseconds time, const std::vector<float>& cloud)
   bag_.write("/lidar/points", time, message);
 }
 
-void BagRecorder::write_body(const Readings& readings) {
-  bag_.write("/imu/data", readings.time,
+void BagRecorder::write_pose(Nanoseconds now, Nanoseconds stamp, const features::Pose& pose) {
+  bag_.write("/slam/pose", now,
+             MessageBuilder("geometry_msgs/msg/PoseStamped")
+                 .set_header(stamp, "map")
+                 .set_numbers("pose.position", numbers(pose.position))
+                 .set_numbers("pose.orientation", numbers(pose.orientation)));
+}
+
+void BagRecorder::write_imu(Nanoseconds now, Nanoseconds stamp, const features::ImuSample& imu) {
+  bag_.write("/imu/data", now,
              MessageBuilder("sensor_msgs/msg/Imu")
-                 .set_header(readings.time, kBaseFrame)
+                 .set_header(stamp, kBaseFrame)
                  .set("orientation_covariance[0]", -1)  // there is no orientation
-                 .set_numbers("angular_velocity", numbers(readings.imu.angular_velocity))
-                 .set_numbers("linear_acceleration", numbers(readings.imu.linear_acceleration)));
+                 .set_numbers("angular_velocity", numbers(imu.angular_velocity))
+                 .set_numbers("linear_acceleration", numbers(imu.linear_acceleration)));
+}
+
+void BagRecorder::write_wheels(const Readings& readings) {
   MessageBuilder joints("sensor_msgs/msg/JointState");
   joints.set_header(readings.time, kBaseFrame)
       .set_numbers("velocity", numbers(readings.wheel_speed))

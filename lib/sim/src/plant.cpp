@@ -7,7 +7,7 @@ data::Run drive(Plant& plant, double rate_hz, const Pilot& pilot, const Judge& j
   std::vector<Choice> choices;
   for (plant.reset();; plant.advance(choices.back().command)) {
     truths.push_back(plant.truth());
-    if (judge) truths.back().outcome = judge(truths.back());
+    if (judge && truths.back().outcome.empty()) truths.back().outcome = judge(truths.back());
     choices.push_back(pilot());
     if (!truths.back().outcome.empty()) break;
   }

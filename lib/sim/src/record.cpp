@@ -64,10 +64,31 @@ RecordedRun record_run(const RecordOptions& options, const Track& track, std::si
   return run;
 }
 
+RecordedRun record_plant_run(const PlantOffer& offer, TrialPlan plan, const std::filesystem::path& folder) {
+  constexpr double kLongestDemonstration = 3600;  // s
+  plan.joystick = true;
+  plan.time_limit = kLongestDemonstration;
+  std::string stem = plan.terrain;
+  std::ranges::replace_if(
+      stem, [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '-'; }, '_');
+  if (stem != plan.terrain) stem += fmt::format("-{:04x}", hash_bytes(plan.terrain) & 0xffff);
+  const std::string name = fmt::format("{}-{:0>2}", stem, plan.name);
+  OutsidePlant plant(offer, plan, true);
+  BagRecorder recorder(folder / name, offer, plan);
+  const data::Run run = drive(plant, offer.rate_hz, [&] {
+    const Nanoseconds now = plant.read();
+    for (const PlantSample& sample : plant.samples()) recorder.write(sample, now);
+    recorder.write(kCommandTopic, now, plant.joystick());
+    return Choice{plant.joystick(), plant.joystick()};
+  });
+  recorder.close();
+  return {name, plan.terrain, "driver", run.outcome, run.time[run.size() - 1]};
+}
+
 std::string manifest_text(const std::vector<RecordedRun>& runs) {
   std::string text = "recording,terrain,method,outcome\n";
   for (const RecordedRun& run : runs) {
-    text += join({csv_text(run.recording), csv_text(run.terrain), run.method, run.outcome}, ",") + "\n";
+    text += join({csv_text(run.recording), csv_text(run.terrain), run.method, csv_text(run.outcome)}, ",") + "\n";
   }
   return text;
 }
@@ -97,20 +118,28 @@ std::vector<RecordedRun> record(const RecordOptions& options) {
   check_record_options(options);
   std::vector<Track> tracks = options.tracks;
   if (tracks.empty()) tracks = options.model ? paper_tracks() : single_terrain_tracks();
+  std::optional<PlantOffer> offer;
+  std::vector<TrialPlan> plans;
+  if (!options.plant.empty()) {
+    offer = greet_plant({"--plant", options.plant, options.answer_timeout}, options.seed, Purpose::kDemonstration);
+    plans = offer->plans(options.terrains, options.runs);
+  }
   StagedOutput output(options.folder);
   std::error_code error;
   std::filesystem::create_directory(output.path(), error);
   if (error)
     throw Error(options.folder.string(), "cannot be made: " + error.message(), "choose a folder that you can write to");
 
-  std::vector<RecordedRun> runs(tracks.size() * options.runs);
+  std::vector<RecordedRun> runs(offer ? plans.size() : tracks.size() * options.runs);
   Progress progress("Recording", runs.size());
   parallel_for(runs.size(), [&](std::size_t i) {
-    runs[i] = record_run(options, tracks[i / options.runs], i % options.runs, output.path());
+    runs[i] = offer ? record_plant_run(*offer, plans[i], output.path())
+                    : record_run(options, tracks[i / options.runs], i % options.runs, output.path());
     progress.advance();
   });
   write_file(output.path() / "manifest.csv", manifest_text(runs));
-  write_file(output.path() / "robot.json", robot_config_text(options.model.has_value()));
+  write_file(output.path() / "robot.json",
+             offer ? plant_config_text(*offer) : robot_config_text(options.model.has_value()));
   output.commit();
   return runs;
 }

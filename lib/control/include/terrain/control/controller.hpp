@@ -120,6 +120,9 @@ class Controller {
   /// Under an offset law that reads no features, the frame may be empty.
   const Decision& correct(std::span<const float> frame, const Measurement& measurement, const Request& request);
 
+  /// What the last step expected of the frames after it, as Request::ahead has it. Valid until the next step.
+  std::span<const double> preview() const;
+
   /// The follower's options that suit the model and the limits: its rate, the robot's delay, and what it can drive.
   FollowerOptions follower_options() const;
 

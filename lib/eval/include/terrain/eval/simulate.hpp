@@ -33,6 +33,7 @@ struct SimulateOptions {
   std::vector<std::pair<std::string, std::string>> controllers = {};
   /// The shell command of an outside simulator, which is then the robot. `tracks` choose among its terrains.
   std::string plant = {};
+  double answer_timeout = 20;  ///< s that such a program may take for a line
 };
 
 /// Drives every model on the same trials, in parallel. The results do not depend on the number of threads.

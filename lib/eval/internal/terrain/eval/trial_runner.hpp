@@ -44,8 +44,8 @@ struct DrivenTrial {
 
 DrivenTrial drive_trial(const Contender& contender, const TrialSet& set, std::size_t index);
 
-/// Drives, scores and summarises, in parallel. The results do not depend on the number of threads. Of the options it
-/// reads `reference`, `relabel`, `controllers` and `plant`, which takes the place of the set's own.
+/// Drives, scores and summarises, in parallel. The results do not depend on the number of threads. An outside
+/// `options.plant` takes the place of the set's own, on the same plans or, if there are none, on those that it offers.
 /// A plant that does not judge its trials is judged by the route.
 TrialResults run_trials(const std::vector<NamedModel>& models, const SimulateOptions& options, TrialSet set);
 

@@ -19,6 +19,11 @@ struct RecordOptions {
   std::vector<Track> tracks;
   /// Records this model's test trials, failures included, in place of the scripted driver's demonstrations.
   std::optional<control::Model> model;
+
+  /// The shell command of an outside simulator, whose own driver then demonstrates. `tracks` and `model` are unused.
+  std::string plant = {};
+  std::vector<std::string> terrains = {};  ///< of that plant; empty for all
+  double answer_timeout = 20;              ///< s that it may take for a line
 };
 
 struct RecordedRun {

@@ -15,7 +15,7 @@ struct Truth {
   Eigen::Quaterniond orientation;
   Eigen::VectorXd behavior;
   Eigen::Vector3d acceleration;  ///< in the body frame, without gravity
-  std::string outcome;           ///< of the trial, if the plant judges(); empty while it goes on
+  std::string outcome;           ///< of the trial; empty while it goes on
 };
 
 /// A robot in one trial, whatever simulates it.
@@ -34,6 +34,8 @@ class Plant {
   /// Adds to the pipeline the samples that arrive in this frame, and returns the frame's time.
   virtual control::Nanoseconds read() = 0;
   virtual Truth truth() const = 0;
+  /// What its own driver asks for in this frame; empty without one.
+  virtual Eigen::VectorXd joystick() const { return {}; }
 
   /// Whether it has a track of its own, and ends a trial itself. Otherwise the trial ends by its route.
   virtual bool judges() const { return false; }
@@ -47,7 +49,7 @@ struct Choice {
 };
 
 using Pilot = std::function<Choice()>;
-/// Sees the truth of each frame, and gives the outcome in the plant's place.
+/// Sees the truth of each frame, and gives the outcome unless the plant does.
 using Judge = std::function<std::string(const Truth&)>;
 
 /// Resets a plant and drives it to an outcome, asking the pilot once a frame. The run has that outcome, and the truth

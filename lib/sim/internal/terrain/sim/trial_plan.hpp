@@ -24,6 +24,7 @@ struct TrialPlan {
   double half_width = 1.5;                      ///< m from the route, beyond which the robot has left the track
   std::optional<double> pose_delay = {};        ///< s, in place of the plant's own
   std::map<std::string, double> setbacks = {};  ///< to report
+  bool joystick = false;  ///< the plant's own joystick asks in the planner's place, and the plant ends the trial
 };
 
 }  // namespace terrain::sim
