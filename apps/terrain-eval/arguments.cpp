@@ -1,5 +1,6 @@
 #include "arguments.hpp"
 
+#include "terrain/base/error.hpp"
 #include "terrain/base/log.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/base/words.hpp"

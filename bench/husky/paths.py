@@ -1,54 +1,30 @@
 """Draws the README's picture: PyBullet's Husky gets the same joystick commands with and without the correction.
 
-    python3 bench/husky/tracking.py FOLDER
-    python3 bench/husky/paths.py FOLDER/consistent-plus.h5 docs/images/correction.svg
+    python3 bench/husky/tracking.py FOLDER --base ideal
+    python3 bench/husky/paths.py FOLDER/consistent-plus.h5 docs/images/correction.svg --base ideal
 
 Nothing steers back to the path, so each error of speed or yaw rate stays in it.
 """
 
 import argparse
-import cmath
-import math
+import json
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
-from tracking import RATE, Behavior, Husky, drive
+from tracking import plant, terrain
 
-SPEED = 0.6  # m/s
-# Seconds, and the yaw rate (rad/s) for that long: out, a half turn to the left, a half turn to the right, and on.
-STICK = [(6, 0), (math.pi / 0.4, 0.4), (3, 0), (math.pi / 0.4, -0.4), (7, 0)]
 WIDTH, HEIGHT, MARGIN = 760, 330, 30  # pixels
 
 
-def joystick() -> Iterator[Behavior]:
-    speed, yaw_rate = 0.0, 0.0
-    wanted = [(SPEED, turn) for seconds, turn in STICK for _ in range(round(seconds * RATE))] + [(0, 0)] * RATE
-    for to_speed, to_yaw_rate in wanted:
-        speed += 0.15 * (to_speed - speed)  # a hand takes a moment
-        yaw_rate += 0.15 * (to_yaw_rate - yaw_rate)
-        yield speed, yaw_rate
-
-
-def asked_path() -> list[complex]:
-    path, heading = [0j], 0.0
-    for speed, yaw_rate in joystick():
-        path.append(path[-1] + cmath.rect(speed / RATE, heading + yaw_rate / RATE / 2))
-        heading += yaw_rate / RATE
-    return path
-
-
-def driven_path(model: Path, law: str) -> list[complex]:
-    husky, path = Husky(), []
-
-    def watched() -> Iterator[Behavior]:
-        for command in joystick():
-            path.append(complex(*husky.pose.position[:2]))
-            yield command
-
+def joystick_paths(model: Path, base: str) -> tuple[list[complex], dict[str, list[complex]]]:
+    """The path that is asked for, and the one that is driven under each law."""
+    laws = ["none", "gain", "model"]
     with tempfile.TemporaryDirectory() as folder:
-        drive(husky, 0, [f"{folder}/bag", "-", str(model), law], watched())
-    return path
+        columns = ["--model", model, "--reference", "planner", "--offset-law", ",".join(laws)]
+        terrain("eval", "simulate", *plant(base, "--joystick"), *columns, "--trials", 1, "-o", folder)
+        traces = json.loads((Path(folder) / "traces.json").read_text())["traces"]
+    driven = {law: [complex(*point) for point in trace["actual_path"]] for law, trace in zip(laws, traces, strict=True)}
+    return [complex(*point) for point in traces[0]["expected_path"]], driven
 
 
 def picture(paths: list[tuple[str, str, list[complex]]]) -> str:
@@ -62,7 +38,7 @@ def picture(paths: list[tuple[str, str, list[complex]]]) -> str:
 
     parts = [f'<rect width="{WIDTH}" height="{HEIGHT}" fill="white"/>']
     for row, (label, style, path) in enumerate(paths):
-        line = " ".join("{},{}".format(*place(point)) for point in [*path[::5], path[-1]])
+        line = " ".join("{},{}".format(*place(point)) for point in path)
         parts.append(f'<polyline points="{line}" fill="none" {style}/>')
         parts.append('<circle cx="{}" cy="{}" r="3" fill="none" {}/>'.format(*place(path[-1]), style))
         parts.append(f'<path d="M450 {45 + 28 * row}h36" {style}/><text x="496" y="{50 + 28 * row}">{label}</text>')
@@ -79,9 +55,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("model", type=Path)
     parser.add_argument("output", type=Path, help="the SVG file to write")
+    parser.add_argument("--base", default="ros1", help="that the model was recorded on (default: ros1)")
     arguments = parser.parse_args()
-    asked = asked_path()
-    driven = {law: driven_path(arguments.model, law) for law in ("none", "gain", "model")}
+    asked, driven = joystick_paths(arguments.model, arguments.base)
     misses = {law: abs(path[-1] - asked[-1]) for law, path in driven.items()}
     print("Simulated; it ends this far from where it was sent:", *(f"{law} {m:.2f} m;" for law, m in misses.items()))
     paths = [

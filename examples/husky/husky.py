@@ -68,7 +68,7 @@ class Readings:
 
 
 class Husky:
-    def __init__(self, seed: int = 0, window: bool = False) -> None:
+    def __init__(self, seed: int = 0, window: bool = False, pose_delay: int = POSE_DELAY) -> None:
         with silenced():
             self.bullet = BulletClient(pybullet.GUI if window else pybullet.DIRECT)
             self.bullet.setAdditionalSearchPath(pybullet_data.getDataPath())
@@ -80,6 +80,7 @@ class Husky:
         names = {self.bullet.getJointInfo(self.body, joint)[1].decode(): joint for joint in joints}
         self.wheels = [names[name] for name in WHEELS]
         self.noise = random.Random(seed)
+        self.pose_delay = pose_delay
         self.frame = 0
         self.place(0, 0, 0)
 
@@ -91,9 +92,10 @@ class Husky:
         for wheel in self.wheels:
             self.bullet.resetJointState(self.body, wheel, 0, 0)
         self.targets = [0.0, 0.0]
-        self.poses: deque[Pose] = deque(maxlen=POSE_DELAY + 1)
+        self.poses: deque[Pose] = deque(maxlen=self.pose_delay + 1)
         self.pose = Pose(self.frame, (x, y, 0), attitude)  # the truth
         self.behavior: Behavior = (0, 0)  # the truth
+        self.acceleration = [0.0] * 3  # the truth, in the robot's axes and without gravity
 
     def step(self, command: Behavior) -> Readings:
         """Drives for one frame."""
@@ -117,8 +119,10 @@ class Husky:
         self.frame += 1
         self.pose = Pose(self.frame, *self.bullet.getBasePositionAndOrientation(self.body))
         self.behavior = (self.in_body(velocity)[0], self.in_body(turning)[2])
+        change = [(now - then) * RATE for now, then in zip(velocity, before, strict=True)]
+        self.acceleration = self.in_body(change)
 
-        felt = [(now - then) * RATE + g for now, then, g in zip(velocity, before, (0, 0, 9.81), strict=True)]
+        felt = [change[0], change[1], change[2] + 9.81]
         tilt = self.noisy(pybullet.getEulerFromQuaternion(self.pose.orientation), 0.0005)
         position = tuple(self.noisy(self.pose.position, 0.0005))
         self.poses.append(Pose(self.frame, position, pybullet.getQuaternionFromEuler(tilt)))

@@ -37,11 +37,11 @@ std::string plant_config_text(const PlantOffer& plant) {
                  {"base_frame", kBaseFrame},
                  {"expected", {{"topic", kCommandTopic}}},
                  {"actual", {{"topic", "/slam/pose"}, {"from", "pose"}, {"updates", 2}}},
-                 {"wheels", {{"topic", "none"}}},
-                 {"motor", {{"topic", "none"}}}};
+                 {"wheels", false},
+                 {"motor", false}};
   for (const std::string& sensor : plant.sensors) {
     if (sensor == "wheels") {
-      config[sensor]["topic"] = "/wheels";
+      config[sensor] = {{"topic", "/wheels"}};
     } else if (sensor != "pose" && sensor != "imu") {
       config["values"][sensor] = {{"topic", '/' + sensor}, {"fields", Json::array({"velocity"})}};
     }
