@@ -63,6 +63,8 @@ constexpr SettingFlag kSettingFlags[] = {
     {"Meaning", "--base-frame", "base_frame", "FRAME", "The robot's frame in TF (default: base_link)"},
     {"Meaning", "--command-timeout", "command_timeout", "S", "A command holds this long, then is zero (default: 0.5)"},
     {"Meaning", "--wheelbase", "wheelbase", "M", "Turns Ackermann steering angles into yaw rates"},
+    {"Meaning", "--behaviors", "behaviors", "2|3",
+     "3 adds the sideways speed (default: if one is commanded and obeyed)"},
 };
 
 void add_actions(CLI::App& app, Flags& flags) {

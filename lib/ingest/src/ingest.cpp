@@ -16,8 +16,9 @@ namespace terrain::ingest {
 namespace {
 
 recording::Recording open_with(const std::filesystem::path& path, recording::ReadOptions read,
-                               const RobotConfig& config) {
+                               const RobotConfig& config, const std::string& part = "") {
   read.csv_log = config.csv;
+  if (read.csv_log && !part.empty()) read.csv_log->filters.push_back({read.csv_log->run_column, {part}});
   return recording::Recording(path, read);
 }
 
@@ -40,21 +41,67 @@ void protect_inputs(const IngestOptions& options, const std::vector<RunRequest>&
 /// The name of one run for each set of modalities.
 using RunsByModalities = std::map<std::set<std::string>, std::string>;
 
-/// Of the runs that ingest has written to a dataset, if that exists.
-RunsByModalities modalities_in(const std::filesystem::path& dataset) {
-  RunsByModalities found;
+/// What the dataset holds that is appended to.
+struct EarlierRuns {
+  RunsByModalities modalities;  ///< of those that ingest has written
+  int behaviors = 0;            ///< 0 if there are none
+};
+
+EarlierRuns runs_in(const std::filesystem::path& dataset) {
+  EarlierRuns found;
   try {
     for (const data::Run& run : data::load_dataset({dataset}, {std::vector<std::string>()}).runs) {
+      found.behaviors = static_cast<int>(run.expected.cols());
       std::set<std::string> names;
       for (const auto& [name, settings] : run.feature_settings) {
         // Older releases stored a copy of the motion as "wheels", which no new run misses.
         if (settings.find("\"actual.forward_speed\"") == std::string::npos) names.insert(name);
       }
-      if (!names.empty()) found.emplace(names, run.name);
+      if (!names.empty()) found.modalities.emplace(names, run.name);
     }
   } catch (const Error&) {  // a new file, or one whose faults are for training to report
   }
   return found;
+}
+
+BehaviorCount behaviors_to_begin_with(const IngestOptions& options, int asked, int earlier) {
+  if (earlier == 0) return asked == 0 ? BehaviorCount() : BehaviorCount{asked, false};
+  if (asked == earlier || (asked == 0 && (earlier == 2 || earlier == 3))) return {earlier, false};
+  throw Error(options.output,
+              fmt::format("its runs have {} behaviors, and the new ones would have {}", earlier,
+                          asked == 0 ? "2 or 3" : std::to_string(asked)),
+              "ingest them into a new file");
+}
+
+/// Makes all runs. If a recording raises the number of behaviors after others were read, it begins again.
+std::vector<RunSummary> make_runs(const IngestOptions& options, const RobotConfig& config,
+                                  const std::vector<RunRequest>& runs, BehaviorCount behaviors) {
+  std::optional<data::DatasetWriter> writer;
+  if (!options.output.empty()) {
+    using Mode = data::DatasetWriter::Mode;
+    writer.emplace(options.output, config.rate_hz, options.append ? Mode::kAppend : Mode::kReplace);
+    for (const RunRequest& run : runs) {
+      if (!writer->has_run(run.labels.name)) continue;
+      throw Error(options.output, "it already has a run named \"" + run.labels.name + "\"",
+                  "if " + run.recording.string() + " is another drive, give it a name with --name");
+    }
+  }
+  std::vector<RunSummary> made;
+  for (auto first = runs.begin(); first != runs.end();) {
+    const auto last = std::find_if(first, runs.end(), [&](const RunRequest& run) {
+      return run.recording != first->recording || run.part != first->part;
+    });
+    std::ranges::move(ingest_runs(open_with(first->recording, options.read, config, first->part), {first, last}, config,
+                                  behaviors, writer ? &*writer : nullptr),
+                      std::back_inserter(made));
+    if (made.front().behaviors != behaviors.value) {
+      writer.reset();
+      return make_runs(options, config, runs, behaviors);
+    }
+    first = last;
+  }
+  if (writer) writer->commit();
+  return made;
 }
 
 /// Training takes only the modalities that all runs have, so one run without a sensor takes it from the others.
@@ -95,31 +142,15 @@ IngestSummary ingest(const IngestOptions& options) {
   const RobotConfig config = load_config(options);
   const std::vector<RunRequest> runs = list_runs(options, config);
   std::optional<FolderLock> lock;
-  std::optional<data::DatasetWriter> writer;
-  if (!options.output.empty()) {
-    protect_inputs(options, runs);
-    if (options.append)
-      lock.emplace(std::filesystem::absolute(options.output).parent_path(), "another append",
-                   FolderLock::IfBusy::kWait);
-    using Mode = data::DatasetWriter::Mode;
-    writer.emplace(options.output, config.rate_hz, options.append ? Mode::kAppend : Mode::kReplace);
-    for (const RunRequest& run : runs) {
-      if (!writer->has_run(run.labels.name)) continue;
-      throw Error(options.output, "it already has a run named \"" + run.labels.name + "\"",
-                  "if " + run.recording.string() + " is another drive, give it a name with --name");
-    }
+  EarlierRuns earlier;
+  if (!options.output.empty()) protect_inputs(options, runs);
+  if (!options.output.empty() && options.append) {
+    lock.emplace(std::filesystem::absolute(options.output).parent_path(), "another append", FolderLock::IfBusy::kWait);
+    earlier = runs_in(options.output);
   }
-  IngestSummary summary{config.rate_hz, {}};
-  for (auto first = runs.begin(); first != runs.end();) {
-    const auto last =
-        std::find_if(first, runs.end(), [&](const RunRequest& run) { return run.recording != first->recording; });
-    const recording::Recording recording = open_with(first->recording, options.read, config);
-    std::ranges::move(ingest_runs(recording, {first, last}, config, writer ? &*writer : nullptr),
-                      std::back_inserter(summary.runs));
-    first = last;
-  }
-  warn_of_uneven_modalities(options.append ? modalities_in(options.output) : RunsByModalities(), summary);
-  if (writer) writer->commit();
+  const BehaviorCount behaviors = behaviors_to_begin_with(options, config.behaviors, earlier.behaviors);
+  IngestSummary summary{config.rate_hz, make_runs(options, config, runs, behaviors)};
+  warn_of_uneven_modalities(earlier.modalities, summary);
   return summary;
 }
 

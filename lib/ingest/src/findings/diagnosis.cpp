@@ -5,6 +5,7 @@
 #include <Eigen/Cholesky>
 #include <cmath>
 
+#include "findings/other_source.hpp"
 #include "findings/response.hpp"
 #include "terrain/streams/names.hpp"
 #include "terrain/streams/topics.hpp"
@@ -19,11 +20,12 @@ const StreamSummary& stream_of(const RunSummary& summary, const Role& role) {
                        [&](const StreamSummary& stream) { return stream.role == role.name(); });
 }
 
-void report_streams(RunSummary& summary) {
+void report_streams(std::size_t paused_frames, RunSummary& summary) {
   for (const StreamSummary& stream : summary.streams) {
     const auto frames = static_cast<double>(summary.frames);
     const Role role = Role::named(stream.role);
-    if (!is_command(role) && static_cast<double>(stream.stale_frames) > std::max(30.0, 0.02 * frames)) {
+    const double spoiled = static_cast<double>(stream.stale_frames) - static_cast<double>(paused_frames);
+    if (!is_command(role) && spoiled > std::max(30.0, 0.02 * frames)) {
       summary.warnings.push_back(fmt::format(
           "gaps in {} (the longest {:.2f} s), or its late start or early end, make {:.0f}% of the frames invalid; "
           "record it throughout, or raise its \"max_age\"",
@@ -42,6 +44,7 @@ void report_streams(RunSummary& summary) {
 
 void Diagnosis::add(const Observation& frame) {
   if ((frame.valid || !frames_.empty()) && frames_.size() < kMaxFramesKept) frames_.push_back(frame);
+  paused_frames_ += frame.paused ? 1 : 0;
   if (!frame.valid || frame.wheels.empty()) return;
   const Eigen::Index wheels = std::ssize(frame.wheels);
   if (wheel_sums_.size() == 0) {
@@ -55,16 +58,17 @@ void Diagnosis::add(const Observation& frame) {
   wheel_sums_.setZero();
 }
 
-std::vector<TracePoint> Diagnosis::trace(Nanoseconds origin) const {
+std::vector<TracePoint> Diagnosis::trace(int behaviors) const {
   constexpr std::size_t kMostPoints = 2000;
   std::vector<TracePoint> points;
   for (std::size_t index = 0; index < frames_.size(); index += (frames_.size() - 1) / kMostPoints + 1) {
     const Observation& frame = frames_[index];
-    const auto shown = [&](const Eigen::RowVector2f& values) {
+    const auto shown = [&](const Eigen::RowVector3f& values) {
       return frame.valid ? std::array<double, 2>{values[0], values[1]} : std::array{kMissing, kMissing};
     };
     points.push_back(
-        {features::to_seconds(frame.time - origin), shown(frame.sent), shown(frame.actual), frame.position});
+        {features::to_seconds(frame.time - origin_), shown(frame.sent), shown(frame.actual), frame.position});
+    if (behaviors == 3 && frame.valid) points.back().sideways = {frame.sent[2], frame.actual[2]};
   }
   return points;
 }
@@ -95,7 +99,7 @@ std::optional<double> Diagnosis::share_beyond_wheels() const {
   return std::sqrt(std::max(0.0, 1 - cross.dot(gram.llt().solve(cross)) / total));
 }
 
-void Diagnosis::report_commands(RunSummary& summary) const {
+bool Diagnosis::report_commands(RunSummary& summary) const {
   double moving = 0;
   double unbidden = 0;
   double sideways = 0;
@@ -104,26 +108,28 @@ void Diagnosis::report_commands(RunSummary& summary) const {
   for (const Observation& frame : frames_) {
     since_command = frame.timed_out ? since_command + 1 / rate_hz_ : 0;
     if (!frame.valid) continue;
-    const bool moves = frame.actual.cwiseAbs().maxCoeff() > 4 * kStill;
+    const bool moves = frame.actual.head(summary.behaviors).cwiseAbs().maxCoeff() > 4 * kStill;
     moving += moves ? 1 : 0;
     unbidden += moves && since_command > 0.4 ? 1 : 0;
     sideways += frame.sent_sideways ? 1 : 0;
     commanded += frame.sent.isZero(0) ? 0 : 1;
   }
   const std::string& topic = stream_of(summary, Role::kExpected).topic;
+  if (summary.behaviors == 2 && sideways > rate_hz_) {
+    summary.warnings.push_back(topic +
+                               " also commands sideways speed, which is left out; if the robot obeys that and its "
+                               "heading is measured, ingest all runs into a new dataset with --behaviors 3");
+  }
   if (commanded == 0) {
     summary.warnings.push_back(topic + " commands no motion during the run; name another topic with --expected");
-  } else if (unbidden > std::max(rate_hz_, 0.1 * moving)) {
-    summary.warnings.push_back(fmt::format(
-        "the robot moves for {:.1f} s with no command in force; name the topic that drove it (a multiplexer's output), "
-        "or raise --command-timeout if commands are sent only when they change",
-        unbidden / rate_hz_));
+    return false;
   }
-  if (sideways > rate_hz_) {
-    summary.warnings.push_back(topic +
-                               " also commands sideways speed, which is left out: the behavior is forward "
-                               "speed and yaw rate");
-  }
+  if (unbidden <= std::max(rate_hz_, 0.1 * moving)) return true;
+  summary.warnings.push_back(fmt::format(
+      "the robot moves for {:.1f} s with no command in force; name the topic that drove it (a multiplexer's output), "
+      "or raise --command-timeout if commands are sent only when they change",
+      unbidden / rate_hz_));
+  return false;
 }
 
 void Diagnosis::report_gyro(RunSummary& summary) const {
@@ -141,9 +147,10 @@ void Diagnosis::report_gyro(RunSummary& summary) const {
 }
 
 void Diagnosis::report(const MotionHints& hints, RunSummary& summary) const {
-  report_streams(summary);
-  report_commands(summary);
-  report_responses(frames_, rate_hz_, hints.lag, summary);
+  report_streams(paused_frames_, summary);
+  const bool commanded = report_commands(summary);
+  if (report_responses(frames_, rate_hz_, hints.lag, summary) && commanded)
+    report_other_source(frames_, rate_hz_, origin_, summary);
   report_gyro(summary);
 
   const std::string& topic = stream_of(summary, Role::kActual).topic;

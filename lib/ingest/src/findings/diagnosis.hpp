@@ -18,25 +18,28 @@ struct MotionHints {
 /// Finds what would spoil training in how the motion relates to the commands, the gyro and the wheels.
 class Diagnosis {
  public:
-  explicit Diagnosis(double rate_hz) : rate_hz_(rate_hz) {}
+  /// Times are told from `origin`.
+  Diagnosis(double rate_hz, Nanoseconds origin) : rate_hz_(rate_hz), origin_(origin) {}
 
   /// Frames must come in order. They are kept from the first valid one on, up to a fixed number.
   void add(const Observation& frame);
 
   /// Adds the responses and warnings to a summary that holds the streams.
   void report(const MotionHints& hints, RunSummary& summary) const;
-  /// With times from `origin`.
-  std::vector<TracePoint> trace(Nanoseconds origin) const;
+  std::vector<TracePoint> trace(int behaviors) const;
 
  private:
   bool copies_command() const;
   /// The share of the forward speed, second by second, that no linear function of the wheels' speeds explains.
   std::optional<double> share_beyond_wheels() const;
-  void report_commands(RunSummary& summary) const;
+  /// Returns whether the commands are there when the robot moves.
+  bool report_commands(RunSummary& summary) const;
   void report_gyro(RunSummary& summary) const;
 
   double rate_hz_;
+  Nanoseconds origin_;
   std::vector<Observation> frames_;
+  std::size_t paused_frames_ = 0;
   long wheel_frames_ = 0;
   Eigen::VectorXd wheel_sums_;      ///< z: the wheels and the forward speed, summed over the present second
   Eigen::MatrixXd wheel_products_;  ///< Σ z zᵀ over the seconds

@@ -15,11 +15,15 @@ struct Observation {
   bool valid = false;
   bool timed_out = false;  ///< no command was in force
   bool sent_sideways = false;
-  Eigen::RowVector2f sent = Eigen::RowVector2f::Zero();
-  Eigen::RowVector2f actual = Eigen::RowVector2f::Zero();
+  bool paused = false;  ///< the log has neither commands nor motion, as between two trials
+  Eigen::RowVector3f sent = Eigen::RowVector3f::Zero();    ///< not sideways in a run of two behaviors
+  Eigen::RowVector3f actual = Eigen::RowVector3f::Zero();  ///< with the side slip, which may be NaN, in such a run too
   float gyro_z = std::numeric_limits<float>::quiet_NaN();
   std::span<const float> wheels;  ///< valid only during Diagnosis::add()
 };
+
+inline constexpr std::array kBehaviorNames{"forward speed", "yaw rate", "sideways speed"};
+inline constexpr std::array kResponses{&RunSummary::forward, &RunSummary::yaw, &RunSummary::sideways};
 
 /// Less than this (m/s or rad/s) is standing still.
 inline constexpr float kStill = 0.02F;

@@ -31,6 +31,7 @@ std::vector<Delayed> fits_by_delay(Observations frames, double rate_hz, int axis
   const auto count = std::ssize(frames);
   const auto step = std::max(1L, std::lround(rate_hz / 50));
   const auto stride = 1 + count / 20'000;
+  const auto valid = static_cast<double>(std::ranges::count(frames, true, &Observation::valid));
   const auto reach = step * std::lround(kFarthestDelay * rate_hz / static_cast<double>(step));
   for (auto lag = -reach; lag <= reach; lag += step) {
     if (4 * std::abs(lag) > count) continue;
@@ -39,6 +40,7 @@ std::vector<Delayed> fits_by_delay(Observations frames, double rate_hz, int axis
       const Observation& cause = frames[frame - lag];
       if (cause.valid && frames[frame].valid) delayed.fit.add(cause.sent[axis], frames[frame].actual[axis]);
     }
+    if (3 * delayed.fit.n * static_cast<double>(stride) < valid) delayed.fit = {};  // too long for the valid stretches
   }
   return fits;
 }
@@ -159,13 +161,13 @@ bool is_measurement(const std::string& topic, const RunSummary& summary, double 
 
 }  // namespace
 
-void report_responses(Observations frames, double rate_hz, double own_lag, RunSummary& summary) {
-  const std::array fits{fits_by_delay(frames, rate_hz, 0), fits_by_delay(frames, rate_hz, 1)};
-  const std::array found{choose_fit(fits[0], fits[1]), choose_fit(fits[1], fits[0])};
-  for (const int axis : {0, 1}) {
+bool report_responses(Observations frames, double rate_hz, double own_lag, RunSummary& summary) {
+  std::array<std::vector<Delayed>, 3> fits;
+  for (int axis = 0; axis < summary.behaviors; ++axis) fits[axis] = fits_by_delay(frames, rate_hz, axis);
+  const std::array found{choose_fit(fits[0], fits[1]), choose_fit(fits[1], fits[0]), choose_fit(fits[2], fits[0])};
+  for (int axis = 0; axis < summary.behaviors; ++axis) {
     if (found[axis])
-      (axis == 0 ? summary.forward : summary.yaw) =
-          Response{found[axis]->delay, found[axis]->fit.gain(), found[axis]->correlation()};
+      summary.*kResponses[axis] = Response{found[axis]->delay, found[axis]->fit.gain(), found[axis]->correlation()};
   }
   const bool closed_loop = std::ranges::count(summary.streams, Role(Role::kCommand).name(), &StreamSummary::role) > 0;
   const std::string role = Role(closed_loop ? Role::kCommand : Role::kExpected).name();
@@ -175,7 +177,7 @@ void report_responses(Observations frames, double rate_hz, double own_lag, RunSu
         "{} matches the motion with no delay, so it looks like a measurement and not a command; record what drives "
         "the robot, and name it with --{}",
         topic, role));
-    return;
+    return false;
   }
   const std::optional<double> wheelbase = steering_wheelbase(frames, rate_hz);
   if (wheelbase) {
@@ -184,14 +186,15 @@ void report_responses(Observations frames, double rate_hz, double own_lag, RunSu
                     "the robot's --wheelbase (the motion fits {:.2f} m)",
                     topic, role, *wheelbase));
   }
-  for (const int axis : {0, 1}) {
+  for (int axis = 0; axis < summary.behaviors; ++axis) {
     if (!found[axis] || (axis == 1 && wheelbase)) continue;
     // A controller's command answers to the motion, so it may well come after it or oppose it.
     const double gain = found[axis]->fit.gain();
     if (closed_loop && (found[axis]->delay < 0 || (gain >= 0.1 && gain <= 1.5))) continue;
     const std::string fault = response_fault(*found[axis], rate_hz);
-    if (!fault.empty()) summary.warnings.push_back((axis == 0 ? "the forward speed " : "the yaw rate ") + fault);
+    if (!fault.empty()) summary.warnings.push_back(fmt::format("the {} {}", kBehaviorNames[axis], fault));
   }
+  return !wheelbase;
 }
 
 }  // namespace terrain::ingest

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "findings/observation.hpp"
 #include "preview/motion_plots.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/terminal.hpp"
@@ -62,7 +63,7 @@ std::string run_text(const RunSummary& run, double rate_hz, bool as_check, std::
   std::string text = fmt::format("{}: {:.1f} s, {} frames at {} Hz, {} invalid\n", titled(run.labels), run.seconds,
                                  run.frames, rate_hz, run.frames - run.valid_frames);
   text += stream_table(run, width) + "  features: " + (modalities.empty() ? "none" : join(modalities)) + "\n";
-  text += response_line("forward speed", run.forward) + response_line("yaw rate", run.yaw);
+  for (int axis = 0; axis < run.behaviors; ++axis) text += response_line(kBehaviorNames[axis], run.*kResponses[axis]);
   for (const std::string& note : run.notes) text += "  " + note + "\n";
   if (!as_check) return text;
   text += motion_text(run.trace, width);
@@ -102,6 +103,8 @@ Json run_json(const RunSummary& run) {
           {"streams", streams},
           {"forward", response_json(run.forward)},
           {"yaw", response_json(run.yaw)},
+          {"sideways", response_json(run.sideways)},
+          {"behaviors", run.behaviors},
           {"notes", run.notes},
           {"warnings", run.warnings}};
 }

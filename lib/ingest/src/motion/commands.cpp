@@ -95,6 +95,26 @@ bool is_in_world(Stream& commands, Series& headings, double max_age) {
   return sideways > 1e-3 * all && sideways_if_turned < sideways / 4;
 }
 
+bool obeys_sideways(Streams& streams, Motion& motion, const RobotConfig& settled) {
+  constexpr double kLeastGain = 0.1;
+  if (settled.actual.orientation == Orientation::kCourse) return false;  // all travel then counts as forward
+  Cursor command(streams.at(streams.contains(Role::kCommand) ? Role::kCommand : Role::kExpected).series,
+                 settled.command_timeout);
+  double count = 0;
+  double asked = 0;
+  double answered = 0;
+  for (const Sample& sample : motion.velocity.samples) {
+    if (!command.move_to(sample.time) || !is_sideways(command.values())) continue;
+    const double sent = command.values()[2];
+    const double measured = motion.velocity.read(sample)[2];
+    if (std::isnan(measured) || std::abs(sent) > settled.max_speed) continue;
+    count += 1;
+    asked += sent * sent;
+    answered += sent * measured;
+  }
+  return count * motion.velocity.period() > 1 && std::abs(answered) > kLeastGain * asked;
+}
+
 void turn_into_body(Stream& commands, Series& headings, double max_age) {
   Series in_body(commands.series.width());
   visit_turned(commands, headings, max_age, [&](const Sample& sample, const CommandRow&, const CommandRow& turned) {

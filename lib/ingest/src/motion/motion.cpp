@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <complex>
+#include <utility>
+
 #include "motion/commands.hpp"
 #include "motion/inquiry.hpp"
 #include "motion/two_tracks.hpp"
@@ -53,7 +56,7 @@ Tracked track_all(const Inquiry& inquiry) {
   std::vector<std::pair<Nanoseconds, Pose>> unturned;  // until the course is known
   inquiry.track([&](const MotionSample& sample) {
     tracked.jumps += sample.jumped ? 1 : 0;
-    if (sample.behavior) tracked.motion.velocity.append(sample.time, *sample.behavior);
+    if (sample.behavior) tracked.motion.velocity.append(sample.time, sample.with_sideways(inquiry.settled));
     if (sample.heading)
       tracked.headings.append(sample.time, std::array{std::cos(*sample.heading), std::sin(*sample.heading)});
     if (!keeps_poses || !sample.path_pose) return;
@@ -64,6 +67,29 @@ Tracked track_all(const Inquiry& inquiry) {
   });
   for (const auto& [time, pose] : unturned) store(time, pose);
   return tracked;
+}
+
+/// Side slip is in no behavior of a run with two, so twists that show some are added up into a level path.
+void reckon_poses(Motion& motion) {
+  const std::vector<Sample>& samples = motion.velocity.samples;
+  if (std::ranges::none_of(samples,
+                           [&](const Sample& sample) { return std::abs(motion.velocity.read(sample)[2]) > 0; }))
+    return;
+  std::complex<double> place;
+  double yaw = 0;
+  Eigen::Vector3d before = Eigen::Vector3d::Constant(kMissing);
+  Nanoseconds time = samples.front().time;
+  for (const Sample& sample : samples) {
+    const Eigen::Vector3d now(motion.velocity.read(sample).data());
+    const double seconds = features::to_seconds(sample.time - std::exchange(time, sample.time));
+    const Eigen::Vector3d step = seconds * (now + std::exchange(before, now)) / 2;
+    if (step.allFinite() && seconds <= motion.max_age) {
+      place += std::polar(1.0, yaw + step[1] / 2) * std::complex(step[0], step[2]);
+      yaw += step[1];
+    }
+    motion.poses.append(time,
+                        std::array{place.real(), place.imag(), 0.0, 0.0, 0.0, std::sin(yaw / 2), std::cos(yaw / 2)});
+  }
 }
 
 }  // namespace
@@ -105,6 +131,7 @@ Motion derive_motion(const Sources& sources, const OdometryFrames& frames, Strea
   }
   tracked.motion.two_tracks = two_tracks;
   tracked.motion.max_age = max_age;
+  if (tracked.motion.poses.samples.empty()) reckon_poses(tracked.motion);
   tracked.motion.never_sideways = settled.actual.twist_frame == TwistFrame::kBody && !inquiry.survey.twists_sideways;
   return std::move(tracked.motion);
 }

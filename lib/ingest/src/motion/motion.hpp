@@ -9,9 +9,9 @@ inline constexpr const char* kTwoTracksRemedy = "record with only one node publi
 
 /// What "actual" says about the robot's own frame.
 struct Motion {
-  Series velocity{2};           ///< forward speed and yaw rate; NaN for what is impossible, and after a jump
-  Series poses{kPoseWidth};     ///< z up, with jumps taken out; no samples for a topic of twists
-  double max_age = 0;           ///< s
+  Series velocity{3};        ///< forward speed, yaw rate, leftward speed; NaN for what is impossible, and after a jump
+  Series poses{kPoseWidth};  ///< z up, with jumps taken out; for a topic of twists, only if they show side slip
+  double max_age = 0;        ///< s
   bool never_sideways = false;  ///< a twist whose sideways speed is always exactly 0, as wheels give it
   std::string two_tracks;       ///< says that its poses leap between two tracks; empty if they do not
 };

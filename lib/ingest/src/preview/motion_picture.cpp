@@ -79,15 +79,18 @@ std::string motion_picture(const std::vector<TracePoint>& trace) {
   const cv::Scalar commanded(213, 94, 0);
   const cv::Scalar measured(0, 90, 170);
   const auto [across, up] = path_ranges(trace, 1);
-  cv::Mat picture(580, across.empty() ? 860 : 1440, CV_8UC3, cv::Scalar::all(255));
-  for (const int axis : {0, 1}) {
+  const int behaviors = behaviors_in(trace);
+  cv::Mat picture(30 + 275 * behaviors, across.empty() ? 860 : 1440, CV_8UC3, cv::Scalar::all(255));
+  for (int axis = 0; axis < behaviors; ++axis) {
     const cv::Rect box(60, 32 + 275 * axis, 770, 220);
     const PlotPanel panel(picture, box, time_range(trace), behavior_range(trace, axis), kBehaviorTitles[axis]);
-    panel.draw(trace, measured, [axis](const TracePoint& point) { return std::pair(point.time, point.actual[axis]); });
-    panel.draw(trace, commanded, [axis](const TracePoint& point) { return std::pair(point.time, point.sent[axis]); });
+    panel.draw(trace, measured,
+               [axis](const TracePoint& point) { return std::pair(point.time, values_at(point, axis)[1]); });
+    panel.draw(trace, commanded,
+               [axis](const TracePoint& point) { return std::pair(point.time, values_at(point, axis)[0]); });
     panel.write("command", {box.br().x - 90, box.y - 9}, 1, commanded);
     panel.write("measured", {box.br().x, box.y - 9}, 1, measured);
-    if (axis == 1)
+    if (axis + 1 == behaviors)
       panel.write("seconds from the recording's first message", {box.x + box.width / 2, box.br().y + 40}, 0.5);
   }
   if (!across.empty()) {

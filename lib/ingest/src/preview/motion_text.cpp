@@ -26,7 +26,7 @@ struct TextCanvas {
 std::vector<TracePoint> column_means(const std::vector<TracePoint>& trace, std::size_t columns) {
   const PlotRange times = time_range(trace);
   const auto last = static_cast<double>(columns - 1);
-  std::vector<TracePoint> means(columns, TracePoint{.time = -1});
+  std::vector<TracePoint> means(columns, TracePoint{.time = -1, .sideways = {}});
   std::vector<double> counts(columns);
   for (const TracePoint& point : trace) {
     if (std::isnan(point.actual[0])) continue;
@@ -37,6 +37,7 @@ std::vector<TracePoint> column_means(const std::vector<TracePoint>& trace, std::
     for (const int axis : {0, 1}) {
       mean.sent[axis] += (point.sent[axis] - mean.sent[axis]) / counts[column];
       mean.actual[axis] += (point.actual[axis] - mean.actual[axis]) / counts[column];
+      mean.sideways[axis] += (point.sideways[axis] - mean.sideways[axis]) / counts[column];
     }
   }
   std::erase_if(means, [](const TracePoint& mean) { return mean.time < 0; });
@@ -49,8 +50,8 @@ void add_text_chart(const std::vector<TracePoint>& trace, int axis, std::size_t 
   const PlotRange values = behavior_range(means, axis);
   TextCanvas canvas(columns, kChartRows);
   for (const TracePoint& point : means) {
-    canvas.mark(point.time, values.share(point.sent[axis]), '-');
-    canvas.mark(point.time, values.share(point.actual[axis]), '*');
+    canvas.mark(point.time, values.share(values_at(point, axis)[0]), '-');
+    canvas.mark(point.time, values.share(values_at(point, axis)[1]), '*');
   }
   lines.push_back(fmt::format("  {}{}", kBehaviorTitles[axis], axis == 0 ? " (- command, * measured)" : ""));
   for (std::size_t row = 0; row < kChartRows; ++row) {
@@ -73,7 +74,7 @@ std::string motion_text(const std::vector<TracePoint>& trace, std::size_t width)
   const bool with_path = !across.empty() && width >= 78;
   const std::size_t columns = std::min<std::size_t>(width, 120) - kLabelColumns - (with_path ? kPathColumns + 3 : 0);
   std::vector<std::string> lines;
-  for (const int axis : {0, 1}) add_text_chart(trace, axis, columns, lines);
+  for (int axis = 0; axis < behaviors_in(trace); ++axis) add_text_chart(trace, axis, columns, lines);
   const PlotRange times = time_range(trace);
   lines.push_back(fmt::format("{:{}}{:<{}.1f}{:>12.1f} s", "", kLabelColumns, times.low, columns - 14, times.high));
   if (with_path) {
@@ -87,7 +88,7 @@ std::string motion_text(const std::vector<TracePoint>& trace, std::size_t width)
     for (std::string& line : lines) line.resize(kLabelColumns + columns + 2, ' ');
     lines.front() += "path from above, S to E";
     for (std::size_t row = 0; row < kPathRows; ++row) lines[row + 1] += "|" + canvas.rows[row];
-    lines.back() += fmt::format("{:.1f} m wide, x rightward", across.size()).substr(0, kPathColumns + 1);
+    lines[kPathRows + 1] += fmt::format("{:.1f} m wide, x rightward", across.size()).substr(0, kPathColumns + 1);
   }
   std::string text;
   for (const std::string& line : lines) text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";

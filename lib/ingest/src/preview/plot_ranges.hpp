@@ -25,7 +25,16 @@ struct PlotRange {
   }
 };
 
-inline constexpr const char* kBehaviorTitles[] = {"forward speed, m/s", "yaw rate, rad/s"};
+inline constexpr const char* kBehaviorTitles[] = {"forward speed, m/s", "yaw rate, rad/s", "sideways speed, m/s"};
+
+inline int behaviors_in(const std::vector<TracePoint>& trace) {
+  return std::ranges::any_of(trace, [](const TracePoint& point) { return std::isfinite(point.sideways[0]); }) ? 3 : 2;
+}
+
+/// The sent and the actual value of a behavior.
+inline std::array<double, 2> values_at(const TracePoint& point, int axis) {
+  return axis == 2 ? point.sideways : std::array{point.sent[axis], point.actual[axis]};
+}
 
 inline PlotRange time_range(const std::vector<TracePoint>& trace) {
   return PlotRange{trace.front().time, trace.back().time}.widened(0.1);
@@ -35,8 +44,7 @@ inline PlotRange time_range(const std::vector<TracePoint>& trace) {
 inline PlotRange behavior_range(const std::vector<TracePoint>& trace, int axis) {
   PlotRange range{0, 0};
   for (const TracePoint& point : trace) {
-    range.include(point.sent[axis]);
-    range.include(point.actual[axis]);
+    for (const double value : values_at(point, axis)) range.include(value);
   }
   return range.widened(0.1);
 }

@@ -12,6 +12,7 @@
 #include "terrain/base/log.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/recording/csv_reader.hpp"
+#include "terrain/recording/parts.hpp"
 #include "terrain/streams/names.hpp"
 
 namespace terrain::ingest {
@@ -141,19 +142,41 @@ std::string terrain_in_name(const std::string& name, const std::vector<std::stri
   return found.size() == 1 ? found.front() : "";
 }
 
-/// That of the recording, with the start and end of a stretch after it.
+/// That of the recording, with its part and the start and end of a stretch after it.
 std::string default_name(const RunRequest& run) {
-  if (run.stretch == Stretch()) return run_name(run.recording);
+  std::string name = run_name(run.recording) + (run.part.empty() ? "" : "_" + run.part);
+  std::ranges::replace(name, '/', '_');
+  if (run.stretch == Stretch()) return name;
   const std::string end = std::isinf(run.stretch.end) ? "end" : fmt::format("{:g}", run.stretch.end);
-  return fmt::format("{}_{:g}-{}", run_name(run.recording), std::max(0.0, run.stretch.start), end);
+  return fmt::format("{}_{:g}-{}", name, std::max(0.0, run.stretch.start), end);
+}
+
+/// A request for each drive that a folder or a wide log holds.
+std::vector<RunRequest> split_into_drives(const std::vector<RunRequest>& requests, const RobotConfig& config) {
+  std::vector<RunRequest> drives;
+  for (const RunRequest& request : requests) {
+    const auto [recordings, left_out] = recording::recordings_in(request.recording);
+    if (!left_out.empty()) {
+      log_warning(fmt::format(
+          "{}: its subfolders are a run each, and {} more are left out, such as {}; name any that is a drive",
+          request.recording.string(), left_out.size(), left_out.front().string()));
+    }
+    for (const fs::path& path : recordings) {
+      std::vector<std::string> parts;
+      if (config.csv) parts = recording::wide_log_runs(path, *config.csv);
+      if (parts.empty()) parts.emplace_back();
+      for (const std::string& part : parts) drives.push_back({path, request.labels, request.stretch, part});
+    }
+  }
+  return drives;
 }
 
 /// Puts the stretches of each recording after its first, and refuses a time that two runs would share.
 void group_by_recording(std::vector<RunRequest>& runs) {
-  std::map<fs::path, std::size_t> places;
+  std::map<std::pair<fs::path, std::string>, std::size_t> places;
   std::vector<std::vector<RunRequest>> groups;
   for (RunRequest& run : runs) {
-    const auto [place, is_new] = places.emplace(whole_path(run.recording), groups.size());
+    const auto [place, is_new] = places.emplace(std::pair(whole_path(run.recording), run.part), groups.size());
     std::vector<RunRequest>& group = is_new ? groups.emplace_back() : groups[place->second];
     for (const RunRequest& other : group) {
       if (run.stretch.start >= other.stretch.end || other.stretch.start >= run.stretch.end) continue;
@@ -213,12 +236,14 @@ std::vector<RunRequest> list_runs(const IngestOptions& options, const RobotConfi
   std::erase_if(runs, [](const RunRequest& run) { return run.stretch.start >= run.stretch.end; });
   if (runs.empty())
     throw UsageError(options.manifest, "none of its stretches lies between --start and --end", "widen those");
+  runs = split_into_drives(runs, config);
   group_by_recording(runs);
   for (RunRequest& run : runs) {
     for (const auto field : {&Labels::name, &Labels::terrain, &Labels::method, &Labels::outcome}) {
       if (!(given.*field).empty()) run.labels.*field = given.*field;
     }
-    if (run.labels.terrain.empty()) run.labels.terrain = terrain_in_name(run_name(run.recording), config.terrains);
+    if (run.labels.terrain.empty())
+      run.labels.terrain = terrain_in_name(run_name(run.recording) + "_" + run.part, config.terrains);
   }
   name_runs(runs);
   return runs;

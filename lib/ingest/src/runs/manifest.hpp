@@ -11,6 +11,7 @@ struct RunRequest {
   std::filesystem::path recording;
   Labels labels;  ///< with a name that no other request has
   Stretch stretch{};
+  std::string part{};  ///< the value of a wide log's run column, if it has one
 };
 
 /// "success" for the ways in which people write it, and a failure's cause as it is. Refuses what could be either.

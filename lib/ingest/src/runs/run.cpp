@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "motion/commands.hpp"
 #include "runs/record.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/streams/topics.hpp"
@@ -145,7 +146,8 @@ RunSummary make_run(const ReadRecording& read, const RunRequest& request, TimeSp
   summary.source = request.recording.string();
   for (auto& [role, stream] : read.streams) stream.summary.stale_frames = stream.summary.impossible_frames = 0;
   RobotConfig settled = read.settled;
-  Diagnosis diagnosis(settled.rate_hz);
+  summary.behaviors = settled.behaviors;
+  Diagnosis diagnosis(settled.rate_hz, read.origin);
   if (writer != nullptr) writer->begin_run(request.labels.name);
   const auto write = [writer](const data::Frames& block) {
     if (writer != nullptr) writer->append(block);
@@ -155,11 +157,13 @@ RunSummary make_run(const ReadRecording& read, const RunRequest& request, TimeSp
   summarise_streams(read.streams, read.modalities, summary);
   require_valid_frames(read.sources, read.motion, summary);
   settle_sources(read.sources, read.streams, summary, settled);
+  if (settled.behaviors == 2) settled.behaviors = read.sources.config.behaviors;  // a key only where it says something
   summary.config = config_text(settled);
+  settled.behaviors = 0;  // the run's arrays tell, and older releases would refuse the key in a model
   summary.notes = read.sources.findings.notes;
   summary.warnings = read.sources.findings.warnings;
   diagnosis.report(hints_for(read.sources, read.motion, settled), summary);
-  summary.trace = diagnosis.trace(read.origin);
+  summary.trace = diagnosis.trace(summary.behaviors);
   if (writer != nullptr) {
     writer->end_run(
         labels_of(read.recording, settled, summary, read.streams.at(Role::kActual), read.modalities, start));
@@ -170,7 +174,7 @@ RunSummary make_run(const ReadRecording& read, const RunRequest& request, TimeSp
 }  // namespace
 
 std::vector<RunSummary> ingest_runs(const recording::Recording& recording, const std::vector<RunRequest>& requests,
-                                    const RobotConfig& config, data::DatasetWriter* writer) {
+                                    const RobotConfig& config, BehaviorCount& behaviors, data::DatasetWriter* writer) {
   const RecordedFeed feed(recording);
   Findings findings{{}, recording.warnings()};
   const auto topics = choose_topics(feed, config, true, findings);
@@ -191,6 +195,8 @@ std::vector<RunSummary> ingest_runs(const recording::Recording& recording, const
   const TimeSpan span = run_span(streams, config);
   RobotConfig settled = config;
   Motion motion = derive_motion(sources, frames, streams, settled);
+  if (behaviors.open && obeys_sideways(streams, motion, settled)) behaviors = {3, false};
+  settled.behaviors = behaviors.value;
   std::erase_if(streams, [&](const auto& entry) {
     return is_turn_aid(entry.first) && settled.sources.at(entry.first).topics.empty();
   });

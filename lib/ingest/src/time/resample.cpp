@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "motion/commands.hpp"
 #include "time/cursor.hpp"
 
 namespace terrain::ingest {
@@ -58,6 +59,7 @@ class Resampler {
       : config_(config),
         modalities_(modalities),
         diagnosis_(diagnosis),
+        max_age_(motion.max_age),
         actual_{&streams.at(Role::kActual).summary, cursor_for(motion.velocity, motion.max_age)} {
     for (const Role role : {Role::kExpected, Role::kCommand}) {
       if (!streams.contains(role)) continue;
@@ -83,6 +85,7 @@ class Resampler {
       frames.time[row] = features::to_seconds(time - start);
       int faults = fill_commands(frames, row, time, seen) ? 0 : 1;
       faults += fill_motion(frames, row, time) ? 0 : 1;
+      seen.paused = faults == 2 && actual_.cursor.age() > max_age_;
       faults += fill_features(frames, row, time, seen) ? 0 : 1;
       if (stop_ && stop_->cursor.move_to(time) && !all_finite(stop_->cursor.values())) {
         ++stop_->summary->impossible_frames;
@@ -90,8 +93,8 @@ class Resampler {
       }
       frames.valid[row] = faults == 0 ? 1 : 0;
       seen.valid = faults == 0;
-      seen.sent = frames.sent().row(row).cast<float>();
-      seen.actual = frames.actual.row(row).cast<float>();
+      seen.sent.head(config_.behaviors) = frames.sent().row(row).cast<float>();
+      seen.actual = Eigen::RowVector3d(actual_.cursor.values().data()).cast<float>();
       seen.time = time;
       if (pose_) seen.position = {frames.pose(row, 0), frames.pose(row, 1)};
       diagnosis_.add(seen);
@@ -104,6 +107,10 @@ class Resampler {
     return {series, max_age, config_.resampling == Resampling::kLinear ? max_age : 0};
   }
 
+  Eigen::Map<const Eigen::RowVectorXd> behaviors_of(const Track& track) const {
+    return {track.cursor.values().data(), config_.behaviors};
+  }
+
   data::Frames allocate(Eigen::Index rows) const {
     data::Frames frames;
     for (const Sensor& sensor : modalities_.sensors) {
@@ -113,11 +120,11 @@ class Resampler {
       for (const Track& track : *tracks) frames.ages[track.summary->role].resize(rows);
     }
     frames.ages[actual_.summary->role].resize(rows);
-    frames.expected.resize(rows, 2);
-    frames.actual.resize(rows, 2);
+    frames.expected.resize(rows, config_.behaviors);
+    frames.actual.resize(rows, config_.behaviors);
     frames.valid.resize(rows);
     frames.time.resize(rows);
-    if (commands_.size() > 1) frames.command.resize(rows, 2);
+    if (commands_.size() > 1) frames.command.resize(rows, config_.behaviors);
     if (pose_) frames.pose.resize(rows, kPoseWidth);
     if (std::ranges::any_of(modalities_.sensors, &Sensor::measures_acceleration)) frames.acceleration.resize(rows, 3);
     return frames;
@@ -126,7 +133,6 @@ class Resampler {
   bool fill_commands(data::Frames& frames, Eigen::Index row, Nanoseconds time, Observation& seen) {
     bool usable = true;
     for (Track& track : commands_) {
-      const std::vector<double>& values = track.cursor.values();
       auto out = (&track == &commands_.front() ? frames.expected : frames.command).row(row);
       seen.timed_out = config_.zero_after_timeout && !track.cursor.move_to(time);
       if (track.in_backlog(time)) {
@@ -136,9 +142,13 @@ class Resampler {
       } else if (seen.timed_out) {
         out.setZero();
       } else {
-        usable = track.usable_at(time, [&] { return all_finite(values); }) && usable;
-        out << values[0], values[1];
-        seen.sent_sideways = std::abs(values[2]) > std::max(0.01, 0.1 * std::abs(values[0]));
+        const auto is_possible = [&] {
+          return out.allFinite() && (out.size() < 3 || std::abs(out[2]) <= config_.max_speed);
+        };
+        track.cursor.move_to(time);
+        out = behaviors_of(track);
+        usable = track.usable_at(time, is_possible) && usable;
+        seen.sent_sideways = is_sideways(track.cursor.values());
       }
       frames.ages[track.summary->role][row] = track.cursor.age();
     }
@@ -146,10 +156,9 @@ class Resampler {
   }
 
   bool fill_motion(data::Frames& frames, Eigen::Index row, Nanoseconds time) {
-    const std::vector<double>& values = actual_.cursor.values();
     const bool placed = !pose_ || pose_->move_to(time);
-    const bool usable = actual_.usable_at(time, [&] { return placed && all_finite(values); });
-    frames.actual.row(row) << values[0], values[1];
+    const bool usable = actual_.usable_at(time, [&] { return placed && behaviors_of(actual_).allFinite(); });
+    frames.actual.row(row) = behaviors_of(actual_);
     frames.ages[actual_.summary->role][row] = actual_.cursor.age();
     if (pose_) {
       frames.pose.row(row) = Eigen::RowVectorXd::Map(pose_->values().data(), kPoseWidth);
@@ -192,6 +201,7 @@ class Resampler {
   const RobotConfig& config_;
   const Modalities& modalities_;
   Diagnosis& diagnosis_;
+  double max_age_;  ///< of "actual", s
   Track actual_;
   std::vector<Track> commands_;  ///< expected, then the command if it has a topic of its own
   std::vector<Track> sensors_;

@@ -8,6 +8,7 @@
 #include "containers/mcap_format.hpp"
 #include "containers/readers.hpp"
 #include "containers/unpack.hpp"
+#include "folders.hpp"
 #include "strings.hpp"
 #include "terrain/base/text.hpp"
 
@@ -145,7 +146,7 @@ std::vector<fs::path> choose_files(const fs::path& folder, const BagMetadata& me
     if (std::adjacent_find(others.begin(), others.end(), apart) != others.end()) {
       warn(
           "its bag files are read as one recording though their names differ; give them one by one if they are "
-          "several");
+          "several drives");
     }
     return others;
   }
@@ -207,6 +208,11 @@ bool read_bag_files(const fs::path& path, SourceSet& set) {
   const std::vector<fs::path> files = choose_files(folder, metadata, set);
   if (files.empty()) return false;
   read_splits(files, set);
+  if (metadata.files.empty()) {
+    std::vector<FileExtent> extents;
+    std::ranges::transform(set.sources, std::back_inserter(extents), extent_of);
+    warn_of_several_drives(folder, std::move(extents), set.warnings);
+  }
 
   std::size_t count = 0;
   for (const Source& source : set.sources) count += source.message_count();

@@ -148,17 +148,13 @@ void read_lone_table(const fs::path& file, Spool& spool) {
 void collect_export_files(const fs::path& root, const fs::path& folder, int levels, std::vector<fs::path>& files) {
   for (const fs::path& file : files_in(folder)) {
     if (file.filename() == "metadata.yaml" || has_bag_ending(file)) {
-      throw Error(root, "is not one recording, but holds others, such as " + folder.string(), "give those themselves");
+      throw Error(root, "is not one recording, but holds others in subfolders, such as " + folder.string(),
+                  "give those themselves");
     }
     files.push_back(file);
   }
-  std::vector<fs::path> folders;
-  for (const auto& entry : fs::directory_iterator(folder)) {
-    if (levels > 0 && entry.is_directory() && !entry.path().filename().string().starts_with('.'))
-      folders.push_back(entry.path());
-  }
-  std::sort(folders.begin(), folders.end());
-  for (const fs::path& inner : folders) collect_export_files(root, inner, levels - 1, files);
+  if (levels == 0) return;
+  for (const fs::path& inner : folders_in(folder)) collect_export_files(root, inner, levels - 1, files);
 }
 
 void read_export_folder(const fs::path& folder, Spool& spool, SourceSet& set) {
@@ -174,8 +170,9 @@ void read_export_folder(const fs::path& folder, Spool& spool, SourceSet& set) {
     if (form.empty()) (is_media_file(file) ? media : left_out).push_back(file);
     if (!form.empty()) spool.end_file(form);
     if (form == kWideLog && ++logs > 1)
-      throw Error(folder, "holds several CSV logs", "give the files, so that each is a run");
+      throw Error(folder, "holds several recordings as CSV logs", "give the files, so that each is a run");
   }
+  warn_of_several_drives(folder, spool.extents(), set.warnings);
   if (!left_out.empty()) {
     set.warnings.push_back(fmt::format("{}: left out {} file(s) in no known export layout, such as {}", folder.string(),
                                        left_out.size(), left_out.front().filename().string()));
@@ -201,6 +198,10 @@ std::map<std::string, TimeSpan> read_within(const fs::path& path, const ReadOpti
 }
 
 }  // namespace
+
+bool is_text_export(const fs::path& file) {
+  return is_table_file(file) || is_document_file(file);
+}
 
 void read_exports(const fs::path& path, const ReadOptions& options, const TypeLibrary& library, SourceSet& set) {
   const std::vector<std::string> earlier_warnings = set.warnings;

@@ -92,7 +92,14 @@ void Spool::write(const std::string& topic, std::optional<std::int64_t> time, co
     if (strays_++ == 0) stray_line_ = row_line_;
     return;
   }
-  if (!topic.ends_with("tf_static")) times_.add(topic, *time);
+  if (!topic.ends_with("tf_static")) {
+    times_.add(topic, *time);
+    if (extents_.empty() || extents_.back().file.native() != file_.native()) extents_.push_back({file_});
+    FileExtent& extent = extents_.back();
+    extent.topics.insert(topic);
+    extent.times.start_time = std::min(extent.times.start_time, *time);
+    extent.times.end_time = std::max(extent.times.end_time, *time);
+  }
   TimeTally& tally = tallies_[topic];
   const auto rough = static_cast<double>(*time);
   if (tally.rows++ == 0) tally = {rough, rough, *time, 1, 0};

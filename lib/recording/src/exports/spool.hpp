@@ -6,6 +6,7 @@
 
 #include "containers/bag_files.hpp"
 #include "exports/time_spans.hpp"
+#include "folders.hpp"
 #include "messages/type_library.hpp"
 #include "terrain/recording/csv_reader.hpp"
 #include "terrain/recording/recording.hpp"
@@ -45,6 +46,7 @@ class Spool {
   /// Adds the messages, if there are any, to the set as a source.
   void finish();
   const TimeSpans& times() const { return times_; }
+  const std::vector<FileExtent>& extents() const { return extents_; }
 
  private:
   struct TimeTally {
@@ -64,6 +66,7 @@ class Spool {
   std::filesystem::path file_;
   std::map<std::string, TimeTally> tallies_;
   TimeSpans times_;
+  std::vector<FileExtent> extents_;  ///< of the files that gave timed messages
   std::map<std::string, TimeSpan> kept_spans_;
   std::size_t strays_ = 0;                  ///< messages of this file outside of those spans
   std::size_t row_line_ = 0;                ///< of the CSV row at hand, or 0

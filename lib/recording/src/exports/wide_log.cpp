@@ -1,11 +1,13 @@
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "exports/csv_forms.hpp"
 #include "exports/field_paths.hpp"
 #include "exports/row_message.hpp"
 #include "strings.hpp"
+#include "terrain/recording/parts.hpp"
 
 namespace terrain::recording {
 namespace {
@@ -171,6 +173,24 @@ std::vector<std::string> wide_log_columns(const CsvLog& log) {
     for (const auto& [path, column] : topic.columns) names.push_back(column);
   }
   return names;
+}
+
+std::vector<std::string> wide_log_runs(const std::filesystem::path& path, const CsvLog& log) {
+  std::error_code ignored;
+  if (log.run_column.empty() || !std::filesystem::is_regular_file(path, ignored) || has_bag_ending(path) ||
+      !CsvReader::has_header(path, wide_log_columns(log))) {
+    return {};
+  }
+  CsvReader reader(path, wide_log_columns(log));
+  const std::size_t column = reader.column(log.run_column);
+  RowFilters filters(log.filters, reader);
+  std::vector<std::string> values;
+  std::set<std::string> seen{""};  // as a filter compares them
+  while (reader.next_row()) {
+    if (reader.unterminated() && reader.size() < reader.header().size()) break;  // cut off
+    if (filters.pass() && seen.insert(lower_case(reader.text(column))).second) values.emplace_back(reader.text(column));
+  }
+  return values;
 }
 
 void read_wide_log(const CsvLog& log, Spool& spool) {

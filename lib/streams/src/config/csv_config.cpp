@@ -51,10 +51,11 @@ void read_text_list(const Json& object, const std::string& key, std::vector<std:
 }
 
 recording::CsvLog read_csv_config(const Json& object, const std::string& where) {
-  check_json_keys(object, {"time_column", "time_unit", "filters", "topics"}, where);
+  check_json_keys(object, {"time_column", "time_unit", "run_column", "filters", "topics"}, where);
   recording::CsvLog log;
   read_json_value(object, "time_column", log.time_column, where);
   read_json_value(object, "time_unit", log.time_unit, where);
+  read_json_value(object, "run_column", log.run_column, where);
   log.filters = read_filters(object, where);
   const Json topics = object.value("topics", Json());
   if (log.time_column.empty() || !topics.is_object()) {

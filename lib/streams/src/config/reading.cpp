@@ -204,13 +204,14 @@ void read_values(const Json& object, const std::string& origin, bool typed, Robo
 }
 
 void read_config(const Json& object, const std::string& where, bool typed, RobotConfig& config) {
-  check_json_keys(object, {"rate_hz",       "resample",  "clock",     "base_frame",   "command_timeout",
-                           "after_timeout", "wheelbase", "max_speed", "max_yaw_rate", "expected",
-                           "command",       "actual",    "camera",    "cloud",        "depth",
-                           "scan",          "imu",       "wheels",    "motor",        "battery",
-                           "route",         "stop",      "values",    "features",     "csv",
-                           "terrains",      "gyro",      "heading",   "path_timeout", "latch"},
-                  where);
+  check_json_keys(
+      object,
+      {"rate_hz",      "resample",     "clock",    "base_frame", "command_timeout", "after_timeout", "wheelbase",
+       "max_speed",    "max_yaw_rate", "expected", "command",    "actual",          "camera",        "cloud",
+       "depth",        "scan",         "imu",      "wheels",     "motor",           "battery",       "route",
+       "stop",         "values",       "features", "csv",        "terrains",        "gyro",          "heading",
+       "path_timeout", "latch",        "behaviors"},
+      where);
   read_positive(object, "rate_hz", config.rate_hz, where, 1000);
   read_choice(object, "resample", config.resampling, where);
   read_choice(object, "clock", config.clock, where);
@@ -218,6 +219,11 @@ void read_config(const Json& object, const std::string& where, bool typed, Robot
   read_positive(object, "command_timeout", config.command_timeout, where);
   read_choice(object, "after_timeout", config.zero_after_timeout, where);
   read_positive(object, "wheelbase", config.wheelbase, where);
+  read_json_value(object, "behaviors", config.behaviors, where);
+  if (object.contains("behaviors") && config.behaviors != 2 && config.behaviors != 3) {
+    throw Error(where, fmt::format("\"behaviors\" cannot be {}", config.behaviors),
+                "give 2, or 3 for a robot that is also told to go sideways");
+  }
   read_positive(object, "max_speed", config.max_speed, where);
   read_positive(object, "max_yaw_rate", config.max_yaw_rate, where);
   if (object.contains("path_timeout"))

@@ -92,6 +92,7 @@ std::string config_text(const RobotConfig& config, int indent) {
                  {"max_speed", config.max_speed},
                  {"max_yaw_rate", config.max_yaw_rate}};
   if (config.wheelbase > 0) object["wheelbase"] = config.wheelbase;
+  if (config.behaviors > 0) object["behaviors"] = config.behaviors;
   for (const Role& role : Role::built_in()) object[role.name()] = source_json(config.sources.at(role));
   if (object["actual"].is_object()) write_actual(config.actual, object["actual"]);
   for (const auto& [role, source] : config.sources) {

@@ -29,7 +29,7 @@ struct Stretch {
 };
 
 struct IngestOptions {
-  /// A run each. If empty, those that the manifest lists.
+  /// A run each, or one for each recording in its subfolders. If empty, those that the manifest lists.
   std::vector<std::filesystem::path> recordings;
   /// The dataset. If empty, the recordings are only checked.
   std::filesystem::path output;
@@ -73,6 +73,8 @@ struct TracePoint {
   std::array<double, 2> sent{};  ///< m/s and rad/s
   std::array<double, 2> actual{};
   std::array<double, 2> position{};  ///< x and y, m
+  /// The sent and the actual leftward speed, m/s; NaN in a run of two behaviors.
+  std::array<double, 2> sideways{std::numeric_limits<double>::quiet_NaN(), std::numeric_limits<double>::quiet_NaN()};
 };
 
 struct RunSummary {
@@ -89,6 +91,8 @@ struct RunSummary {
   std::vector<std::string> warnings;  ///< what would spoil training, each with its remedy
   std::string config{};               ///< a robot config, as JSON, with every choice that was made
   std::vector<TracePoint> trace{};    ///< at most 2,000 frames, evenly spread
+  int behaviors = 2;                  ///< 3 with a sideways speed
+  std::optional<Response> sideways{};
 };
 
 struct IngestSummary {

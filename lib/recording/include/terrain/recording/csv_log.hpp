@@ -36,6 +36,7 @@ struct CsvLog {
   std::string time_unit;
   std::vector<CsvTopic> topics;
   std::vector<RowFilter> filters;  ///< a row must pass all
+  std::string run_column{};        ///< ingest makes a run of the rows with each value in it; may be empty
 };
 
 }  // namespace terrain::recording

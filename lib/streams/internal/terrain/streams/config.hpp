@@ -80,6 +80,7 @@ struct RobotConfig {
   double command_timeout = 0.5;    ///< s
   bool zero_after_timeout = true;  ///< otherwise those frames are invalid
   double wheelbase = 0;            ///< m, for Ackermann commands
+  int behaviors = 0;               ///< 2, or 3 with a sideways speed; 0 leaves it to the recordings
   double max_speed = 50;           ///< m/s; more is impossible
   double max_yaw_rate = 15;        ///< rad/s
 

@@ -48,6 +48,13 @@ struct MotionSample {
   /// and the orientation of `path_pose` means nothing.
   std::optional<double> heading;
   features::BodyVelocity velocity;  ///< all that `behavior` is a part of
+
+  /// `behavior` and then the leftward speed, which is NaN where that is unset or impossible.
+  std::array<double, 3> with_sideways(const RobotConfig& config) const {
+    const auto [speed, yaw_rate] = behavior.value_or(std::array{kMissing, kMissing});
+    const bool possible = std::isfinite(speed) && std::abs(velocity.linear[1]) <= config.max_speed;
+    return {speed, yaw_rate, possible ? velocity.linear[1] : kMissing};
+  }
 };
 
 /// Turns rows into the robot's motion, without looking ahead. It follows the config, in which ingest has settled
