@@ -57,8 +57,8 @@ class Cart:
             samples.append(self.poses.pop(0))
         answer: Message = {"pose": pose, "behavior": [self.gain * value for value in self.command], "samples": samples}
         if self.trial["joystick"]:
-            phase = self.trial["seed"] % 7
-            stick = [0.6 + 0.2 * math.sin(2 * now + phase), 0.8 * math.sin(1.3 * now + phase), 0.3 * math.sin(now)]
+            speed, turn, sideways = (math.sin(self.trial["seed"] % 7 + pace * now**1.5) for pace in (0.5, 0.3, 0.2))
+            stick = [0.6 + 0.2 * speed, 0.8 * turn, 0.3 * sideways]
             answer["joystick"] = stick[: len(self.command)]
             answer["outcome"] = "success" if now >= 20 else ""
         return answer

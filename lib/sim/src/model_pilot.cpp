@@ -29,7 +29,10 @@ Choice ModelPilot::decide() {
   if (!planner_) {
     const control::Decision& decision = pipeline_.step();
     if (!outside_) return {decision.expected, decision.command};
-    return corrected(decision.expected, pipeline_.controller().preview(), decision.stopped);
+    Choice choice = corrected(decision.expected, pipeline_.controller().preview(), decision.stopped);
+    // The reference watches how the robot answers, so it must know what was sent.
+    pipeline_.controller().override_command({choice.command.data(), static_cast<std::size_t>(choice.command.size())});
+    return choice;
   }
   if (const Eigen::VectorXd stick = plant_->joystick(); stick.size() > 0) return corrected(stick, {}, false);
   if (!measurement.pose) return {Eigen::VectorXd::Zero(plan_.cols()), Eigen::VectorXd::Zero(plan_.cols())};
