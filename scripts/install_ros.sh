@@ -44,24 +44,25 @@ write_setup_file() {
   done
 } > "$prefix/setup.bash"
 
-build_tf2_msgs() (
+build_messages() (
   # shellcheck source=/dev/null
   source "$prefix/setup.bash"
-  local folder=$prefix/tf2_msgs
+  local folder=$prefix/$1
   {
-    cmake -S "$root/scripts/ros/tf2_msgs" -B "$folder" -G Ninja -DCMAKE_INSTALL_PREFIX="$prefix" \
+    cmake -S "$root/scripts/ros/$1" -B "$folder" -G Ninja -DCMAKE_INSTALL_PREFIX="$prefix" \
       -DPython3_EXECUTABLE="$prefix/bin/python" && compile "$folder" install
-  } &> "$folder.log" || fail 1 "tf2_msgs cannot be built; see $folder.log"
+  } &> "$folder.log" || fail 1 "$1 cannot be built; see $folder.log"
 )
 
-recipe=$({ echo "$prefix" && cat "$0" "${pins[@]}" "$root"/scripts/ros/tf2_msgs/{*.*,msg/*}; } | sha256sum)
+recipe=$({ echo "$prefix" && cat "$0" "${pins[@]}" "$root"/scripts/ros/*_msgs/{*.*,msg/*}; } | sha256sum)
 if [[ ! -f $prefix/recipe || $(< "$prefix/recipe") != "$recipe" ]]; then
   echo "Installing ROS 2 ${distribution^} into $prefix" >&2
   install_packages g++ cmake ninja-build python3-venv python3-dev libssl-dev
   install_wheels >&2
   mend_cmake_files
   write_setup_file
-  build_tf2_msgs
+  build_messages tf2_msgs
+  build_messages ackermann_msgs
   echo "$recipe" > "$prefix/recipe"
 fi
 echo "$prefix/setup.bash"

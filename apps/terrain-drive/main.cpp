@@ -5,6 +5,7 @@
 #include "terrain/base/error.hpp"
 #include "terrain/control/laws.hpp"
 #include "terrain/data/model_file.hpp"
+#include "terrain/live/commands.hpp"
 #include "terrain/ros/drive.hpp"
 #include "terrain/streams/config.hpp"
 
@@ -19,9 +20,11 @@ struct DriveArguments {
   ros::DriveOptions options;
 };
 
-const std::map<std::string, live::CommandType> kOutputTypes = {{"recorded", live::CommandType::kRecorded},
-                                                               {"twist", live::CommandType::kTwist},
-                                                               {"twist-stamped", live::CommandType::kTwistStamped}};
+std::map<std::string, live::CommandType> output_types() {
+  std::map<std::string, live::CommandType> types{{"recorded", live::CommandType::kRecorded}};
+  for (const live::OutputType& type : live::kOutputTypes) types[type.flag] = type.choice;
+  return types;
+}
 
 /// Without the paper's printed law, which fails every trial.
 std::vector<std::string> drivable_laws() {
@@ -39,7 +42,7 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
   add("--model", arguments.options.model_name, "FILE", "Model from terrain-train")->required();
   add("--output", pilot.output, "TOPIC", "Where the commands go; it stands back while others send there")->required();
   add("--output-type", arguments.output_type, "", "By default what the base took in the recordings")
-      ->check(CLI::IsMember(kOutputTypes));
+      ->check(CLI::IsMember(output_types()));
   add("--expected", arguments.options.expected_topic, "TOPIC", "Where the expected behavior goes, as TwistStamped");
   add("--offset-law", arguments.offset_law, "", "The correction: the model's own, or a baseline")
       ->check(CLI::IsMember(drivable_laws()));
@@ -47,7 +50,7 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
   app.add_flag("--lockstep", pilot.lockstep, "Finish all features before each command, for a simulator that waits");
 
   group = "Way to drive (give one)";
-  add("--input", pilot.input, "TOPIC", "Correct a Twist or TwistStamped; under Nav2, the collision monitor's output");
+  add("--input", pilot.input, "TOPIC", "Correct a Twist or AckermannDrive; under Nav2, the collision monitor's output");
   add("--route", arguments.route, "FILE", "Follow a CSV file with columns x,y, or the path driven in a recording");
   add("--path", pilot.path, "TOPIC", "Follow a planner's nav_msgs/Path");
 
@@ -58,6 +61,9 @@ void add_driving_flags(CLI::App& app, DriveArguments& arguments) {
   add("--speed", pilot.speed, "M/S", "Speed along a route or path (default: the model's, for each terrain)");
   add("--max-speed", pilot.max_speed, "M/S", "Of the command, either way (default: the range in training)");
   add("--max-yaw-rate", pilot.max_yaw_rate, "RAD/S", "Of the command, either way (default: the range in training)");
+  add("--max-sideways-speed", pilot.max_sideways_speed, "M/S", "Likewise, and by default within --max-speed");
+  add("--max-steering-angle", pilot.max_steering_angle, "RAD",
+      "The steering lock (default: that of --turning-radius, or 0.6)");
   add("--max-acceleration", pilot.max_acceleration, "M/S2", "Of the command; a stop is never held back");
   add("--max-yaw-acceleration", pilot.max_yaw_acceleration, "RAD/S2", "Likewise");
   add("--max-offset", pilot.max_offset, "M", "Stop when further than this from the route");
@@ -91,6 +97,7 @@ void add_topic_flags(CLI::App& app, DriveArguments& arguments) {
   add("--clock", "clock", "auto|stamp|receive", "What times a message");
   add("--velocity", "actual.from", "auto|twist|pose", "The twist of --actual, or its poses differentiated");
   add("--base-frame", "base_frame", "FRAME", "The robot's frame in TF");
+  add("--wheelbase", "wheelbase", "M", "Between the axles, for steering angles");
   CommandLine::add_pairs(app, "--set", "KEY=VALUE", "Any key of the config, such as imu.max_age=0.2", group,
                          pilot.settings);
 }
@@ -110,7 +117,7 @@ std::vector<char*> without_ros_arguments(std::span<char*> words, std::vector<std
 void run_node(DriveArguments arguments, const std::filesystem::path& config) {
   live::PilotOptions& pilot = arguments.options.pilot;
   pilot.config = config;
-  pilot.output_type = kOutputTypes.at(arguments.output_type);
+  pilot.output_type = output_types().at(arguments.output_type);
   pilot.offset_law = control::offset_law_from_name(arguments.offset_law);
   if (!pilot.input.empty() + !arguments.route.empty() + !pilot.path.empty() != 1) {
     throw UsageError("", "there must be one way to drive", "give one of --input, --route and --path");

@@ -248,5 +248,140 @@ TEST_P(Promise, AllIsWellOnlyWhileTheRobotDoesWhatIsAsked) {
   EXPECT_GT(well, 0);
 }
 
+// The same with a third behavior.
+
+Rig omni_rig(const PilotOptions& options, Random& random, double most_drift = 0) {
+  Drive drive = drawn_drive(random);
+  drive.sideways_gain *= random.uniform(0.75, 1.15);
+  drive.drift = either_sign(random, most_drift / 2, most_drift);
+  return Rig(options, omni_model(), drive);
+}
+
+TEST_P(Promise, SidewaysTooTheCurveIsTheSameWhereverALimitBinds) {
+  PilotOptions options = with_drawn_limits(correcting(), random);
+  options.max_sideways_speed = random.uniform(0.15, 0.8);
+  Rig rig = omni_rig(options, random);
+  rig.request = {GetParam() % 3 == 0 ? 0 : either_sign(random, 0.2, 0.8), either_sign(random, 0.15, 0.8)};
+  rig.sideways.request = either_sign(random, 0.2, 0.9);
+  double last = 0;
+  for (int frame = 0; frame < 30 * 7; ++frame) {
+    const double sent = rig.run(0).command_sideways;
+    ASSERT_LE(std::abs(sent), *options.max_sideways_speed);
+    ASSERT_LE(std::abs(sent), std::abs(std::exchange(last, sent)) + options.max_acceleration / 30 + 1e-9);
+  }
+  Eigen::Vector3d mean = Eigen::Vector3d::Zero();
+  for (int frame = 0; frame < 60; ++frame, rig.run(0))
+    mean += Eigen::Vector3d(rig.actual[0], rig.actual[1], rig.sideways.actual) / 60;
+  const Eigen::Vector3d asked(rig.request[0], rig.request[1], rig.sideways.request);
+  EXPECT_LT((mean.normalized() - asked.normalized()).norm(), 0.05);
+  EXPECT_EQ(rig.ticks.back().expected_sideways, asked[2]);
+  if (mean.norm() < 0.9 * asked.norm()) {
+    EXPECT_EQ(rig.ticks.back().reason, "command-limit");
+  }
+}
+
+TEST_P(Promise, SidewaysTooTheCurveIsKeptWhileTheSpeedFalls) {
+  PilotOptions options = correcting();
+  options.max_acceleration = random.uniform(0.2, 0.4);
+  Rig rig = omni_rig(options, random);
+  rig.request = {0, either_sign(random, 0.3, 0.45)};
+  rig.sideways.request = either_sign(random, 0.45, 0.55);
+  rig.run(8);
+  rig.request[1] /= 4;
+  rig.sideways.request /= 4;
+  rig.run(0.7);
+  EXPECT_NEAR(rig.actual[1] / rig.sideways.actual / (rig.request[1] / rig.sideways.request), 1, 0.2);
+}
+
+TEST_P(Promise, ARequestNotToTravelAndEveryStopEndTheSidewaysCommandAtOnce) {
+  Rig rig = omni_rig(with_drawn_limits(correcting(), random), random, 0.1);
+  for (const int cause : {0, 1, 2}) {
+    rig.request = {random.uniform(-0.3, 0.3), random.uniform(-0.3, 0.3)};
+    rig.sideways.request = either_sign(random, 0.3, 0.6);
+    ASSERT_GT(rig.run(3).command_sideways / rig.sideways.request, 0.1);
+    if (cause == 0) rig.request[0] = rig.sideways.request = 0;
+    rig.pressed = cause == 1;
+    if (cause == 2) {
+      rig.silent = {"/odom"};
+      rig.run(0.6);
+    }
+    for (int frame = 0; frame < 30; ++frame) ASSERT_EQ(rig.run(0).command_sideways, 0) << cause;
+    rig.pressed = false;
+  }
+}
+
+TEST_P(Promise, NoCorrectionGrowsOnASidewaysSpeedThatDoesNotAnswer) {
+  Rig rig = omni_rig(correcting(), random);
+  rig.request = {GetParam() % 2 * either_sign(random, 0.15, 0.45), either_sign(random, 0.15, 0.35)};
+  rig.sideways.request = either_sign(random, 0.15, 0.35);
+  ASSERT_EQ(rig.run(4).reason, "none");
+  rig.sideways.localiser = [fault = GetParam() / 2 % 3,
+                            part = random.uniform(0.4, 0.7) * rig.sideways.request](double motion) {
+    return fault == 0 ? 0 : fault == 1 ? part : -motion;
+  };
+  rig.run(3);
+  for (int frame = 0; frame < 30 * 8; ++frame) {
+    ASSERT_LT(std::abs(rig.run(0).command_sideways), 1.01 * std::abs(rig.sideways.request) / kSidewaysGain) << frame;
+    ASSERT_THAT(rig.ticks.back().text, HasSubstr("(sideways speed"));
+  }
+  EXPECT_THAT(rig.actual, testing::Pointwise(testing::DoubleNear(0.04), rig.request));
+}
+
+TEST_P(Promise, ADriftIsHeldAgainstAndNotTakenForAMissingAnswer) {
+  PilotOptions options = following();
+  options.route = control::Route::driven(plan_of({{6, 0}, {3, either_sign(random, 40, 90)}}));
+  Rig rig = omni_rig(options, random, 0.3);
+  rig.drive.noise = random.uniform(0, 1e-3);
+  while (rig.run(0).state != State::kStopped) {
+    ASSERT_LT(rig.frame, 30 * 60);
+    ASSERT_LT(options.route->nearest({rig.pose.x, rig.pose.y}, 0, INFINITY).distance, 0.15) << rig.frame;
+    ASSERT_NE(rig.ticks.back().reason, "no-response") << rig.ticks.back().text;
+  }
+  EXPECT_EQ(rig.ticks.back().reason, "goal");
+  EXPECT_NEAR(rig.ticks[240].command_sideways * rig.drive.sideways_gain, -rig.drive.drift * rig.ticks[240].command[0],
+              0.05);
+}
+
+TEST_P(Promise, AnotherSidewaysCommandOnTheBaseIsNotAllWell) {
+  Rig rig = omni_rig(correcting(), random);
+  rig.request = {0, 0};
+  rig.sideways.request = either_sign(random, 0.2, 0.4);
+  const double sent = rig.run(5).command_sideways;
+  rig.joystick = Behavior{};
+  rig.sideways.joystick = -sent;
+  EXPECT_EQ(rig.run(5).reason, "overridden");
+  rig.joystick.reset();
+  for (int frame = 0; frame < 90; ++frame) ASSERT_LT(rig.run(0).command_sideways / sent, 1.6) << "it has wound up";
+  EXPECT_EQ(rig.ticks.back().reason, "none");
+  EXPECT_NEAR(rig.sideways.actual, rig.sideways.request, 0.03);
+}
+
+TEST_P(Promise, NoSteeringAngleExceedsTheLockAndEachGivesTheCommandsYawRate) {
+  PilotOptions options = with_drawn_limits(correcting(), random);
+  const double wheelbase = random.uniform(0.3, 1);
+  const double lock = random.uniform(0.3, 0.7);
+  options.output_type = CommandType::kAckermann;
+  options.settings = {{"wheelbase", std::to_string(wheelbase)}};
+  options.max_steering_angle = lock;
+  options.max_yaw_rate = 3;
+  Rig rig(options, plus_model(), drawn_drive(random));
+  // Shares of the curvature at the lock; the robot makes about two thirds of what it is told.
+  for (const double share : {0.3, 1.5, 0.0, 0.3}) {
+    const double speed = share == 0 ? 0 : either_sign(random, 0.4, 0.55) * *options.max_speed;
+    rig.request = {speed, either_sign(random, share, share) * speed * std::tan(lock) / wheelbase};
+    for (int frame = 0; frame < 30 * 6; ++frame) {
+      const Tick& tick = rig.run(0);
+      ASSERT_LE(std::abs(tick.steering_angle), lock + 1e-5);
+      ASSERT_NEAR(tick.command[0] * std::tan(tick.steering_angle) / wheelbase, tick.command[1], 1e-4);
+      ASSERT_TRUE(speed != 0 || tick.steering_angle == 0);
+    }
+    EXPECT_NEAR(rig.actual[0], speed, 0.02);
+    EXPECT_EQ(rig.ticks.back().reason == "none", share < 1) << rig.ticks.back().text;
+    if (share < 1) {
+      EXPECT_NEAR(rig.actual[1], rig.request[1], 0.02);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace terrain::live

@@ -8,15 +8,16 @@
 namespace terrain::live {
 namespace {
 
-MessageBuilder twist_of(const Behavior& behavior) {
+MessageBuilder twist_of(const Command& behavior) {
   MessageBuilder message("geometry_msgs/msg/Twist");
-  message.set("linear.x", behavior[0]).set("angular.z", behavior[1]);
+  message.set("linear.x", behavior[0]).set("angular.z", behavior[1]).set("linear.y", behavior[2]);
   return message;
 }
 
-control::PlanarPose moved(const control::PlanarPose& pose, double metres, double turn) {
+control::PlanarPose moved(const control::PlanarPose& pose, double metres, double turn, double left = 0) {
   const double midway = pose.yaw + turn / 2;
-  return {pose.x + metres * std::cos(midway), pose.y + metres * std::sin(midway), pose.yaw + turn};
+  return {pose.x + metres * std::cos(midway) - left * std::sin(midway),
+          pose.y + metres * std::sin(midway) + left * std::cos(midway), pose.yaw + turn};
 }
 
 std::vector<double> quaternion_of(double yaw) {
@@ -48,6 +49,23 @@ control::Model plus_model() {
   model.drive.lag = model.response.lag = Eigen::Vector2d::Constant(kSlippery.lag);
   model.drive.dead_time = model.response.dead_time = Eigen::Vector2d::Constant(0.1);
   model.drive.prompt_dead_time = Eigen::Vector2d::Constant(2.0 / 30);
+  return model;
+}
+
+control::Model omni_model() {
+  control::Model model = plus_model();
+  control::DriveModel& drive = model.drive;
+  for (Eigen::VectorXd* part :
+       {&model.lowest_behavior, &model.highest_behavior, &model.policy.intercept, &model.pi.proportional,
+        &model.pi.integral, &model.response.gain, &model.response.lag, &model.response.dead_time, &drive.gain,
+        &drive.lag, &drive.dead_time, &drive.observer_time, &drive.noise, &drive.reach, &drive.prompt_dead_time,
+        &drive.prompt_noise}) {
+    *part = Eigen::Vector3d((*part)[0], (*part)[1], (*part)[0]);
+  }
+  drive.gain[2] = model.response.gain[2] = kSidewaysGain;
+  drive.by_command = Eigen::Matrix3d::Zero();
+  model.policy.modalities[0].weights = control::RowMatrix::Identity(2, 3);
+  model.difference_weights.setZero(3 * Eigen::Index{model.history}, 3);
   return model;
 }
 
@@ -120,8 +138,9 @@ void Rig::send_link(const std::string& topic, const std::string& parent, const s
 void Rig::move() {
   const Behavior sensed = localiser(actual);
   const control::PlanarPose before{pose.x + pose_error_.x, pose.y + pose_error_.y, pose.yaw + pose_error_.yaw};
-  const control::PlanarPose seen = moved(before, sensed[0] / 30, sensed[1] / 30);
-  pose = moved(pose, actual[0] / 30, actual[1] / 30);
+  const control::PlanarPose seen =
+      moved(before, sensed[0] / 30, sensed[1] / 30, sideways.localiser(sideways.actual) / 30);
+  pose = moved(pose, actual[0] / 30, actual[1] / 30, sideways.actual / 30);
   pose_error_ = {seen.x - pose.x, seen.y - pose.y, seen.yaw - pose.yaw};
   travelled.at(actual[0] < 0 ? 1 : 0) += std::abs(actual[0]) / 30;
   const auto blurred = [&](double value) { return value + drive.noise * random_.normal(); };
@@ -143,13 +162,15 @@ const Tick& Rig::run(double seconds) {
       stamped.set_header(request_stamp(now()), "base_link");
       send("/planner", stamped.set("twist.linear.x", request[0]).set("twist.angular.z", request[1]));
     } else {
-      send("/planner", twist_of(request));
+      send("/planner", twist_of({request[0], request[1], sideways.request}));
     }
 
     const Tick& tick = ticks.emplace_back(pilot.tick(now()));
-    const std::optional<Behavior> passed = joystick || !tick.publish ? joystick : tick.command;
+    std::optional<Command> passed;
+    if (tick.publish) passed = command_of(tick);
+    if (joystick) passed = {(*joystick)[0], (*joystick)[1], sideways.joystick};
     if (passed) send("/base/cmd_vel", twist_of(*passed));
-    under_way_.push_front(passed.value_or(Behavior{}));
+    under_way_.push_front(passed.value_or(Command{}));
     under_way_.resize(drive.dead_frames + 1);
     for (const int axis : {0, 1}) {
       if (std::abs(under_way_.back()[axis]) < drive.dead_band[axis]) under_way_.back()[axis] = 0;
@@ -157,6 +178,8 @@ const Tick& Rig::run(double seconds) {
     const double keep = drive.lag > 0 ? std::exp(-1 / (30 * drive.lag)) : 0;
     for (const int axis : {0, 1})
       actual[axis] = std::lerp(drive.gain[axis] * under_way_.back()[axis], actual[axis], keep);
+    const Command& obeyed = under_way_.back();
+    sideways.actual = std::lerp(drive.sideways_gain * obeyed[2] + drive.drift * obeyed[0], sideways.actual, keep);
     if (drive.turning_radius > 0) {
       const double most = std::abs(actual[0]) / drive.turning_radius;
       actual[1] = std::clamp(actual[1], -most, most);

@@ -6,7 +6,7 @@
 
 #include "support/testing.hpp"
 #include "terrain/base/random.hpp"
-#include "terrain/live/pilot.hpp"
+#include "terrain/live/commands.hpp"
 #include "terrain/recording/message_builder.hpp"
 
 // A pilot on a robot that by default makes 0.8 of what it is told, a frame later. All that passes between them is
@@ -19,11 +19,14 @@ using testing::HasSubstr;
 
 inline constexpr Nanoseconds kStart = 1'700'000'000'000'000'000;
 inline constexpr double kPlantGain = 0.8;
+inline constexpr double kSidewaysGain = 0.65;
 
 /// A PI loop, whose W expects as many m/s as the topic /grip says. Its robot has /odom, /base/cmd_vel and /stop.
 control::Model rig_model();
 /// The same for `consistent-plus`, fitted to a robot with a Drive of kSlippery.
 control::Model plus_model();
+/// That with a third behavior, whose gain is kSidewaysGain.
+control::Model omni_model();
 PilotOptions correcting();
 /// Along 4 m of the x axis.
 PilotOptions following();
@@ -38,6 +41,8 @@ struct Drive {
   double noise = 0;           ///< of the poses, m and rad
   double turning_radius = 0;  ///< m; 0 for one that turns on the spot
   Behavior dead_band{};       ///< smaller commands give nothing
+  double sideways_gain = kSidewaysGain;
+  double drift = 0;  ///< the leftward speed that comes with each m/s forwards
 };
 inline constexpr Drive kSlippery{{0.8, 0.6}, 0.1, 2, 2e-4};
 
@@ -80,11 +85,19 @@ class Rig {
   Behavior actual{};
   Behavior travelled{};  ///< m forwards, and m backwards
 
+  /// The third behavior, m/s leftward.
+  struct {
+    double request = 0;
+    double actual = 0;
+    double joystick = 0;
+    std::function<double(double)> localiser = [](double motion) { return motion; };
+  } sideways;
+
  private:
   void move();
 
   control::PlanarPose pose_error_;
-  std::deque<Behavior> under_way_;
+  std::deque<Command> under_way_;
   Random random_{1};
 };
 

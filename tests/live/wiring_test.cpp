@@ -49,9 +49,27 @@ TEST(Wiring, CommandsHaveTheTypeOfTheRecordingsUnlessAFlagSaysOtherwise) {
 
   control::Model car = rig_model();
   car.robot = R"({"actual": "/odom", "expected": {"topic": "/drive", "type": "ackermann_msgs/msg/AckermannDrive"}})";
-  EXPECT_THAT(refusal_of(correcting(), car), HasSubstr("AckermannDrive, which cannot be published"));
+  EXPECT_THAT(refusal_of(correcting(), car), HasSubstr("--wheelbase"));
+  options = correcting();
+  options.settings = {{"wheelbase", "0.5"}};
+  EXPECT_EQ(Pilot(car, options).command_type(), "ackermann_msgs/msg/AckermannDrive");
+  options.output_type = CommandType::kAckermannStamped;
+  EXPECT_EQ(Pilot(rig_model(), options).command_type(), "ackermann_msgs/msg/AckermannDriveStamped");
+  EXPECT_THAT(refusal_of(options, omni_model()), HasSubstr("AckermannDrive cannot hold"));
+  car.robot = R"({"actual": "/odom", "expected": {"topic": "/joy", "type": "sensor_msgs/msg/Joy"}})";
+  EXPECT_THAT(refusal_of(correcting(), car), HasSubstr("Joy, which cannot be published"));
   car.robot = R"({"actual": "/odom", "wheelbase": 1, "expected": {"topic": "/drive", "form": "steering"}})";
   EXPECT_THAT(refusal_of(correcting(), car), HasSubstr("a meaning of its own"));
+}
+
+TEST(Wiring, AModelWithoutFeaturesDrivesByThePosesAlone) {
+  control::Model model = plus_model();
+  model.policy = {{}, Eigen::Vector2d(0.5, 0)};
+  EXPECT_THAT(topics_of(following(), model), UnorderedElementsAre("/odom", "/stop", "/base/cmd_vel"));
+  Rig corrected(correcting(), model, kSlippery);
+  corrected.run(5);
+  EXPECT_THAT(corrected.actual, testing::Pointwise(testing::DoubleNear(0.02), corrected.request));
+  EXPECT_EQ(Rig(following(), model, kSlippery).run(15).reason, "goal");
 }
 
 TEST(Wiring, AModelWithoutTopicsNeedsThemNamed) {

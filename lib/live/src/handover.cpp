@@ -6,27 +6,27 @@
 
 namespace terrain::live {
 
-void Handover::sent(Nanoseconds time, const Behavior& command) {
-  std::erase_if(recent_, [&](const Command& old) { return is_old(old.time, time); });
+void Handover::sent(Nanoseconds time, const Command& command) {
+  std::erase_if(recent_, [&](const Timed& old) { return is_old(old.time, time); });
   if (recent_.empty()) sending_since_ = time;
   recent_.push_back({time, command});
 }
 
 // A velocity smoother on the way gives values between the pilot's, so those count as its own too.
-void Handover::base_got(Nanoseconds time, const Behavior& command) {
+void Handover::base_got(Nanoseconds time, const Command& command) {
   constexpr double kRounding = 1e-4;
   last_got_ = {time, command};
   got_own_ = true;
   for (std::size_t axis = 0; axis < command.size(); ++axis) {
-    const auto at_most = [&](const Command& own) { return own.values[axis] <= command[axis] + kRounding; };
-    const auto at_least = [&](const Command& own) { return own.values[axis] >= command[axis] - kRounding; };
+    const auto at_most = [&](const Timed& own) { return own.values[axis] <= command[axis] + kRounding; };
+    const auto at_least = [&](const Timed& own) { return own.values[axis] >= command[axis] - kRounding; };
     got_own_ = got_own_ && std::ranges::any_of(recent_, at_most) && std::ranges::any_of(recent_, at_least);
   }
 }
 
-std::optional<Behavior> Handover::base_command(Nanoseconds now) const {
+std::optional<Command> Handover::base_command(Nanoseconds now) const {
   if (!last_got_) return std::nullopt;
-  return is_old(last_got_->time, now) ? Behavior{} : last_got_->values;
+  return is_old(last_got_->time, now) ? Command{} : last_got_->values;
 }
 
 bool Handover::is_overridden(Nanoseconds now) const {

@@ -3,7 +3,7 @@
 #include <deque>
 #include <optional>
 
-#include "terrain/live/pilot.hpp"
+#include "terrain/live/commands.hpp"
 
 namespace terrain::live {
 
@@ -13,26 +13,26 @@ class Handover {
   /// The base stops `timeout` seconds after its last command.
   explicit Handover(double timeout) : timeout_(timeout) {}
 
-  void sent(Nanoseconds time, const Behavior& command);
-  void base_got(Nanoseconds time, const Behavior& command);
+  void sent(Nanoseconds time, const Command& command);
+  void base_got(Nanoseconds time, const Command& command);
 
   /// What the base obeys. Nothing until its topic has been heard, since that may not be the base's at all.
-  std::optional<Behavior> base_command(Nanoseconds now) const;
+  std::optional<Command> base_command(Nanoseconds now) const;
   /// Whether that is another's command, or zero behind a locked multiplexer.
   bool is_overridden(Nanoseconds now) const;
 
  private:
-  struct Command {
+  struct Timed {
     Nanoseconds time;
-    Behavior values;
+    Command values;
   };
 
   bool is_old(Nanoseconds time, Nanoseconds now) const;
 
   double timeout_;
-  std::deque<Command> recent_;  ///< of the pilot, over the timeout
+  std::deque<Timed> recent_;  ///< of the pilot, over the timeout
   Nanoseconds sending_since_ = 0;
-  std::optional<Command> last_got_;
+  std::optional<Timed> last_got_;
   bool got_own_ = false;
 };
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "terrain/base/error.hpp"
+#include "terrain/control/vehicle.hpp"
 
 namespace terrain::live {
 
@@ -27,6 +28,8 @@ void validate(const PilotOptions& options) {
   for (const auto& [flag, value, most] : {Range{"--speed", options.speed, 50},
                                           {"--max-speed", options.max_speed, 50},
                                           {"--max-yaw-rate", options.max_yaw_rate, 50},
+                                          {"--max-sideways-speed", options.max_sideways_speed, 50},
+                                          {"--max-steering-angle", options.max_steering_angle, 1.5},
                                           {"--max-acceleration", options.max_acceleration, 1000},
                                           {"--max-yaw-acceleration", options.max_yaw_acceleration, 1000},
                                           {"--max-offset", options.max_offset, 1000},
@@ -47,19 +50,30 @@ control::ControllerOptions controller_options(const control::Model& model, const
   chosen.offset_law = options.offset_law;
   chosen.lowest_command = model.lowest_behavior;
   chosen.highest_command = model.highest_behavior;
-  const std::array limits{options.max_speed, options.max_yaw_rate};
-  for (Eigen::Index axis = 0; axis < std::ssize(limits); ++axis) {
+  const std::array limits{options.max_speed, options.max_yaw_rate, options.max_sideways_speed};
+  if (options.max_speed && model.behaviors() > control::kSideways) {
+    double& lowest = chosen.lowest_command[control::kSideways];
+    double& highest = chosen.highest_command[control::kSideways];
+    lowest = std::max(lowest, -*options.max_speed);
+    highest = std::min(highest, *options.max_speed);
+  }
+  for (Eigen::Index axis = 0; axis < model.behaviors(); ++axis) {
     const std::optional<double>& limit = limits.at(axis);
     if (!limit) continue;
     chosen.lowest_command[axis] = -*limit;
     chosen.highest_command[axis] = *limit;
   }
   // In the shadow each command would be held to within one frame's change of the driver's, and so say nothing.
-  if (!options.shadow)
-    chosen.max_acceleration = Eigen::Vector2d(options.max_acceleration, options.max_yaw_acceleration);
+  const Eigen::Vector3d accelerations(options.max_acceleration, options.max_yaw_acceleration, options.max_acceleration);
+  if (!options.shadow) chosen.max_acceleration = accelerations.head(model.behaviors());
   chosen.stale_after = std::clamp(wiring.find(Role::kActual)->max_age, chosen.stale_after, 60.0);
   constexpr double kUsualLock = 0.6;  // rad of the front wheels
-  chosen.turning_radius = options.turning_radius.value_or(wiring.config.wheelbase / std::tan(kUsualLock));
+  const double radius_at_lock = wiring.config.wheelbase / std::tan(options.max_steering_angle.value_or(kUsualLock));
+  chosen.turning_radius = options.turning_radius.value_or(radius_at_lock);
+  if (options.max_steering_angle || wiring.sends_angles) {
+    chosen.max_curvature =
+        1 / (options.max_steering_angle || chosen.turning_radius == 0 ? radius_at_lock : chosen.turning_radius);
+  }
   return chosen;
 }
 

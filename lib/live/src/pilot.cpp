@@ -13,6 +13,7 @@
 #include "stop_signal.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/log.hpp"
+#include "terrain/control/vehicle.hpp"
 
 namespace terrain::live {
 namespace {
@@ -31,6 +32,10 @@ Behavior behavior_of(const Eigen::VectorXd& values) {
   return {values[0], values[1]};
 }
 
+double sideways_of(const Eigen::VectorXd& values) {
+  return values.size() > control::kSideways ? values[control::kSideways] : 0;
+}
+
 /// Whether a request has a sideways speed that is more than a joystick's slant. Without it, it would be another curve.
 bool goes_sideways(double speed, double sideways) {
   return std::abs(sideways) > std::max(0.02, 0.1 * std::abs(speed));
@@ -38,10 +43,6 @@ bool goes_sideways(double speed, double sideways) {
 
 bool drives(State state) {
   return state == State::kDriving || state == State::kOverridden;
-}
-
-std::string behavior_text(const Behavior& behavior) {
-  return fmt::format("{:.2f} m/s, {:.2f} rad/s", behavior[0], behavior[1]);
 }
 
 }  // namespace
@@ -63,19 +64,24 @@ struct Pilot::Parts {
     }
   }
 
+  bool has_sideways() const { return wiring.config.behaviors > control::kSideways; }
+  std::span<const double> behaviors_of(const Command& command) const {
+    return std::span<const double>(command).first(wiring.config.behaviors);
+  }
+
   bool take_row(const Wire& wire, Nanoseconds time, std::span<const double> row) {
     if (wire.role == Role::kStop && stop) {
       stop->hear(time, std::isnan(row[0]));
       return true;
     }
     if (!streams::is_command(wire.role)) return senses.take_row(wire, time, row);
-    const Behavior command{row[0], row[1]};
-    if (!std::isfinite(command[0] + command[1])) return false;
+    const Command command{row[0], row[1], has_sideways() ? row[2] : 0};
+    if (!std::isfinite(command[0] + command[1] + command[2])) return false;
     if (wire.role == Role::kCommand) {
       handover.base_got(time, command);
     } else {
       request = command;
-      request_is_sideways = goes_sideways(row[0], row[2]);
+      request_is_sideways = !has_sideways() && goes_sideways(row[0], row[2]);
     }
     return true;
   }
@@ -144,15 +150,19 @@ struct Pilot::Parts {
     if (const auto& pose = senses.pose(); pose && world && !held) navigator.place(*pose, *world);
     pipeline.sense(now);
     if (options.input.empty()) return pipeline.step();
-    return pipeline.correct(held ? control::Request() : control::Request{request});
+    return pipeline.correct(held ? control::Request() : control::Request{behaviors_of(request)});
   }
 
-  void report(const control::Decision& decision, const std::optional<Behavior>& other) {
+  void report(const control::Decision& decision, const std::optional<Command>& other) {
     tick = {.expected = behavior_of(decision.expected),
             .command = behavior_of(decision.command),
             .state = decision.stopped ? State::kStopped : State::kDriving,
             .reason = std::string(control::reason_name(decision.reason)),
-            .text = decision_text(decision, wiring)};
+            .text = decision_text(decision, wiring),
+            .expected_sideways = sideways_of(decision.expected),
+            .command_sideways = sideways_of(decision.command)};
+    const auto [speed, yaw_rate] = tick.command;
+    if (speed != 0) tick.steering_angle = std::atan(wiring.config.wheelbase * yaw_rate / speed) + 0.0;
     if (!decision.stopped && other && !options.shadow) {
       tick.state = State::kOverridden;
       tick.reason = "overridden";
@@ -165,7 +175,7 @@ struct Pilot::Parts {
     const std::optional<features::Pose> world = receiver.world_in(navigator.frame());
     const std::optional<Halt> held = halt(world.has_value());
     const control::Decision& decision = decide(world, held.has_value());
-    const std::optional<Behavior> other =
+    const std::optional<Command> other =
         options.shadow || handover.is_overridden(now) ? handover.base_command(now) : std::nullopt;
     const State before = tick.state;
     fix = decision.fix;
@@ -180,11 +190,12 @@ struct Pilot::Parts {
         drives(before) ? !drives(tick.state) : before == State::kWaiting && tick.state == State::kStopped;
     if (stops) zeros_until = now + std::llround(options.hold * 1e9);
     tick.publish = !options.shadow && !yields() && (drives(tick.state) || now < zeros_until);
-    if (tick.publish) handover.sent(now, tick.command);
+    if (tick.publish) handover.sent(now, command_of(tick));
 
     // In the shadow, a base that cannot be heard is taken to get the input.
-    const Behavior obeyed = other.value_or(options.shadow ? request : tick.command);
-    if (obeyed != behavior_of(decision.command)) pipeline.controller().override_command(obeyed);
+    const Command obeyed = other.value_or(options.shadow ? request : command_of(tick));
+    if (!std::equal(decision.command.begin(), decision.command.end(), obeyed.begin()))
+      pipeline.controller().override_command(behaviors_of(obeyed));
     senses.take_command(now, obeyed);
   }
 
@@ -198,7 +209,7 @@ struct Pilot::Parts {
   std::optional<StopSignal> stop;
 
   Nanoseconds now = 0;
-  Behavior request{};
+  Command request{};
   bool request_is_sideways = false;
   std::optional<Nanoseconds> other_sent;  ///< someone else's last command on the output
   std::string other_sender;
@@ -212,9 +223,11 @@ struct Pilot::Parts {
 
 Pilot::Pilot(const control::Model& model, const PilotOptions& options, const std::string& name) {
   validate(options);
-  if (model.behaviors() != std::ssize(Behavior())) {
-    throw Error(name, fmt::format("it has {} behaviors, not forward speed and yaw rate", model.behaviors()),
-                "train it on a dataset from terrain-ingest");
+  if (!control::Vehicle{model.behaviors()}.steers()) {
+    throw Error(
+        name,
+        fmt::format("it has {} behaviors, not forward speed, yaw rate and perhaps sideways speed", model.behaviors()),
+        "train it on a dataset from terrain-ingest");
   }
   try {
     control::validate(model);
@@ -270,10 +283,16 @@ const Tick& Pilot::tick(Nanoseconds now) {
 
 Health Pilot::health() const {
   const Parts& parts = *parts_;
+  const auto behavior_text = [&](const Behavior& behavior, double sideways) {
+    return fmt::format("{:.2f} m/s, {:.2f} rad/s", behavior[0], behavior[1]) +
+           (parts.has_sideways() ? fmt::format(", {:.2f} m/s leftward", sideways) : "");
+  };
   Health health;
   health.values = {{"waiting for", parts.silence().awaited_text()},
-                   {"expected", behavior_text(parts.tick.expected)},
-                   {"command", behavior_text(parts.tick.command)}};
+                   {"expected", behavior_text(parts.tick.expected, parts.tick.expected_sideways)},
+                   {"command", behavior_text(parts.tick.command, parts.tick.command_sideways)}};
+  if (parts.wiring.sends_angles)
+    health.values.emplace_back("steering angle", fmt::format("{:.3f} rad", parts.tick.steering_angle));
   if (parts.fix) {
     health.values.emplace_back("along the route", fmt::format("{:.2f} m", parts.fix->along));
     health.values.emplace_back("left of the route", fmt::format("{:.3f} m", parts.fix->offset));

@@ -89,8 +89,8 @@ bool Senses::take_row(const Wire& wire, Nanoseconds time, std::span<const double
   return true;
 }
 
-void Senses::take_command(Nanoseconds time, const Behavior& command) {
-  tracker_->add(Role::kExpected, time, std::array{command[0], command[1], 0.0});
+void Senses::take_command(Nanoseconds time, const Command& command) {
+  tracker_->add(Role::kExpected, time, command);
 }
 
 std::span<const double> Senses::pick(const std::vector<std::size_t>& columns, std::span<const double> row) {
@@ -109,8 +109,10 @@ void Senses::take_motion(const Wire& wire, Nanoseconds time, std::span<const dou
   if (sample.pose) pose_ = {sample.time, *sample.pose};
   if (!sample.behavior) return;
   take_values(wire, sample.time, *sample.behavior);
+  const Command all = sample.with_sideways(wiring_.config);
+  const auto motion = std::span<const double>(all).first(wiring_.config.behaviors);
   // Across a jump of the pose the last velocity stands, and ages.
-  if (is_finite(*sample.behavior)) pipeline_.add_motion(sample.time, *sample.behavior);
+  if (is_finite(motion)) pipeline_.add_motion(sample.time, motion);
 }
 
 }  // namespace terrain::live

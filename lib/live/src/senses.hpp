@@ -26,7 +26,7 @@ class Senses {
   void prepare(const Wire& wire, const streams::Decoder& decoder);
   bool take_row(const Wire& wire, Nanoseconds time, std::span<const double> row);
   /// What the base obeys. Positions without a heading need it to tell forward from reverse.
-  void take_command(Nanoseconds time, const Behavior& command);
+  void take_command(Nanoseconds time, const Command& command);
 
   const std::optional<TimedPose>& pose() const { return pose_; }
   /// Forgets all samples, those in the pipeline too.

@@ -14,8 +14,6 @@
 namespace terrain::live {
 namespace {
 
-const std::string kTwist = "geometry_msgs/msg/Twist";
-const std::string kTwistStamped = "geometry_msgs/msg/TwistStamped";
 const std::string kTransforms = "tf2_msgs/msg/TFMessage";
 
 /// The first topic that the config names for a role, or nothing. A running robot is never searched: a guess that is
@@ -47,11 +45,15 @@ class WiringBuilder {
   WiringBuilder(const control::Model& model, const PilotOptions& options, const std::string& name)
       : model_(model), options_(options), name_(name) {
     config_ = streams::load_config(options.config, options.settings, model.robot);
+    config_.behaviors = static_cast<int>(model.behaviors());
     take_feature_settings();
   }
 
   Wiring wiring() {
-    wiring_.command_type = command_type();
+    const OutputType& type = output_type();
+    wiring_.command_type = type.name;
+    wiring_.sends_angles = type.steers;
+    check_behaviors();
     for (const Role& role : streams::MotionTracker(config_).roles()) {
       if (!streams::is_command(role)) need(role, "the robot's motion");
     }
@@ -191,23 +193,40 @@ class WiringBuilder {
     info = add(Role::kCameraInfo, {info, "sensor_msgs/msg/CameraInfo", true, 1}).source.topic;
   }
 
-  std::string command_type() const {
-    if (options_.output_type != CommandType::kRecorded) {
-      return options_.output_type == CommandType::kTwist ? kTwist : kTwistStamped;
-    }
+  const OutputType& output_type() const {
+    if (options_.output_type != CommandType::kRecorded)
+      return *std::ranges::find(kOutputTypes, options_.output_type, &OutputType::choice);
     streams::SourceConfig base = config_.sources.at(base_role(config_));
     if (base.type.empty()) {
       const streams::RobotConfig recorded = streams::load_config({}, {}, model_.robot);
       base = recorded.sources.at(base_role(recorded));
     }
-    const bool is_twist = base.type.empty() || base.type == kTwist || base.type == kTwistStamped;
+    const OutputType* type = base.type.empty() ? kOutputTypes.data() : output_type_named(base.type);
+    if (options_.shadow) return type != nullptr ? *type : kOutputTypes.front();
     const bool is_plain = base.field_map.empty() && base.scales.empty() &&
                           (base.form == streams::CommandForm::kAuto || base.form == streams::CommandForm::kBody);
-    if (options_.shadow || (is_twist && is_plain)) return base.type == kTwistStamped ? kTwistStamped : kTwist;
+    if (type != nullptr && is_plain) return *type;
     throw Error(name_,
                 fmt::format("its robot took {}, which cannot be published",
-                            is_twist ? "a twist with a meaning of its own" : base.type),
-                "give --output-type twist, and convert its speed and yaw rate in a node of your own");
+                            type != nullptr ? "commands with a meaning of its own" : base.type),
+                "give --output-type twist or ackermann, and convert those in a node of your own");
+  }
+
+  void check_behaviors() const {
+    if ((wiring_.sends_angles || options_.max_steering_angle) && config_.wheelbase == 0) {
+      throw Error(name_, "it knows no wheelbase, which a steering angle needs",
+                  "give the distance between the axles with --wheelbase METRES");
+    }
+    if (config_.behaviors == 2) {
+      if (!options_.max_sideways_speed) return;
+      throw UsageError("--max-sideways-speed", name_ + " has no sideways speed", "leave it out");
+    }
+    if (wiring_.sends_angles)
+      throw Error(name_, "it has a sideways speed, which AckermannDrive cannot hold", "give --output-type twist");
+    if (config_.actual.orientation == streams::Orientation::kCourse) {
+      throw Error(name_, "it has a sideways speed, which poses without a heading do not show",
+                  "name odometry with a heading with --actual TOPIC");
+    }
   }
 
   void list(const Source& source) {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "terrain/live/pilot.hpp"
+#include "terrain/live/commands.hpp"
 #include "terrain/streams/config.hpp"
 
 namespace terrain::live {
@@ -25,6 +25,7 @@ struct Wiring {
   std::vector<Wire> wires;
   std::vector<Source> sources;  ///< each topic once
   std::string command_type;
+  bool sends_angles = false;
 
   const Wire* find(const Role& role) const;
 };

@@ -47,7 +47,7 @@ class Loop {
       throw UsageError("--expected", expected + " has another use already", "name another topic");
     }
     for (const live::Source& source : pilot.sources()) listeners_.emplace_back(node, source);
-    expected_.emplace(node, expected, kStampedTwist, pilot.base_frame());
+    expected_.emplace(node, expected, "geometry_msgs/msg/TwistStamped", pilot.base_frame());
     if (options.pilot.shadow) {
       log_info("shadow mode: nothing is sent to " + output);
     } else {
@@ -109,7 +109,8 @@ class Loop {
     const live::Tick& tick = pilot_.tick(now());
     if (output_) output_->send(tick, frame_time);
     if (reporter_.is_due(tick, frame_time)) reporter_.report(tick, health(), frame_time, frame_time);
-    if (expected_) expected_->send(frame_time, tick.expected);  // last: a simulator may take it for "done"
+    // Last: a simulator may take it for "done".
+    if (expected_) expected_->send(frame_time, {tick.expected[0], tick.expected[1], tick.expected_sideways});
   }
 
   live::Health health() {
@@ -163,7 +164,7 @@ class Loop {
   std::optional<Listener> clock_;
   std::optional<Nanoseconds> simulated_time_;
   std::list<Listener> listeners_;
-  std::optional<TwistPublisher> expected_;
+  std::optional<CommandPublisher> expected_;
   std::optional<Output> output_;
   std::chrono::steady_clock::time_point refresh_at_;
   std::int64_t missed_ = 0;

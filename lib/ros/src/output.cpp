@@ -9,9 +9,9 @@ Output::Output(Node& node, const std::string& topic, const live::Pilot& pilot)
       watch_(node, topic, pilot.command_type(), publisher_.id()) {}
 
 void Output::send(const live::Tick& tick, live::Nanoseconds stamp) {
-  if (tick.publish || last_ != live::Behavior{}) {
-    const live::Behavior command = tick.publish ? tick.command : live::Behavior{};
-    watch_.expect_echo(publisher_.send(stamp, command));
+  if (tick.publish || last_ != live::Command{}) {
+    const live::Command command = tick.publish ? live::command_of(tick) : live::Command{};
+    watch_.expect_echo(publisher_.send(stamp, command, tick.publish ? tick.steering_angle : 0));
     last_ = command;
   }
   stands_back_ = !tick.publish && tick.state == live::State::kOverridden;

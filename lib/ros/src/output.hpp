@@ -1,7 +1,7 @@
 #pragma once
 
+#include "command_publisher.hpp"
 #include "output_watch.hpp"
-#include "twist_publisher.hpp"
 
 namespace terrain::ros {
 
@@ -17,9 +17,9 @@ class Output {
   OutputWatch& watch() { return watch_; }
 
  private:
-  TwistPublisher publisher_;
+  CommandPublisher publisher_;
   OutputWatch watch_;
-  live::Behavior last_{};
+  live::Command last_{};
   bool stands_back_ = false;
 };
 

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <functional>
 
-#include "twist_publisher.hpp"
+#include "terrain/base/error.hpp"
+#include "terrain/base/log.hpp"
+#include "terrain/live/commands.hpp"
 
 namespace terrain::ros {
 namespace {
@@ -29,7 +31,6 @@ std::vector<Endpoint> those(std::vector<Endpoint> endpoints, Condition holds) {
 OutputWatch::OutputWatch(Node& node, const std::string& topic, const std::string& type, EndpointId own)
     : node_(node),
       topic_(topic),
-      other_type_(type == kPlainTwist ? kStampedTwist : kPlainTwist),
       own_(own),
       mark_(node, mark_topic(topic), "std_msgs/msg/Empty"),
       of_own_type_(node, topic, {type, {}}, kWatchDepth) {}
@@ -40,9 +41,15 @@ void OutputWatch::refresh() {
   subscribers_ = those(node_.subscribers(topic_), [this](const Endpoint& one) { return !is_drive(one); });
   std::erase_if(heard_at_,
                 [this](const auto& heard) { return std::ranges::count(publishers_, heard.first, &Endpoint::id) == 0; });
-  if (!companion_ && std::ranges::count(publishers_, other_type_, &Endpoint::type) > 0) {
-    companion_ = node_.make_companion();
-    of_other_type_.emplace(*companion_, topic_, Offer{other_type_, {}}, kWatchDepth);
+  const auto others = those(publishers_, [this](const Endpoint& one) {
+    return one.type != of_own_type_.offer().type && live::output_type_named(one.type) != nullptr;
+  });
+  if (companion_ || others.empty()) return;
+  companion_ = node_.make_companion();
+  try {
+    of_other_type_.emplace(*companion_, topic_, Offer{others.front().type, {}}, kWatchDepth);
+  } catch (const Error& error) {  // its package is not installed here, and warnings() names the publisher
+    log_warning(error.what());
   }
 }
 
@@ -112,11 +119,13 @@ std::vector<Endpoint> OutputWatch::deaf_subscribers() const {
 }
 
 std::string OutputWatch::mismatch(const std::vector<Endpoint>& deaf) const {
-  const bool has_flag = std::ranges::count(deaf, other_type_, &Endpoint::type) > 0;
-  const std::string type = has_flag ? other_type_ : std::ranges::min(deaf, {}, &Endpoint::type).type;
-  const std::string remedy = !has_flag               ? "convert the commands in a node of your own"
-                             : type == kStampedTwist ? "give --output-type twist-stamped"
-                                                     : "give --output-type twist";
+  const auto rank = [](const Endpoint& one) {
+    return std::pair(live::output_type_named(one.type) == nullptr, one.type);
+  };
+  const std::string type = std::ranges::min(deaf, {}, rank).type;
+  const live::OutputType* known = live::output_type_named(type);
+  const std::string remedy = known != nullptr ? std::string("give --output-type ") + known->flag
+                                              : "convert the commands in a node of your own";
   return fmt::format("{} is taken as {} by {}, but sent as {}; {}", topic_, type,
                      node_names(those(deaf, [&](const Endpoint& one) { return one.type == type; })),
                      of_own_type_.offer().type, remedy);

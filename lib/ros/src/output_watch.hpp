@@ -39,11 +39,10 @@ class OutputWatch {
 
   Node& node_;
   std::string topic_;
-  std::string other_type_;
   EndpointId own_;
   Publisher mark_;
   Subscription of_own_type_;
-  std::unique_ptr<Node> companion_;  ///< made once somebody offers the other type
+  std::unique_ptr<Node> companion_;  ///< made once somebody offers another type of command
   std::optional<Subscription> of_other_type_;
 
   std::vector<Endpoint> marks_;

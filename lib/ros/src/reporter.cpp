@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "terrain/base/log.hpp"
 #include "terrain/base/text.hpp"
@@ -65,8 +66,8 @@ void Reporter::report(const live::Tick& tick, const live::Health& health, live::
   if (line != told_) (level_of(tick, {}) == kError ? log_warning : log_info)(line);
   if (tick.state != live::State::kWaiting || since_start_.seconds() >= kDiscoverySeconds) log_new(health.warnings);
   if (shadow_ && tick.state == live::State::kDriving) {
-    log_info(fmt::format("shadow: expects {:.2f} m/s, {:.2f} rad/s, and would send {:.2f} m/s, {:.2f} rad/s",
-                         tick.expected[0], tick.expected[1], tick.command[0], tick.command[1]));
+    const std::map<std::string, std::string> texts(values.begin(), values.end());
+    log_info(fmt::format("shadow: expects {}, and would send {}", texts.at("expected"), texts.at("command")));
   }
   told_ = line;
   told_at_ = now;

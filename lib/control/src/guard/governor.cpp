@@ -45,10 +45,13 @@ Governor::Share Governor::within_acceleration(const Limits& limits) const {
     const double size = along(last_[axis], wanted_[axis]) + steps * limits.largest_change()[axis];
     return std::max(0.0, size) / std::abs(wanted_[axis]);
   };
-  const bool travels = wanted_[kSpeed] != 0;
-  const double present = travels ? reachable(kSpeed, 0) : 0;
+  const bool crabs = wanted_.size() > kSideways && limits.vehicle().travels(kSideways) &&
+                     std::abs(wanted_[kSideways]) > std::abs(wanted_[kSpeed]);
+  const Eigen::Index lead = crabs ? kSideways : kSpeed;
+  const bool travels = wanted_[lead] != 0;
+  const double present = travels ? reachable(lead, 0) : 0;
   Share share;
-  if (travels && reachable(kSpeed, -1) > 1) share = {reachable(kSpeed, -1), {Reason::kAccelerationLimit, kSpeed}};
+  if (travels && reachable(lead, -1) > 1) share = {reachable(lead, -1), {Reason::kAccelerationLimit, lead}};
   for (Eigen::Index axis = 0; axis < wanted_.size(); ++axis) {
     if (wanted_[axis] == 0 || reachable(axis, 1) >= 1) continue;
     const double held = limits.vehicle().travels(axis) ? 0 : std::min(present, reachable(axis, grace_steps_));

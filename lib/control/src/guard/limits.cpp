@@ -26,14 +26,17 @@ const Eigen::VectorXd& chosen_limit(const Eigen::VectorXd& given, const Eigen::V
 Limits::Limits(const Model& model, const ControllerOptions& options)
     : vehicle_{model.behaviors()},
       turning_radius_(options.turning_radius),
+      max_curvature_(options.max_curvature),
       lowest_(chosen_limit(options.lowest_command, model.lowest_behavior).cwiseMin(0)),
       highest_(chosen_limit(options.highest_command, model.highest_behavior).cwiseMax(0)),
       range_(highest_.cwiseMax(-lowest_)),
       largest_change_(Eigen::VectorXd::Constant(range_.size(), INFINITY)) {
   least_ = floor_ = last_ = lowest_;
   most_ = ceiling_ = highest_;
-  if (turning_radius_ != 0 && !(turning_radius_ > 0 && std::isfinite(turning_radius_) && vehicle_.steers())) {
-    throw std::invalid_argument("a turning radius must be above 0, and needs the behaviors speed and yaw rate");
+  for (const double limit : {turning_radius_, max_curvature_}) {
+    if (limit == 0 || (limit > 0 && std::isfinite(limit) && vehicle_.steers())) continue;
+    throw std::invalid_argument(
+        "a turning radius or curvature must be above 0, and needs the behaviors speed and yaw rate");
   }
   if (options.max_acceleration.size() == 0) return;
   if (options.max_acceleration.size() != range_.size() || !(options.max_acceleration.array() > 0).all()) {
@@ -70,6 +73,7 @@ void Limits::narrow(const Eigen::VectorXd& expected, const Eigen::Ref<const Eige
     floor_[axis] = asked_part(axis, last[axis] - largest_change_[axis]);
     ceiling_[axis] = asked_part(axis, last[axis] + largest_change_[axis]);
   }
+  if (max_curvature_ > 0) cap(kYawRate, max_curvature_ * std::max(ceiling_[kSpeed], -floor_[kSpeed]));
 }
 
 void Limits::cap(Eigen::Index axis, double size) {
@@ -86,6 +90,12 @@ Verdict Limits::clamp(Eigen::VectorXd& command) const {
   for (Eigen::Index axis = 0; axis < command.size(); ++axis) {
     const double wanted = command[axis];
     command[axis] = std::clamp(wanted, floor_[axis], ceiling_[axis]) + 0.0;  // never −0
+    if (const double lock = max_curvature_ * std::abs(command[kSpeed]);
+        axis == kYawRate && max_curvature_ > 0 && std::abs(command[axis]) >= lock && command[axis] != 0) {
+      command[axis] = std::clamp(command[axis], -lock, lock) + 0.0;
+      verdict = {Reason::kCommandLimit, axis};
+      continue;
+    }
     if (command[axis] == wanted) continue;
     if (command[axis] != 0 && (command[axis] == lowest_[axis] || command[axis] == highest_[axis])) {
       verdict = {Reason::kCommandLimit, axis};

@@ -41,6 +41,7 @@ class Limits {
  private:
   Vehicle vehicle_;
   double turning_radius_;
+  double max_curvature_;
   Eigen::VectorXd lowest_;
   Eigen::VectorXd highest_;
   Eigen::VectorXd range_;

@@ -33,7 +33,8 @@ ResponseWatch::ResponseWatch(const Model& model, const Limits& limits)
     per_scale_[axis] = scale > 0 ? 1 / scale : 0;
     dead_band_[axis] = std::min(scale * (travels ? kTravelDeadBand : kTurningDeadBand), 0.8 * limit);
     const double effort = gain_[axis] * per_scale_[axis];  // of a unit of command
-    behaviors_.emplace_back(travels, effort * std::min(limit, scale), effort * dead_band_[axis], period_);
+    // Like a turn, a sideways command may only hold the course, and so rightly give no motion.
+    behaviors_.emplace_back(axis == kSpeed, effort * std::min(limit, scale), effort * dead_band_[axis], period_);
   }
 }
 

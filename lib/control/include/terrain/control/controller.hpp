@@ -43,6 +43,8 @@ struct ControllerOptions {
   bool trusts_inputs = false;
   /// m: the least that a steered vehicle can drive. 0 for one that turns on the spot.
   double turning_radius = 0;
+  /// 1/m: the most that the commanded yaw rate may be over the commanded speed, as at a steering lock. 0 for no limit.
+  double max_curvature = 0;
 };
 
 /// The newest measured behavior, for example from SLAM poses.

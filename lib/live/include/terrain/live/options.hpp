@@ -10,11 +10,11 @@
 
 namespace terrain::live {
 
-enum class CommandType { kRecorded, kTwist, kTwistStamped };
+enum class CommandType { kRecorded, kTwist, kTwistStamped, kAckermann, kAckermannStamped };
 
 struct PilotOptions {
   // The way to drive: exactly one of these three.
-  std::string input;                    ///< a topic of Twist or TwistStamped, to be corrected
+  std::string input;                    ///< a topic of Twist or AckermannDrive, or their stamped forms, to be corrected
   std::optional<control::Route> route;  ///< in the frame of the poses
   std::string path;                     ///< a topic of nav_msgs/Path
   /// The route's origin is where the robot stands when it first may drive, with x ahead.
@@ -50,6 +50,10 @@ struct PilotOptions {
   double goal_tolerance = 0.2;           ///< m from the goal, within which the robot is there
   /// m, of a steered vehicle; 0 for one that turns on the spot. By default it follows from the recordings' wheelbase.
   std::optional<double> turning_radius{};
+  /// m/s of the command, either way; by default the range in training, but no more than `max_speed`.
+  std::optional<double> max_sideways_speed{};
+  /// rad of the front wheels, either way. By default that of the turning radius, and only for AckermannDrive.
+  std::optional<double> max_steering_angle{};
 };
 
 }  // namespace terrain::live

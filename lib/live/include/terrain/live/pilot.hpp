@@ -50,6 +50,11 @@ struct Tick {
   State state = State::kWaiting;
   std::string reason;  ///< a word for scripts, such as "emergency-stop"
   std::string text;    ///< the same for people, with the topic at fault
+
+  /// Leftward m/s beside `expected` and `command`; zero unless the model has that third behavior.
+  double expected_sideways = 0;
+  double command_sideways = 0;
+  double steering_angle = 0;  ///< rad, to the left, that gives `command` on a robot with a wheelbase; zero at rest
 };
 
 /// What is worth watching besides a Tick.
