@@ -164,14 +164,11 @@ def test_a_trial_ends_by_its_route(model, tmp_path, change, edit, outcome):
 def test_a_joystick_with_three_behaviors_is_corrected(tmp_path):
     change = "GREETING['lowest_command'] += [-1]; GREETING['highest_command'] += [1]"
     plant = cart_with(tmp_path, f"{change}; GREETING['courses'][0]['joystick'] = True")
-    with h5py.File(tmp_path / "data.h5", "w") as file:
-        file.attrs.update(format="terrain-dataset", format_version=1, rate_hz=20.0)
-        asked = [0.5, 0, 0] + 0.3 * np.sin(np.arange(600)[:, None] / [9, 13, 17])
-        file["runs/a/expected"], file["runs/a/actual"] = asked, 0.8 * asked
-        file["runs/a/features/softness"] = np.full((600, 1), 0.2)
-    run("terrain-train", tmp_path / "data.h5", "-o", tmp_path / "model.h5")
     flags = ["--tracks", "lawn", "--controller", f"right={ECHO} --gain 0.8"]
-    trials = trials_of(tmp_path / "model.h5", *PLANNED, *flags, plant=plant)
+    trials = trials_of(train_on(tmp_path, plant), *PLANNED, *flags, plant=plant)
+    with h5py.File(tmp_path / "data.h5") as file:
+        asked, actual = (file["runs/lawn-01"][name][20:, 2] for name in ("expected", "actual"))
+    assert np.std(actual) / np.std(asked) == pytest.approx(0.8, abs=0.02)
     assert trials["lawn", "right"]["traversal_time"] == 20
     # Only the four frames before the first measurement are lost, against a fifth of some 12 m and 10 rad.
     assert trials["lawn", "right"]["inconsistency"] < 0.4 and trials["lawn", "none"]["inconsistency"] > 4

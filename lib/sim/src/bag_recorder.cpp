@@ -34,6 +34,7 @@ recording::WriteOptions notes_on(const TrialSetup& setup) {
 std::string plant_config_text(const PlantOffer& plant) {
   Json config = {{"about", plant.name},
                  {"rate_hz", plant.rate_hz},
+                 {"behaviors", plant.behaviors},
                  {"base_frame", kBaseFrame},
                  {"expected", {{"topic", kCommandTopic}}},
                  {"actual", {{"topic", "/slam/pose"}, {"from", "pose"}, {"updates", 2}}},
