@@ -1,1 +1,1 @@
-terrain_add_app(terrain-sim terrain::sim)
+terrain_add_app(terrain-sim terrain::sim terrain::learn)

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "common/command_line.hpp"
+#include "play.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/json.hpp"
 #include "terrain/base/words.hpp"
@@ -23,6 +24,7 @@ struct SimFlags {
   int trials = 10;
   std::string track;
   bool json = false;
+  PlayFlags play;
 };
 
 void record(const SimFlags& flags) {
@@ -117,6 +119,7 @@ void define_sim(CommandLine& line, SimFlags& flags) {
                         });
   command->add_option("track", flags.track, "The name or JSON file of a track")->type_name("TRACK")->required();
   command->add_option("-o,--output", flags.output, "The PNG file to write")->type_name("FILE")->required();
+  add_play(line, flags.play);
   CommandLine::show_examples(
       line.app(),
       {"terrain-sim record -o runs", "terrain-ingest --manifest runs/manifest.csv --config runs/robot.json -o data.h5",

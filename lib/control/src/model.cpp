@@ -103,6 +103,7 @@ void validate(const Model& model) {
   if (law.needs_drive_model) validate_drive(model.drive, r, model.forecast_kind);
   if (model.response.gain.size() > 0 || model.forecast_kind == ForecastKind::kGain)
     validate_response(model.response, r);
+  if (!model.twin.empty()) validate(model.twin, r);
   require(model.steering == Steering::kLearned || Vehicle{r}.steers(),
           "steering by route needs a speed and a yaw rate");
   for (const auto& [name, distance] : model.usual_distance) {

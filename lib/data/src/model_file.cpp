@@ -9,6 +9,7 @@
 #include "format.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/base/version.hpp"
+#include "twin_group.hpp"
 
 namespace terrain::data {
 namespace {
@@ -185,6 +186,7 @@ void write_model(const Node& root, const control::Model& model) {
   for (const auto& [modality, text] : model.feature_settings) settings.set_text(modality, text);
   write_record(root.add_group("training"), model.training);
   write_additions(root, model);
+  if (!model.twin.empty()) write_twin(root.add_group("twin"), model.twin);
 }
 
 control::Model read_model(const Node& root) {
@@ -210,6 +212,7 @@ control::Model read_model(const Node& root) {
   }
   model.training = read_record(root.child("training"));
   read_additions(root, model);
+  if (root.has("twin")) model.twin = read_twin(root.child("twin"));
   return model;
 }
 

@@ -15,7 +15,7 @@ constexpr double kWindowSeconds = 1;
 
 void add_window(Inconsistency& sum, const Eigen::Vector3d& expected, const Eigen::Vector3d& actual) {
   sum.position += (expected - actual).head<2>().norm();
-  sum.heading += std::abs(wrap_angle(expected.z() - actual.z()));
+  sum.heading += std::abs(wrapped(expected.z() - actual.z()));
 }
 
 /// Windows bridge short gaps with the last expected behavior, and start anew after long ones. The sums are then scaled

@@ -6,11 +6,7 @@ namespace terrain::eval {
 
 Eigen::Vector3d advance(const Eigen::Vector3d& pose, const Eigen::Ref<const Eigen::RowVectorXd>& behavior,
                         double seconds) {
-  const double half_turn = behavior.size() > 1 ? behavior[1] * seconds / 2 : 0;
-  const double chord = seconds * (std::abs(half_turn) > 1e-9 ? std::sin(half_turn) / half_turn : 1);
-  const Eigen::Vector2d velocity(behavior[0], behavior.size() > 2 ? behavior[2] : 0);
-  const Eigen::Vector2d step = Eigen::Rotation2Dd(pose.z() + half_turn) * (chord * velocity);
-  return pose + Eigen::Vector3d(step.x(), step.y(), 2 * half_turn);
+  return control::moved(pose, behavior, seconds);
 }
 
 Eigen::VectorXd frame_times(const data::Frames& frames, double rate_hz) {
@@ -48,7 +44,7 @@ PlanarPath actual_path(const data::Frames& frames, double rate_hz) {
       if (frames.is_valid(frame)) known = frame;
     } else if (is_located(frames, frame)) {
       const Eigen::Matrix3d rotation = orientation(frames, frame);
-      const double heading = pose.z() + wrap_angle(std::atan2(rotation(1, 0), rotation(0, 0)) - pose.z());
+      const double heading = pose.z() + wrapped(std::atan2(rotation(1, 0), rotation(0, 0)) - pose.z());
       pose << frames.pose(frame, 0), frames.pose(frame, 1), heading;
       if (!started) path.topRows(frame).rowwise() = pose.transpose();
       started = true;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "terrain/control/kinematics.hpp"
 #include "terrain/eval/metrics.hpp"
 
 namespace terrain::eval {
@@ -26,17 +27,7 @@ inline double to_thousandths(double value) {
   return std::round(value * 1000) / 1000;
 }
 
-/// Into −π … π.
-inline double wrap_angle(double angle) {
-  return std::remainder(angle, 2 * std::numbers::pi);
-}
-
-/// Whether a rotation from body to world rolls or pitches by more than 60°.
-inline bool is_flipped(const Eigen::Matrix3d& rotation) {
-  constexpr double kFlipAngle = std::numbers::pi / 3;
-  const Eigen::RowVector3d up = rotation.row(2);
-  return std::abs(std::atan2(up.y(), up.z())) > kFlipAngle || std::abs(up.x()) > std::sin(kFlipAngle);
-}
+using control::wrapped;
 
 /// Seconds from the first frame: the run's own times if they rise throughout, and otherwise those of the rate.
 Eigen::VectorXd frame_times(const data::Frames& frames, double rate_hz);

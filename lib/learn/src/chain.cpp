@@ -5,7 +5,6 @@
 #include <set>
 #include <tuple>
 
-#include "drive_identification.hpp"
 #include "driving_facts.hpp"
 #include "gain_forecast.hpp"
 #include "ground_forecast.hpp"
@@ -15,6 +14,7 @@
 #include "terrain/control/importance.hpp"
 #include "terrain/control/methods.hpp"
 #include "terrain/control/vehicle.hpp"
+#include "twin/summary.hpp"
 
 namespace terrain::learn {
 namespace {
@@ -136,7 +136,7 @@ void Chain::describe_runs() {
 
 void Chain::fit_forecast() {
   if (control::traits_of(shared_.method).forecast == Forecast::kGround) {
-    shared_.drive = identify_drive(set_, shared_.response);
+    shared_.drive = drive_of(shared_.twin, shared_.response, shared_.rate_hz);
     shared_.forecast = fit_ground_forecast(set_, shared_, options_.forecast_lambda);
     return;
   }
@@ -145,12 +145,20 @@ void Chain::fit_forecast() {
   if (!solution.converged) warnings_.push_back(unconverged_warning("the forecast", solution, options_));
 }
 
-TrainResult Chain::fit(const TrainOptions& options) {
+TrainResult Chain::fit(const TrainOptions& options, const Identified& robot) {
+  take(robot);
   if (has_forecast(options.method) && shared_.forecast.intercept.size() == 0) fit_forecast();
-  return fit_policy(options);
+  return fit_policy(options, robot);
 }
 
-TrainResult Chain::fit_policy(const TrainOptions& options) {
+void Chain::take(const Identified& robot) {
+  shared_.twin = robot.twin;
+  shared_.response = response_of(robot.twin, shared_.rate_hz);
+  shared_.response.wheel_weights = robot.wheel_weights;
+}
+
+TrainResult Chain::fit_policy(const TrainOptions& options, const Identified& robot) {
+  take(robot);
   const Eigen::Index r = shared_.lowest_behavior.size();
   shared_.pi = {gains_for(options.proportional_gains, r, "--kp"), gains_for(options.integral_gains, r, "--ki")};
   shared_.steering = control::Vehicle{r}.steers() ? options.steering : control::Steering::kLearned;

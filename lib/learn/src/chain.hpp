@@ -6,6 +6,7 @@
 
 #include "terrain/learn/train.hpp"
 #include "training_set.hpp"
+#include "twin/identify.hpp"
 
 namespace terrain::learn {
 
@@ -20,12 +21,13 @@ class Chain {
 
   LambdaMax lambda_max() const { return lambda_max_; }
 
-  TrainResult fit(const TrainOptions& options);
-  TrainResult fit_policy(const TrainOptions& options);
+  TrainResult fit(const TrainOptions& options, const Identified& robot);
+  TrainResult fit_policy(const TrainOptions& options, const Identified& robot);
 
   void restart() { solver_.restart(); }
 
  private:
+  void take(const Identified& robot);
   void describe_runs();
   void fit_forecast();
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "response_fit.hpp"
 #include "terrain/control/familiarity.hpp"
 #include "terrain/data/attributes.hpp"
 
@@ -30,7 +29,6 @@ double usual_distance(const TrainingSet& set, std::size_t modality) {
 }  // namespace
 
 void add_driving_facts(const TrainingSet& set, control::Model& model) {
-  model.response = fit_response(set);
   for (std::size_t modality = 0; modality < set.modalities().size(); ++modality) {
     model.usual_distance[set.modalities()[modality]] = usual_distance(set, modality);
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "held_out.hpp"
-#include "response_fit.hpp"
+#include "answers.hpp"
 
 namespace terrain::learn {
 namespace {

@@ -2,9 +2,8 @@
 
 #include <array>
 
-#include "drive_identification.hpp"
 #include "held_out.hpp"
-#include "response_fit.hpp"
+#include "answers.hpp"
 #include "series.hpp"
 #include "terrain/control/modality_kinds.hpp"
 

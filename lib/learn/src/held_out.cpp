@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 namespace terrain::learn {
 
@@ -24,6 +25,37 @@ Split hold_out_a_quarter(const std::vector<data::Span>& stretches) {
     done[stretch.run] += stretch.size();
   }
   return split;
+}
+
+std::vector<DealtSpan> deal(const data::Dataset& dataset, const std::vector<data::Span>& stretches, int folds) {
+  std::map<std::string, std::map<std::size_t, Eigen::Index>> frames;  // by terrain and run
+  for (const data::Span& stretch : stretches) frames[dataset.runs[stretch.run].terrain][stretch.run] += stretch.size();
+  struct Share {
+    int first_fold = 0;
+    int parts = 1;
+    Eigen::Index frames = 0;
+    Eigen::Index done = 0;
+  };
+  std::map<std::size_t, Share> shares;
+  int next = 0;
+  for (const auto& [terrain, runs] : frames) {
+    const int parts = runs.size() > 2 ? 1 : 4 / static_cast<int>(runs.size());
+    for (const auto& [run, count] : runs) shares[run] = {std::exchange(next, next + parts), parts, count};
+  }
+  std::vector<DealtSpan> dealt;
+  for (const data::Span& stretch : stretches) {
+    Share& share = shares[stretch.run];
+    const auto frame_at = [&](int part) {
+      return std::clamp(stretch.begin + share.frames * part / share.parts - share.done, stretch.begin, stretch.end);
+    };
+    for (int part = 0; part < share.parts; ++part) {
+      if (frame_at(part + 1) > frame_at(part)) {
+        dealt.push_back({{stretch.run, frame_at(part), frame_at(part + 1)}, (share.first_fold + part) % folds});
+      }
+    }
+    share.done += stretch.size();
+  }
+  return dealt;
 }
 
 data::RowMatrix predict(const control::LaggedMap& map, Eigen::Index lags, const data::Run& run,

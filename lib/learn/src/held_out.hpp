@@ -15,6 +15,15 @@ struct Split {
 /// sides.
 Split hold_out_a_quarter(const std::vector<data::Span>& stretches);
 
+struct DealtSpan {
+  data::Span span;
+  int fold = 0;
+};
+
+/// Deals valid stretches out to at most `folds` folds, in order, so that each terrain is in several. Runs stay whole
+/// where a terrain has several, and otherwise its run is cut into quarters.
+std::vector<DealtSpan> deal(const data::Dataset& dataset, const std::vector<data::Span>& stretches, int folds);
+
 /// What a map with `lags` lags gives at each frame of a valid span that has a whole history, frames × outputs.
 data::RowMatrix predict(const control::LaggedMap& map, Eigen::Index lags, const data::Run& run, const data::Span& span);
 

@@ -19,7 +19,16 @@ struct Trainer::State {
     return *chain;
   }
 
+  /// Identified once for all chains on the same spans.
+  const Identified& robot_on(const std::vector<data::Span>& spans, TwinDetail detail) {
+    auto& [known_spans, robot] = robots[detail];
+    if (known_spans != spans) robot = identify(dataset, data::valid_stretches(dataset, spans), detail);
+    known_spans = spans;
+    return robot;
+  }
+
   const data::Dataset& dataset;
+  std::map<TwinDetail, std::pair<std::vector<data::Span>, Identified>> robots;
   std::unique_ptr<Chain> chain;
   const Chain* guide = nullptr;
 };
@@ -34,13 +43,15 @@ Trainer::~Trainer() = default;
 
 TrainResult Trainer::fit(const std::vector<data::Span>& spans, const TrainOptions& options) {
   const Stopwatch stopwatch;
-  TrainResult result = state_->chain_for(spans, options).fit(options);
+  Chain& chain = state_->chain_for(spans, options);
+  TrainResult result = chain.fit(options, state_->robot_on(spans, TwinDetail::kFull));
   result.summary.seconds = stopwatch.seconds();
   return result;
 }
 
 TrainResult Trainer::fit_policy(const std::vector<data::Span>& spans, const TrainOptions& options) {
-  return state_->chain_for(spans, options).fit_policy(options);
+  Chain& chain = state_->chain_for(spans, options);
+  return chain.fit_policy(options, state_->robot_on(spans, TwinDetail::kCore));
 }
 
 LambdaMax Trainer::lambda_max(const std::vector<data::Span>& spans, const TrainOptions& options) {

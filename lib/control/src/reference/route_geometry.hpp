@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cmath>
-#include <numbers>
 
+#include "terrain/control/kinematics.hpp"
 #include "terrain/control/route.hpp"
 
 namespace terrain::control {
@@ -22,11 +22,6 @@ inline Eigen::Vector2d unit_at(double yaw) {
 /// The cosine of the turn at `b`.
 inline double turn_cosine(const Eigen::Vector2d& a, const Eigen::Vector2d& b, const Eigen::Vector2d& c) {
   return (b - a).normalized().dot((c - b).normalized());
-}
-
-/// An angle between −π and π.
-inline double wrapped(double angle) {
-  return std::remainder(angle, 2 * std::numbers::pi);
 }
 
 }  // namespace terrain::control

@@ -9,6 +9,7 @@
 
 #include "terrain/control/drive_model.hpp"
 #include "terrain/control/response_model.hpp"
+#include "terrain/control/twin.hpp"
 
 namespace terrain::control {
 
@@ -101,6 +102,8 @@ struct Model {
   std::map<std::string, double> usual_distance = {};
   /// The robot config of the training runs (topics, types, mounts) as JSON text; empty if they have none.
   std::string robot = {};
+  /// What `response` and `drive` sum up. Empty in a model of an earlier release.
+  Twin twin = {};
 
   Eigen::Index behaviors() const { return policy.intercept.size(); }
 };
