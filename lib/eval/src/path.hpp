@@ -29,6 +29,13 @@ inline double to_thousandths(double value) {
 
 using control::wrapped;
 
+/// Whether a rotation from body to world rolls or pitches by more than 60°.
+inline bool is_flipped(const Eigen::Matrix3d& rotation) {
+  constexpr double kFlipAngle = std::numbers::pi / 3;
+  const Eigen::RowVector3d up = rotation.row(2);
+  return std::abs(std::atan2(up.y(), up.z())) > kFlipAngle || std::abs(up.x()) > std::sin(kFlipAngle);
+}
+
 /// Seconds from the first frame: the run's own times if they rise throughout, and otherwise those of the rate.
 Eigen::VectorXd frame_times(const data::Frames& frames, double rate_hz);
 

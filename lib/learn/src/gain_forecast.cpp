@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "held_out.hpp"
 #include "answers.hpp"
+#include "held_out.hpp"
 
 namespace terrain::learn {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "held_out.hpp"
 #include "answers.hpp"
+#include "held_out.hpp"
 #include "series.hpp"
 #include "terrain/control/modality_kinds.hpp"
 

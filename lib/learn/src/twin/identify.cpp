@@ -49,7 +49,8 @@ std::vector<OutputEstimate> fit_outputs(const Recorded& recorded, double pose_la
 }
 
 /// The error at a window's end, in m and rad, of the motion with these running sums, made `late` frames later.
-Eigen::Vector2d end_error(const Drive& drive, const Interval& window, const Eigen::MatrixXd& sums, double late, double rate_hz) {
+Eigen::Vector2d end_error(const Drive& drive, const Interval& window, const Eigen::MatrixXd& sums, double late,
+                          double rate_hz) {
   const auto end_of = [&](const Eigen::MatrixXd& motion, double frames) {
     Eigen::Vector3d pose = Eigen::Vector3d::Zero();
     Eigen::RowVectorXd behavior(motion.cols());
@@ -149,7 +150,8 @@ Identified identify(const data::Dataset& dataset, const std::vector<data::Span>&
     Twin::Ground& ground = twin.grounds.emplace_back(ground_from(estimates, index));
     std::vector<data::Span> own = stretches;
     if (index >= 0 || terrains == 0) ground.terrain = recorded.terrains[std::max(index, 0)];
-    std::erase_if(own, [&](const data::Span& span) { return index >= 0 && dataset.runs[span.run].terrain != ground.terrain; });
+    std::erase_if(
+        own, [&](const data::Span& span) { return index >= 0 && dataset.runs[span.run].terrain != ground.terrain; });
     describe_recordings(dataset, own, ground);
   }
   if (detail == TwinDetail::kFull) add_held_out_errors(recorded, twin);
@@ -159,7 +161,8 @@ Identified identify(const data::Dataset& dataset, const std::vector<data::Span>&
 Twin identify_twin(const data::Dataset& dataset, const std::vector<data::Span>& spans) {
   const std::vector<data::Span> stretches = data::valid_stretches(dataset, spans);
   if (stretches.empty()) {
-    throw Error(dataset.runs.empty() ? "" : dataset.runs[0].file, "has no valid frame", "ingest a recording of a drive");
+    throw Error(dataset.runs.empty() ? "" : dataset.runs[0].file, "has no valid frame",
+                "ingest a recording of a drive");
   }
   return identify(dataset, stretches, TwinDetail::kFull).twin;
 }

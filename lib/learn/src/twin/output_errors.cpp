@@ -9,9 +9,9 @@ using control::Twin;
 using Eigen::Index;
 using Eigen::VectorXd;
 
-constexpr double kLevelStride = 0.5;   // s
+constexpr double kLevelStride = 0.5;    // s
 constexpr double kShortestLevel = 0.3;  // s
-constexpr double kGyroChange = 0.07;   // s of each of a change's two windows
+constexpr double kGyroChange = 0.07;    // s of each of a change's two windows
 constexpr double kPoseChange = 0.27;
 
 /// Takes a command through its dead time, rate limit and dead band, frame by frame.
@@ -69,8 +69,10 @@ OutputErrors::OutputErrors(const Recorded& recorded, Index output, const Twin::P
         row.recorded = value_of(sums, row, 0) / unit;
       }
     };
-    add(windows_of(drive, recorded.rate_hz, kHorizonSeconds, kLevelStride, kShortestLevel), false, drive.travel.col(output));
-    const double half = period_ * std::max(1, control::frames_in(part.by_gyro ? kGyroChange : kPoseChange, recorded.rate_hz));
+    add(windows_of(drive, recorded.rate_hz, kHorizonSeconds, kLevelStride, kShortestLevel), false,
+        drive.travel.col(output));
+    const double half =
+        period_ * std::max(1, control::frames_in(part.by_gyro ? kGyroChange : kPoseChange, recorded.rate_hz));
     add(windows_of(drive, recorded.rate_hz, 2 * half, half, 2 * half), true,
         part.by_gyro ? drive.gyro : drive.travel.col(output));
     part.end = rows_.size();
@@ -85,7 +87,9 @@ VectorXd OutputErrors::operator()(const TerrainParameters& parameters) const {
   for (const Part& part : parts_) {
     const auto values = parameters.row(part.drive->ground);
     control::TwinChannel channel(values, period_);
-    const auto steady = [&](double own, Index frame) { return channel.steady(own, part.others(frame, 0), part.others(frame, 1)); };
+    const auto steady = [&](double own, Index frame) {
+      return channel.steady(own, part.others(frame, 0), part.others(frame, 1));
+    };
     channel.settle(steady(channel.hold(part.own[0]), 0));
     const Shaper shaped(part.own, channel, values[Twin::kDeadTime] / period_);
     sums.resize(part.own.size() + 1);
@@ -95,7 +99,8 @@ VectorXd OutputErrors::operator()(const TerrainParameters& parameters) const {
     }
     for (; index < part.end; ++index) {
       const Row& row = rows_[index];
-      errors[static_cast<Index>(index)] = value_of(sums, row, row.is_change && part.by_gyro ? 0 : late_frames_) - row.recorded;
+      errors[static_cast<Index>(index)] =
+          value_of(sums, row, row.is_change && part.by_gyro ? 0 : late_frames_) - row.recorded;
     }
   }
   return errors;

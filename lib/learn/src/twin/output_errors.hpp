@@ -19,8 +19,10 @@ class OutputErrors {
     double recorded = 0;
   };
 
-  /// The commands of the other outputs are shaped by `twin`, which has a row for each output. `recorded` must outlive it.
-  OutputErrors(const Recorded& recorded, Eigen::Index output, const control::Twin::Parameters& twin, double pose_lateness);
+  /// The commands of the other outputs are shaped by `twin`, which has a row for each output. `recorded` must outlive
+  /// it.
+  OutputErrors(const Recorded& recorded, Eigen::Index output, const control::Twin::Parameters& twin,
+               double pose_lateness);
 
   const std::vector<Row>& rows() const { return rows_; }
   /// The twin's value less the recorded one, for each row.

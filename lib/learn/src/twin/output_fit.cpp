@@ -128,7 +128,8 @@ void OutputFit::rescale(const OutputModel& model) {
     if (errors_->rows()[row].recorded != 0) kinds[kind(row)].push_back(found[row]);
   }
   const std::array medians = {median_size(kinds[0]), median_size(kinds[1])};
-  for (Index row = 0; row < found.size(); ++row) scales_[row] = std::max(kLeastScale, kScalePerMedian * medians[kind(row)]);
+  for (Index row = 0; row < found.size(); ++row)
+    scales_[row] = std::max(kLeastScale, kScalePerMedian * medians[kind(row)]);
 }
 
 VectorXd OutputFit::errors(const OutputModel& model) const {
@@ -159,7 +160,8 @@ MatrixXd OutputFit::jacobian(const OutputModel& model, const VectorXd& errors) c
     const Unknown& unknown = model.unknowns[index];
     if (unknown.ground >= 0) {
       for (Index row = 0; row < errors.size(); ++row) {
-        result(index, row) = errors_->rows()[row].ground == unknown.ground ? result(for_all[unknown.parameter], row) : 0;
+        result(index, row) =
+            errors_->rows()[row].ground == unknown.ground ? result(for_all[unknown.parameter], row) : 0;
       }
       continue;
     }
@@ -181,7 +183,8 @@ OutputModel OutputFit::optimum(OutputModel model) const {
     const MatrixXd derivatives = jacobian(model, found);
     const ArrayXd weights = slopes(found);
     Normal normal(model);
-    for (Index row = 0; row < found.size(); ++row) normal.add(derivatives, row, weights[row] * found[row], weights[row]);
+    for (Index row = 0; row < found.size(); ++row)
+      normal.add(derivatives, row, weights[row] * found[row], weights[row]);
     normal.hold_bounds(model);
     const double before = least;
     for (; least == before && damping < 100; damping *= 10) {
@@ -228,13 +231,15 @@ OutputEstimate OutputFit::cross_validated(const OutputModel& optimum) const {
     const ArrayXd each = losses(errors(estimate.without_fold[fold]));
     for (Index row = 0; row < found.size(); ++row) {
       const OutputErrors::Row& what = errors_->rows()[row];
-      if (what.window.fold == fold) (what.is_change ? estimate.held_out_changes : estimate.held_out_levels)[fold] += each[row];
+      if (what.window.fold == fold)
+        (what.is_change ? estimate.held_out_changes : estimate.held_out_levels)[fold] += each[row];
     }
   }
   return estimate;
 }
 
-std::vector<OutputFit::Promise> OutputFit::promises(const OutputModel& optimum, const std::vector<OutputModel>& changed) const {
+std::vector<OutputFit::Promise> OutputFit::promises(const OutputModel& optimum,
+                                                    const std::vector<OutputModel>& changed) const {
   const VectorXd found = errors(optimum);
   const MatrixXd derivatives = jacobian(optimum, found);
   const ArrayXd weights = slopes(found);

@@ -97,9 +97,8 @@ void add_signals(const data::Run& run, double rate_hz, const Eigen::VectorXd& wh
           sums_within(drive, 3, [&](Index frame, Index next) { return motion_between(run, frame, next, rate_hz); });
     }
     if (steers && imu != run.features.end() && has_turn_rates(run.feature_settings, imu->second.cols())) {
-      drive.gyro = sums_within(drive, 1, [&](Index frame, Index next) {
-        return Value((imu->second(frame, 2) + imu->second(next, 2)) / 2);
-      });
+      drive.gyro = sums_within(
+          drive, 1, [&](Index frame, Index next) { return Value((imu->second(frame, 2) + imu->second(next, 2)) / 2); });
     }
     if (wheels != run.features.end() && wheels->second.cols() == wheel_weights.size()) {
       drive.wheels = sums_within(drive, 1, [&](Index frame, Index next) {
@@ -112,8 +111,9 @@ void add_signals(const data::Run& run, double rate_hz, const Eigen::VectorXd& wh
   // Poses that do not tell of the same motion as `actual` may be a filler, or in other axes.
   const auto has_travel = [](const Drive& drive) { return drive.travel.size() > 0 && drive.travel.allFinite(); };
   const bool by_poses =
-      std::ranges::all_of(drives, has_travel) &&
-      likeness(drives, rate_hz, travel_on(0), measured_on(0)) + likeness(drives, rate_hz, travel_on(1), measured_on(1)) > 0;
+      std::ranges::all_of(drives, has_travel) && likeness(drives, rate_hz, travel_on(0), measured_on(0)) +
+                                                         likeness(drives, rate_hz, travel_on(1), measured_on(1)) >
+                                                     0;
   const auto gyro_of = [](const Drive& drive) -> const Eigen::VectorXd& { return drive.gyro; };
   const double gyro_sign = drives[0].gyro.size() > 0 ? likeness(drives, rate_hz, gyro_of, measured_on(1)) : 0;
   for (Drive& drive : drives) {
@@ -145,7 +145,8 @@ std::vector<Drive> drives_of(const data::Run& run, std::span<const DealtSpan> pa
     const Index earliest = std::max<Index>(0, span.begin - control::frames_in(kWarmUpSeconds, rate_hz));
     while (begin > std::max(earliest, end) && known[begin - 1]) --begin;
     if (drives.empty() || begin > end) {
-      const bool moving = span.begin - begin > lead_in ? begin > 0 && known[begin - 1] : starts_in_motion(run, span, rate_hz);
+      const bool moving =
+          span.begin - begin > lead_in ? begin > 0 && known[begin - 1] : starts_in_motion(run, span, rate_hz);
       Drive& drive = drives.emplace_back();
       drive.run = span.run;
       drive.origin = begin - lead_in;
@@ -170,15 +171,16 @@ Recorded gather_drives(const data::Dataset& dataset, const std::vector<data::Spa
   for (const data::Span& span : stretches) {
     const data::Run& run = dataset.runs[span.run];
     add_if_new(recorded.terrains, run.terrain);
-    recorded.range =
-        recorded.range.cwiseMax(run.sent().middleRows(span.begin, span.size()).cwiseAbs().colwise().maxCoeff().transpose());
+    recorded.range = recorded.range.cwiseMax(
+        run.sent().middleRows(span.begin, span.size()).cwiseAbs().colwise().maxCoeff().transpose());
   }
   recorded.range = (recorded.range.array() > 1e-3).select(recorded.range, 1);
 
   const std::vector<DealtSpan> parts = thinned_parts(dataset, deal(dataset, stretches, kTwinFolds));
   for (auto first = parts.begin(); first != parts.end();) {
     const data::Run& run = dataset.runs[first->span.run];
-    const auto last = std::find_if(first, parts.end(), [&](const auto& part) { return part.span.run != first->span.run; });
+    const auto last =
+        std::find_if(first, parts.end(), [&](const auto& part) { return part.span.run != first->span.run; });
     std::vector<Drive> drives = drives_of(run, {first, last}, dataset.rate_hz);
     add_signals(run, dataset.rate_hz, wheel_weights, drives);
     for (Drive& drive : drives) {
@@ -227,8 +229,8 @@ std::vector<Interval> windows_of(const Drive& drive, double rate_hz, double seco
   return windows;
 }
 
-MatrixXd twin_motion(const control::Twin::Parameters& parameters, const Eigen::VectorXd& range, const MatrixXd& commands,
-                     double rate_hz) {
+MatrixXd twin_motion(const control::Twin::Parameters& parameters, const Eigen::VectorXd& range,
+                     const MatrixXd& commands, double rate_hz) {
   control::TwinMotion twin(parameters, range, rate_hz);
   MatrixXd motion(commands.rows(), parameters.rows());
   Eigen::VectorXd command = commands.row(0);

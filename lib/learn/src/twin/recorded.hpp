@@ -61,7 +61,8 @@ inline double sum_at(const Eigen::Ref<const Eigen::VectorXd>& sums, double index
 
 /// The mean over a window, of a signal that is made `late` frames later.
 inline double mean_over(const Eigen::Ref<const Eigen::VectorXd>& sums, const Interval& window, double late = 0) {
-  return (sum_at(sums, static_cast<double>(window.end) - late) - sum_at(sums, static_cast<double>(window.begin) - late)) /
+  return (sum_at(sums, static_cast<double>(window.end) - late) -
+          sum_at(sums, static_cast<double>(window.begin) - late)) /
          static_cast<double>(window.end - window.begin);
 }
 

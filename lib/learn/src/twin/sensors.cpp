@@ -12,10 +12,11 @@ namespace {
 using Eigen::Index;
 using SumsOf = std::function<Eigen::VectorXd(const Drive&)>;
 
-constexpr double kLatestSensor = 0.8;   // s
-constexpr double kComparedSeconds = 1;  // of a window: a change between its halves is compared, which no gain error sways
-constexpr double kNoiseSpan = 0.2;      // s: what changes back and forth within this time is noise
-constexpr double kLeastNoise = 1e-3;    // of the range
+constexpr double kLatestSensor = 0.8;  // s
+constexpr double kComparedSeconds =
+    1;                                // of a window: a change between its halves is compared, which no gain error sways
+constexpr double kNoiseSpan = 0.2;    // s: what changes back and forth within this time is noise
+constexpr double kLeastNoise = 1e-3;  // of the range
 
 /// The seconds by which one signal lags another, from −`earliest` on; none if no drive has both, or they never change.
 std::optional<double> lateness(const Recorded& recorded, const SumsOf& late, const SumsOf& early, double earliest) {
@@ -32,7 +33,8 @@ std::optional<double> lateness(const Recorded& recorded, const SumsOf& late, con
       const Index begin = window.begin + control::frames_in(kLatestSensor, recorded.rate_hz);
       const Index half = std::max(1, control::frames_in(kComparedSeconds / 2, recorded.rate_hz));
       const auto change = [&](const Eigen::VectorXd& sums, double frames) {
-        return mean_over(sums, {begin + half, begin + 2 * half}, frames) - mean_over(sums, {begin, begin + half}, frames);
+        return mean_over(sums, {begin + half, begin + 2 * half}, frames) -
+               mean_over(sums, {begin, begin + half}, frames);
       };
       const double seen = change(one, 0);
       for (Index shift = 0; shift < errors.size(); ++shift) {
@@ -127,7 +129,9 @@ Eigen::VectorXd fit_wheels(const data::Dataset& dataset, const std::vector<data:
 control::Twin::Sensors identify_sensors(const data::Dataset& dataset, const Recorded& recorded) {
   const Index r = recorded.range.size();
   const auto travel = [](Index axis) -> SumsOf { return [=](const Drive& drive) { return drive.travel.col(axis); }; };
-  const auto measured = [](Index axis) -> SumsOf { return [=](const Drive& drive) { return drive.measured.col(axis); }; };
+  const auto measured = [](Index axis) -> SumsOf {
+    return [=](const Drive& drive) { return drive.measured.col(axis); };
+  };
   const SumsOf gyro = &Drive::gyro;
   const SumsOf wheels = &Drive::wheels;
   const Index turning = std::min(control::kYawRate, r - 1);
@@ -135,7 +139,8 @@ control::Twin::Sensors identify_sensors(const data::Dataset& dataset, const Reco
   control::Twin::Sensors sensors;
   // The gyro shows the very motion. Wheels may be late themselves, so they count only without one.
   const std::optional<double> behind_wheels = lateness(recorded, travel(0), wheels, 0.3);
-  sensors.pose_lateness = std::max(0.0, lateness(recorded, travel(turning), gyro, 0.1).value_or(behind_wheels.value_or(0)));
+  sensors.pose_lateness =
+      std::max(0.0, lateness(recorded, travel(turning), gyro, 0.1).value_or(behind_wheels.value_or(0)));
   sensors.wheel_lateness = std::max(0.0, sensors.pose_lateness - behind_wheels.value_or(INFINITY));
   sensors.smoothing = lateness(recorded, measured(turning), travel(turning), 0.1)
                           .value_or(lateness(recorded, measured(0), travel(0), 0.1).value_or(0));
@@ -143,7 +148,8 @@ control::Twin::Sensors identify_sensors(const data::Dataset& dataset, const Reco
   sensors.latency = usual_latency(dataset, recorded);
   sensors.noise.resize(r);
   for (Index axis = 0; axis < r; ++axis) {
-    sensors.noise[axis] = noise_of(recorded, measured(axis), std::max(kNoiseSpan, sensors.period), recorded.range[axis]);
+    sensors.noise[axis] =
+        noise_of(recorded, measured(axis), std::max(kNoiseSpan, sensors.period), recorded.range[axis]);
   }
   // These are means of two frames, which takes off some of the noise.
   sensors.gyro_noise = std::numbers::sqrt2 * noise_of(recorded, gyro, 2 / recorded.rate_hz, recorded.range[turning]);

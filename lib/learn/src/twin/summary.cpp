@@ -14,8 +14,8 @@ using Eigen::VectorXd;
 
 constexpr double kShortestLag = 0.02;  // s
 constexpr double kLongestLag = 1.2;
-constexpr double kMostOfAStep = 0.63;  // what a forecast should get right
-constexpr double kStartOfAStep = 0.3;  // what a feedback loop meets
+constexpr double kMostOfAStep = 0.63;     // what a forecast should get right
+constexpr double kStartOfAStep = 0.3;     // what a feedback loop meets
 constexpr double kLeastSurprise = 0.02;   // of the typical behavior
 constexpr double kSlopeShrinkage = 0.02;  // keeps the gain constant where the commands hardly vary
 constexpr double kShortestCell = 0.15;    // m
@@ -66,11 +66,14 @@ VectorXd fit_steady(const Twin& twin, Index axis, const VectorXd& prior, double 
 control::ResponseModel response_of(const Twin& twin, double rate_hz) {
   const Index r = twin.range.size();
   const double late = twin.sensors.pose_lateness + twin.sensors.smoothing;
-  control::ResponseModel response{VectorXd(r), lags_of(twin, 0, kMostOfAStep, rate_hz),
-                                  (twin.grounds[0].parameters.col(Twin::kDeadTime).head(r).array() + late).max(0), {}};
+  control::ResponseModel response{VectorXd(r),
+                                  lags_of(twin, 0, kMostOfAStep, rate_hz),
+                                  (twin.grounds[0].parameters.col(Twin::kDeadTime).head(r).array() + late).max(0),
+                                  {}};
   for (Index axis = 0; axis < r; ++axis) {
     const auto own = [&](const MatrixXd& commands) -> MatrixXd { return commands.col(axis); };
-    response.gain[axis] = std::clamp(fit_steady(twin, axis, VectorXd::Ones(1), 0, own)[0], control::kLeastGain, control::kMostGain);
+    response.gain[axis] =
+        std::clamp(fit_steady(twin, axis, VectorXd::Ones(1), 0, own)[0], control::kLeastGain, control::kMostGain);
   }
   return response;
 }
@@ -104,7 +107,8 @@ control::DriveModel drive_of(const Twin& twin, const control::ResponseModel& res
       }
       return all;
     };
-    const VectorXd fitted = fit_steady(twin, axis, response.gain[axis] * VectorXd::Unit(r + 1, 0), kSlopeShrinkage, causes);
+    const VectorXd fitted =
+        fit_steady(twin, axis, response.gain[axis] * VectorXd::Unit(r + 1, 0), kSlopeShrinkage, causes);
     drive.gain[axis] = std::clamp(fitted[0], control::kLeastGain, control::kMostGain);
     drive.by_command.row(axis) = fitted.tail(r);
   }

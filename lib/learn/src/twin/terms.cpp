@@ -6,8 +6,8 @@ namespace {
 using control::Twin;
 
 constexpr double kLeastPromise = 0.002;  // share of the loss, to first order
-constexpr double kLeastSaving = 0.005;    // share of the held-out loss
-constexpr double kStandardErrors = 0.5;     // over the folds, that the saving must have
+constexpr double kLeastSaving = 0.005;   // share of the held-out loss
+constexpr double kStandardErrors = 0.5;  // over the folds, that the saving must have
 
 /// A term to try, with the values to start from.
 struct Candidate {
@@ -55,7 +55,8 @@ bool try_model(OutputFit& fit, const OutputModel& start, OutputEstimate& best) {
   return true;
 }
 
-/// A term that changes how the output gets to its steady value. It takes over part of the lag, and so is no small change.
+/// A term that changes how the output gets to its steady value. It takes over part of the lag, and so is no small
+/// change.
 using Dynamics = void (*)(OutputModel& model, double lag);
 constexpr std::array<Dynamics, 3> kDynamics = {
     [](OutputModel& model, double lag) { model.set(Twin::kRampTime, 0.1 + 2 * lag); },
@@ -91,7 +92,9 @@ void try_by_terrain(OutputFit& fit, std::size_t first, int grounds, OutputEstima
   const std::vector<Unknown> unknowns = best.model.unknowns;
   for (std::size_t index = first; grounds > 1 && index < unknowns.size(); ++index) {
     const int parameter = unknowns[index].parameter;
-    if (parameter == Twin::kDeadTime || parameter == Twin::kSlowLag || parameter == Twin::kWindUp || parameter == Twin::kLeak) continue;
+    if (parameter == Twin::kDeadTime || parameter == Twin::kSlowLag || parameter == Twin::kWindUp ||
+        parameter == Twin::kLeak)
+      continue;
     if (std::ranges::count(unknowns, parameter, &Unknown::parameter) > 1) continue;
     OutputModel start = best.model;
     for (int ground = 0; ground < grounds; ++ground) start.add({parameter, ground}, 0);
@@ -100,7 +103,8 @@ void try_by_terrain(OutputFit& fit, std::size_t first, int grounds, OutputEstima
 }
 
 /// Takes the most promising candidate off the list, and gives the model with it; none if no promise is worth a fit.
-std::optional<OutputModel> most_promising(const OutputFit& fit, const OutputModel& model, std::vector<Candidate>& left) {
+std::optional<OutputModel> most_promising(const OutputFit& fit, const OutputModel& model,
+                                          std::vector<Candidate>& left) {
   std::vector<OutputModel> changed;
   for (const Candidate& candidate : left) {
     for (const double start : candidate.starts) changed.push_back(with_term(model, candidate.parameter, start));

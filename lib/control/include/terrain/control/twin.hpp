@@ -16,7 +16,7 @@ struct Twin {
     kDeadTime,    ///< s
     kRampTime,    ///< s that the rate limit takes from a command of zero to one of `range`
     kDeadBand,    ///< share of the range that is taken off the command
-    kLeak,  ///< share of a command within the dead band that passes even so
+    kLeak,        ///< share of a command within the dead band that passes even so
     kWindUp,      ///< 1/s at which the wheels' speed loop makes up for the dead band, as it does for friction
     kLag,         ///< s
     kSlowShare,   ///< of the steady value, that comes through the slow lag
@@ -36,7 +36,8 @@ struct Twin {
     Eigen::MatrixXd commands = {};  ///< a sample of the recorded ones, evenly spaced in time, with a row for each
     double seconds = 0;             ///< that were recorded
     int runs = 0;
-    /// Mean errors after 2 s on held-out folds, in m and rad: the twin's, and those of taking the command for the motion.
+    /// Mean errors after 2 s on held-out folds, in m and rad: the twin's, and those of taking the command for the
+    /// motion.
     Eigen::Vector2d error = Eigen::Vector2d::Zero();
     Eigen::Vector2d command_error = Eigen::Vector2d::Zero();
   };

@@ -34,8 +34,8 @@ inline std::array<double, Twin::kTerms> twin_terms(double o, double p, double q)
   const double size_p = std::abs(held_p);
   const double size_q = std::abs(held_q);
   const double moving = std::min(1.0, 10 * (size_o + size_p + size_q));  // a bias, which a standing robot has not
-  return {o,          std::abs(o), o * size_o, o * size_p, o * size_q, o * held_p, o * held_q, p,
-          q,          size_p,      size_q,     p * held_q, p * size_q, q * size_p, moving};
+  return {o, std::abs(o), o * size_o, o * size_p, o * size_q, o * held_p, o * held_q, p,
+          q, size_p,      size_q,     p * held_q, p * size_q, q * size_p, moving};
 }
 
 /// The way from one command to one output, with its memory. Commands and outputs are shares of the range.
