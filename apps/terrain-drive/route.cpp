@@ -1,5 +1,6 @@
 #include "route.hpp"
 
+#include "terrain/base/error.hpp"
 #include "terrain/base/files.hpp"
 #include "terrain/data/dataset_file.hpp"
 #include "terrain/data/route_file.hpp"
@@ -28,7 +29,8 @@ control::Route read_route(const std::filesystem::path& path, const control::Mode
   ingesting.config = scratch / "robot.json";
   ingesting.output = scratch / "route.h5";
   write_file(ingesting.config, streams::config_text(config));
-  ingest::ingest(ingesting);
+  if (ingest::ingest(ingesting).runs.size() > 1)
+    throw Error(path, "it holds several recordings", "name the one whose path is to be followed");
   data::Run run = data::load_dataset({ingesting.output}).runs.at(0);
   run.file = path;
   return data::driven_route(run, origin);

@@ -22,6 +22,7 @@ std::string importance_text(const learn::TrainResult& result) {
   std::size_t width = 6;
   for (const auto& [name, share] : result.summary.importance) width = std::max(width, name.size());
   std::string text = "\nImportance of each modality (share of the norms of W)\n";
+  if (result.summary.importance.empty()) text += "  there is none, so W is only an intercept\n";
   for (const auto& [name, share] : result.summary.importance) text += share_line(name, width, share);
   if (result.summary.lag_importance.empty()) return text;
   text += "\nImportance of each past difference (share of the norms of U)\n";

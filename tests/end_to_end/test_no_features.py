@@ -31,7 +31,9 @@ def test_every_method_trains_and_replays(data, tmp_path, method):
         assert not list(file["W"])
         assert file["intercept"][0] == pytest.approx(0.75, abs=0.1)
     assert method in run("terrain-inspect", model).stdout
-    assert json.loads(run("terrain-eval", "replay", data, "--model", model, "-o", tmp_path / "out", "--json").stdout)["rows"]
+    assert json.loads(run("terrain-eval", "replay", data, "--model", model, "-o", tmp_path / "out", "--json").stdout)[
+        "rows"
+    ]
 
 
 @pytest.mark.parametrize("solver", ["auto", "paper"])

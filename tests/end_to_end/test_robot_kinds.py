@@ -110,6 +110,16 @@ def test_drives_in_subfolders_are_a_run_each(tmp_path):
     assert re.search("left out, such as .*notes", done.stderr)
 
 
+def test_files_that_are_named_after_their_drives_need_a_subfolder_each(tmp_path):
+    for number, name in enumerate(["grass", "sand"]):
+        for folder in (tmp_path / "flat", tmp_path / "apart" / name):
+            export(folder, steps(number)[:200], answer(steps(number))[:200], 60 * number, f"{name}_")
+    assert "several recordings" in run("terrain-ingest", tmp_path / "flat", "--check", expect=1).stderr
+    config = ["--set", 'actual.topic=["grass_velocity", "sand_velocity"]']
+    done = run("terrain-ingest", tmp_path / "apart", *config, "--check", "--json")
+    assert [one["name"] for one in json.loads(done.stdout)["runs"]] == ["grass", "sand"]
+
+
 @pytest.mark.parametrize(("begin", "warns"), [(10, False), (60, True), (0.01, True)])
 def test_files_of_one_topic_must_go_on_where_the_last_ended(tmp_path, begin, warns):
     for number in (0, 1):

@@ -113,7 +113,7 @@ TEST(Check, FindsALongDelayAndDoesNotBlameASteadyCommandForSlip) {
   // The driver speeds up a little where the robot slips.
   const auto steady = [](double t) { return std::array{0.8 + 0.06 * std::sin(t), 0.0}; };
   const auto slipping = [](double t) { return std::array{0.55 - 0.1 * std::sin(t + 0.3), 0.0}; };
-  EXPECT_THAT(warnings(steady, slipping), testing::ElementsAre(HasSubstr("no sensor")));
+  EXPECT_THAT(warnings(steady, slipping), IsEmpty());
 }
 
 }  // namespace

@@ -38,8 +38,12 @@ class Base:
             self.command = (drive.speed, drive.speed * math.tan(drive.steering_angle) / WHEELBASE, 0)
 
     def advance(self, frame):
-        self.motion = [0.8 * now + 0.2 * gain * sent for now, gain, sent in zip(self.motion, GAINS, self.command, strict=True)]
-        self.place += complex(self.motion[0], self.motion[2]) * cmath.exp(1j * (self.yaw + self.motion[1] / RATE / 2)) / RATE
+        self.motion = [
+            0.8 * now + 0.2 * gain * sent for now, gain, sent in zip(self.motion, GAINS, self.command, strict=True)
+        ]
+        self.place += (
+            complex(self.motion[0], self.motion[2]) * cmath.exp(1j * (self.yaw + self.motion[1] / RATE / 2)) / RATE
+        )
         self.yaw += self.motion[1] / RATE
         message = PoseStamped()
         message.header.stamp, message.header.frame_id = stamp(frame), "odom"
@@ -59,7 +63,9 @@ def trained(folder, kind, *flags):
             bag.write(topic, type(message), nanoseconds(frame), serialize_message(message))
     bag.close()
     subprocess.run(["terrain-ingest", "demo", "-o", "data.h5", *flags], cwd=folder, check=True)
-    subprocess.run(["terrain-train", "data.h5", "-o", "model.h5", "--method", "consistent-plus"], cwd=folder, check=True)
+    subprocess.run(
+        ["terrain-train", "data.h5", "-o", "model.h5", "--method", "consistent-plus"], cwd=folder, check=True
+    )
     return folder / "model.h5"
 
 
@@ -69,7 +75,10 @@ def attach_base(peer, kind):
     peer.node.create_subscription(kind, "/base/cmd", base.obey, RELIABLE)
     peer.repeated = {}
     publish_sensors = peer.publish_sensors
-    peer.publish_sensors = lambda readings: (publish_sensors(readings), peer.publish("/base/pose", base.advance(peer.husky.frame)))
+    peer.publish_sensors = lambda readings: (
+        publish_sensors(readings),
+        peer.publish("/base/pose", base.advance(peer.husky.frame)),
+    )
     return base
 
 

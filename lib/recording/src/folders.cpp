@@ -20,10 +20,14 @@ std::size_t count_shared(const std::set<std::string>& some, const std::set<std::
   return std::ranges::count_if(some, [&](const std::string& name) { return others.contains(name); });
 }
 
-/// The names of the text exports at any depth, without the digits by which a tool may date or count them.
+/// The names of the text exports at any depth, without what may name, date or count the drive: their folder's name, and
+/// digits.
 void add_export_names(const fs::path& folder, int levels, std::set<std::string>& names) {
   for (const fs::path& file : files_in(folder)) {
     std::string name = file.filename();
+    const std::string own = folder.filename();
+    if (const std::size_t at = name.find(own); at != std::string::npos && file.stem() != own)
+      name.erase(at, own.size());
     std::erase_if(name, is_digit);
     if (is_text_export(file)) names.insert(name);
   }

@@ -75,10 +75,13 @@ class TopicChooser {
   const Topic* only(const Role& role, const Topics& found, bool required) const {
     if (found.size() <= 1) return found.empty() ? nullptr : found.front();
     const std::string name = role.name();
-    throw fault(fmt::format("several topics could be \"{}\": {}", name, name_list(found)),
-                role == Role::kUserValues
-                    ? "give its whole name"
-                    : fmt::format("choose with --{} TOPIC{}", name, required ? "" : ", or --" + name + " none"));
+    const std::string otherwise = !required ? ", or --" + name + " none"
+                                  : feed_.is_loose()
+                                      ? ", or if these are several recordings, give each a subfolder with all its files"
+                                      : "";
+    throw fault(
+        fmt::format("several topics could be \"{}\": {}", name, name_list(found)),
+        role == Role::kUserValues ? "give its whole name" : fmt::format("choose with --{} TOPIC{}", name, otherwise));
   }
 
   const Topic* named(const Role& role, const SourceConfig& source, bool required) {

@@ -28,6 +28,8 @@ class Feed {
   virtual void visit(const std::vector<std::string>& names, const Visitor& visit) const = 0;
   /// What was last lost or left out on reading, which is often why a topic is missing. May be empty.
   virtual std::string last_loss() const { return {}; }
+  /// Whether it is a folder of files that no list ties to one drive.
+  virtual bool is_loose() const { return false; }
 
   /// The cause of an error, with that after it in brackets.
   std::string with_last_loss(const std::string& cause) const {
@@ -44,6 +46,10 @@ class RecordedFeed : public Feed {
   const Topic* find_topic(std::string_view name) const override { return recording_.find_topic(name); }
   void visit(const std::vector<std::string>& names, const Visitor& visit) const override;
   std::string last_loss() const override { return recording_.warnings().empty() ? "" : recording_.warnings().back(); }
+  bool is_loose() const override {
+    return std::filesystem::is_directory(recording_.path()) &&
+           !std::filesystem::exists(recording_.path() / "metadata.yaml");
+  }
 
  private:
   recording::Recording recording_;
