@@ -7,7 +7,9 @@
 
 #include "terrain/base/json.hpp"
 #include "terrain/base/terminal.hpp"
+#include "terrain/base/text.hpp"
 #include "terrain/base/words.hpp"
+#include "terrain/learn/robot_fields.hpp"
 
 namespace terrain::app {
 namespace {
@@ -33,6 +35,65 @@ std::string importance_text(const learn::TrainResult& result) {
   return text;
 }
 
+/// "name 0.18 ±0.02 s" joins the list, unless there is no such figure.
+void add_figure(std::vector<std::string>& list, const std::string& name, const learn::Quantity& figure,
+                const std::string& unit) {
+  if (!std::isfinite(figure.value)) return;
+  const std::string margin = std::isfinite(figure.margin) ? fmt::format(" ±{:.2f}", figure.margin) : "";
+  list.push_back(fmt::format("{} {:.2f}{}{}", name, figure.value, margin, unit.empty() ? "" : ' ' + unit));
+}
+
+std::string terrain_text(const learn::RobotDescription& robot, const learn::TerrainDescription& terrain) {
+  std::string text =
+      fmt::format("  {}: {}, {:.0f} s", plain_text(terrain.terrain), counted(terrain.runs, "run"), terrain.seconds);
+  if (std::isfinite(terrain.position_error)) {
+    text += fmt::format("; after 2 s the twin is {:.2f} m off, the command {:.2f} m", terrain.position_error,
+                        terrain.command_position_error);
+  }
+  std::size_t width = 9;
+  for (const learn::BehaviorStep& behavior : robot.behaviors) width = std::max(width, behavior.name.size());
+  const auto line = [&](const std::string& label, const std::vector<std::string>& figures) {
+    const std::string words = fmt::format("    {:<{}}  {}", label, width, join(figures));
+    return figures.empty() ? "" : wrapped(words, terminal_width(), width + 2);
+  };
+  text = wrapped(text, terminal_width(), 4);
+  for (std::size_t axis = 0; axis < robot.behaviors.size(); ++axis) {
+    const learn::BehaviorResponse& response = terrain.behaviors[axis];
+    std::vector<std::string> figures;
+    add_figure(figures, "gain", response.gain, "");
+    add_figure(figures, "dead time", response.dead_time, "s");
+    add_figure(figures, "lag", response.lag, "s");
+    text += line(robot.behaviors[axis].name, figures);
+    figures.clear();
+    add_figure(figures, "limit", response.acceleration, robot.behaviors[axis].acceleration_unit);
+    add_figure(figures, "dead band", response.dead_band, robot.behaviors[axis].unit);
+    add_figure(figures, "top", response.top, robot.behaviors[axis].unit);
+    if (std::isfinite(response.slow_lag.value) || std::isfinite(response.wind_up.value)) {
+      add_figure(figures, "90% after", response.rise_90, "s");
+    }
+    text += line("", figures);
+  }
+  std::vector<std::string> slip;
+  add_figure(slip, "mean", terrain.side_slip, "m/s");
+  return text + line("side slip", slip);
+}
+
+std::string robot_text(const control::Twin& twin) {
+  constexpr std::size_t kMostTerrains = 4;
+  if (twin.empty()) return "";
+  const learn::RobotDescription robot = learn::describe(twin);
+  std::string text =
+      wrapped("Your robot, by its twin (±: 95% intervals; terrain-inspect shows more)", terminal_width());
+  const std::size_t shown = std::min(robot.terrains.size(), kMostTerrains);
+  for (std::size_t index = 0; index < shown; ++index) text += terrain_text(robot, robot.terrains[index]);
+  if (shown < robot.terrains.size()) {
+    text += "  and " + counted(static_cast<int>(robot.terrains.size() - shown), "more terrain") + '\n';
+  }
+  text += wrapped("  " + learn::lateness_text(robot), terminal_width(), 2);
+  if (!robot.advice.empty()) text += wrapped("  Next: " + plain_text(robot.advice[0]), terminal_width(), 2);
+  return text + '\n';
+}
+
 }  // namespace
 
 std::string iteration_text(const learn::Iteration& iteration) {
@@ -56,7 +117,7 @@ std::string result_text(const learn::JudgedResult& result) {
     text += fmt::format("  lambda2      {:g} (lambda2_max {:g})\n", model.lambda2, summary.lambda_max.lambda2);
   }
   text += fmt::format("  steering     {}\n", control::steering_name(model.steering));
-  return text + importance_text(result) + "\n" +
+  return text + importance_text(result) + "\n" + robot_text(model.twin) +
          wrapped("Verdict: " + learn::verdict_text(result.verdict), terminal_width(), 4);
 }
 
@@ -78,6 +139,7 @@ std::string result_json(const learn::JudgedResult& result) {
                     {"vector_instructions", learn::vector_instructions()},
                     {"warnings", summary.warnings},
                     {"steering", control::steering_name(model.steering)},
+                    {"robot", model.twin.empty() ? Json() : KeyWriter::encode(learn::describe(model.twin))},
                     {"verdict",
                      {{"fit_to_drive", result.verdict.fit_to_drive()},
                       {"fit_to_correct", result.verdict.fit_to_correct()},

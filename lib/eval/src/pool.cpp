@@ -8,6 +8,7 @@
 #include "terrain/base/text.hpp"
 #include "terrain/base/words.hpp"
 #include "terrain/eval/results_file.hpp"
+#include "terrain/learn/robot_fields.hpp"
 
 namespace terrain::eval {
 namespace {
@@ -68,6 +69,8 @@ TrialResults pool_results(const std::vector<std::filesystem::path>& folders) {
     if (results == nullptr) throw Error(folders[index], "holds a replay", "give results of simulate or trials");
     if (index == 0) first = *results;
     require_same_design(*results, folders[index], first, folders[0]);
+    // As text, in which a missing figure equals itself.
+    if (json_text(KeyWriter::encode(results->robot)) != json_text(KeyWriter::encode(first.robot))) first.robot.reset();
     for (Trial& trial : results->trials) {
       const std::size_t holder = folder_of_trial.emplace(identity_of(trial), index).first->second;
       if (holder != index) {
@@ -92,6 +95,7 @@ TrialResults pool_results(const std::vector<std::filesystem::path>& folders) {
   pooled.simulated = first.simulated;
   pooled.plant = first.plant;
   pooled.notes = first.notes;
+  pooled.robot = first.robot;
   pooled.warnings = std::move(warnings);
   pool_settings(settings, pooled);
   return pooled;

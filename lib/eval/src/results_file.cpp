@@ -1,15 +1,10 @@
 #include "terrain/eval/results_file.hpp"
 
-#include <cmath>
-
 #include "terrain/base/files.hpp"
-#include "terrain/base/json.hpp"
+#include "terrain/base/json_fields.hpp"
+#include "terrain/learn/robot_fields.hpp"
 
 namespace terrain::eval {
-namespace {
-
-// Each fields() names the keys of one type once, for writing and reading alike. key.added() is for a key that
-// the files of earlier releases lack, and key.if_any() for one that is left out where it is empty.
 
 void fields(auto& key, Provenance& value) {
   key("version", value.version);
@@ -122,6 +117,7 @@ void fields(auto& key, TrialResults& value) {
   key.added("warnings", value.warnings);
   key.if_any("plant", value.plant);
   key.if_any("notes", value.notes);
+  key.if_any("robot", value.robot);
   key("trials", value.trials);
 }
 
@@ -153,77 +149,7 @@ void fields(auto& key, ReplayResults& value) {
   key("warnings", value.warnings);
 }
 
-struct KeyWriter {
-  template <typename T>
-  static Json encode(const T& value) {
-    if constexpr (std::is_constructible_v<Json, T>) {
-      return value;
-    } else if constexpr (std::is_same_v<T, Interval>) {
-      return {value.low, value.high};
-    } else if constexpr (requires { value.has_value(); }) {
-      return value ? encode(*value) : Json();
-    } else if constexpr (requires { value.begin(); }) {
-      Json items = Json::array();
-      for (const auto& item : value) items.push_back(encode(item));
-      return items;
-    } else {
-      KeyWriter writer;
-      fields(writer, const_cast<T&>(value));  // the writer only reads
-      return writer.object;
-    }
-  }
-
-  void operator()(const std::string& key, const auto& value) { object[key] = encode(value); }
-
-  /// The mean under the key itself, so that scripts find a plain number or null there.
-  void operator()(const std::string& key, const std::optional<Estimate>& value) {
-    object[key] = value ? Json(value->mean) : Json();
-    object[key + "_interval"] = value ? encode(value->interval) : Json();
-  }
-
-  void added(const std::string& key, const auto& value) { (*this)(key, value); }
-  void if_any(const std::string& key, const auto& value) {
-    if (!value.empty()) (*this)(key, value);
-  }
-
-  Json object = Json::object();
-};
-
-struct KeyReader {
-  template <typename T>
-  static void decode(const Json& json, T& value) {
-    if constexpr (std::is_same_v<T, double>) {
-      value = json.is_null() ? NAN : json.get<double>();
-    } else if constexpr (std::is_constructible_v<Json, T> && !std::is_same_v<T, std::vector<double>>) {
-      json.get_to(value);
-    } else if constexpr (std::is_same_v<T, Interval>) {
-      value = {json.at(0).get<double>(), json.at(1).get<double>()};
-    } else if constexpr (requires { value.has_value(); }) {
-      if (!json.is_null()) decode(json, value.emplace());
-    } else if constexpr (requires { value.begin(); }) {
-      for (const Json& item : json) decode(item, value.emplace_back());
-    } else {
-      KeyReader reader{json};
-      fields(reader, value);
-    }
-  }
-
-  void operator()(const std::string& key, auto& value) const { decode(object.at(key), value); }
-
-  void operator()(const std::string& key, std::optional<Estimate>& value) const {
-    if (object.at(key).is_null()) return;
-    Estimate& read = value.emplace();
-    decode(object.at(key), read.mean);
-    decode(object.at(key + "_interval"), read.interval);
-  }
-
-  void added(const std::string& key, auto& value) const {
-    if (object.contains(key)) (*this)(key, value);
-  }
-  void if_any(const std::string& key, auto& value) const { added(key, value); }
-
-  const Json& object;
-};
+namespace {
 
 std::string results_text(const char* kind, const Json& results) {
   Json document = {{"kind", kind}};

@@ -2,34 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
+
+#include "terrain/base/student.hpp"
 
 namespace terrain::eval {
 namespace {
 
 constexpr double kZ = 1.959963984540054;  // the normal distribution's 97.5% point
-
-/// The t with P(|T| < t) = 0.95. For whole degrees of freedom ν, that probability is a finite series in
-/// θ = atan(t / √ν), which rises with θ.
-double student_95(std::size_t freedom) {
-  double low = 0;
-  double high = std::numbers::pi / 2;
-  while (high - low > 1e-14) {
-    const double angle = (low + high) / 2;
-    const double cosine = std::cos(angle);
-    const bool odd = freedom % 2 == 1;
-    double term = odd ? cosine : 1;
-    double sum = 0;
-    for (std::size_t power = freedom % 2; power + 2 <= freedom; power += 2) {
-      sum += term;
-      term *= cosine * cosine * static_cast<double>(power + 1) / static_cast<double>(power + 2);
-    }
-    const double within = odd ? (angle + std::sin(angle) * sum) * 2 / std::numbers::pi : std::sin(angle) * sum;
-    (within < 0.95 ? low : high) = angle;
-  }
-  return std::sqrt(static_cast<double>(freedom)) * std::tan(low);
-}
 
 double mean_of(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());

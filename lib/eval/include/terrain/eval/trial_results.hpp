@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "terrain/eval/metrics.hpp"
+#include "terrain/learn/robot.hpp"
 
 namespace terrain::eval {
 
@@ -131,6 +132,7 @@ struct TrialResults {
   std::vector<std::string> warnings = {};
   std::string plant = {};               ///< what simulated trials were driven on; empty for the built-in Husky
   std::vector<std::string> notes = {};  ///< sentences for under every table
+  std::optional<learn::RobotDescription> robot = {};  ///< of the twin that the trials were driven on
 };
 
 /// `method` less `baseline`, whichever way round it is stored.
