@@ -30,18 +30,18 @@ std::vector<double> ranked(std::vector<double> values) {
   return values;
 }
 
-std::string heat_cell(double value, const std::vector<double>& ranks, const PlotArea& cell) {
+std::string heat_cell(double value, const std::vector<double>& ranks, const PlotArea& cell, bool is_amount) {
   const double width = cell.right - cell.left;
   const double height = cell.bottom - cell.top;
   if (!std::isfinite(value)) return svg_rectangle(cell.left, cell.top, width, height, R"(fill="#eee" stroke="white")");
   const auto rank = std::lower_bound(ranks.begin(), ranks.end(), value) - ranks.begin();
   const double share = rank / std::max(1.0, ranks.size() - 1.0);
   std::string svg = svg_rectangle(cell.left, cell.top, width, height, heat_fill(share) + R"( stroke="white")");
-  if (rank == 0) {
+  if (rank == 0 && !is_amount) {
     svg += svg_rectangle(cell.left + 1.5, cell.top + 1.5, width - 3, height - 3,
                          R"(fill="none" stroke="#d55e00" stroke-width="2.5")");
   }
-  return svg + svg_text(cell.left + width / 2, cell.top + height / 2 + 4, fmt::format("{:#.4g}", value),
+  return svg + svg_text(cell.left + width / 2, cell.top + height / 2 + 4, is_amount ? fmt::format("{:.{}f}", value, value < 1 ? 1 : 0) : fmt::format("{:#.4g}", value),
                         Anchor::kMiddle,
                         fmt::format(R"(fill="{}" font-size="{:.1f}")", share > 0.65 ? "white" : "black",
                                     std::min(12.0, width / 4.4)));
@@ -88,7 +88,7 @@ std::string to_svg(const HeatMap& map) {
     for (std::size_t column = 0; column < map.columns.size(); ++column) {
       const double left = area.left + column * width;
       svg += heat_cell(map.values[row * map.columns.size() + column], ranks,
-                       {left, bottom - height, left + width, bottom});
+                       {left, bottom - height, left + width, bottom}, map.holds_amounts);
     }
   }
   svg += svg_text(kChartWidth / 2, area.bottom + 54, map.value_label, Anchor::kMiddle, R"(fill="#555")");

@@ -14,6 +14,7 @@ namespace terrain::report {
 /// The page's sections in their order; an empty one is left out.
 struct Page {
   std::string answer;
+  std::string robot;
   std::string motion;
   std::string terrains;
   std::string results;
@@ -34,6 +35,16 @@ struct TitledResults {
 
 /// Fills the sections that come from results. The first of them opens the page.
 void add_results(Page& page, const std::vector<TitledResults>& all);
+
+/// A twin's description under the name of what holds it. `stem` starts the names of its figures.
+struct NamedRobot {
+  std::string name;
+  std::string stem;
+  learn::RobotDescription robot;
+};
+
+/// Shows each distinct one once: the first in the open, and the others folded.
+void add_robots(Page& page, const std::vector<NamedRobot>& robots);
 
 /// Lets the reader choose a trial and see its path and behaviors. Empty if no trial has a trace.
 std::string trial_viewer_html(const std::vector<TitledResults>& all);

@@ -79,10 +79,21 @@ std::vector<TitledResults> results_in(const fs::path& folder) {
   return all;
 }
 
-void add_model(Page& page, const fs::path& path) {
+std::vector<NamedRobot> robots_of(const std::vector<TitledResults>& all) {
+  std::vector<NamedRobot> robots;
+  for (const auto& [title, stem, results] : all) {
+    const auto* trials = std::get_if<eval::TrialResults>(&results);
+    if (trials == nullptr || !trials->robot) continue;
+    robots.push_back({all.size() == 1 ? "the trials" : '"' + title + '"', stem, *trials->robot});
+  }
+  return robots;
+}
+
+void add_model(Page& page, const fs::path& path, std::vector<NamedRobot>& robots) {
   if (data::file_format(path).kind != data::FileKind::kModel) return;
   const control::Model model = data::load_model(path);
   const std::string name = path.stem();
+  if (!model.twin.empty()) robots.push_back({path.filename(), file_stem(name), learn::describe(model.twin)});
   std::vector<Figure> figures = model_figures(model, name);
   for (Figure& figure : figures) figure.name = file_stem(name) + '-' + figure.name;
   page.models +=
@@ -115,15 +126,15 @@ void add_sweep(Page& page, const fs::path& folder) {
 
 std::pair<std::string, std::string> links_and_sections(const Page& page) {
   const std::vector<std::pair<const char*, const std::string*>> sections = {
-      {"Answer", &page.answer},   {"Motion", &page.motion}, {"Terrains", &page.terrains},
+      {"Answer", &page.answer},   {"Your robot", &page.robot}, {"Motion", &page.motion}, {"Terrains", &page.terrains},
       {"Results", &page.results}, {"Trials", &page.trials}, {"Figures", &page.figures},
       {"Models", &page.models},   {"Sweeps", &page.sweeps}, {"Settings", &page.settings}};
   std::string links;
   std::string html;
   for (const auto& [title, content] : sections) {
     if (content->empty()) continue;
-    links += fmt::format("<a href=\"#{0}\">{0}</a>\n", title);
-    html += fmt::format("<section id=\"{0}\"><h2>{0}</h2>\n{1}</section>\n", title, *content);
+    links += fmt::format("<a href=\"#{}\">{}</a>\n", file_stem(title), title);
+    html += fmt::format("<section id=\"{}\"><h2>{}</h2>\n{}</section>\n", file_stem(title), title, *content);
   }
   return {links, html};
 }
@@ -143,10 +154,13 @@ fs::path write_report(const fs::path& folder) {
   const char* remedy = "give the -o folder of terrain-eval, terrain-sweep or scripts/reproduce.sh";
   if (!fs::is_directory(folder)) throw Error(folder, "is not a folder", remedy);
   Page page;
-  add_results(page, results_in(folder));
+  const std::vector<TitledResults> results = results_in(folder);
+  add_results(page, results);
+  std::vector<NamedRobot> robots = robots_of(results);
   page.trials += pictures_html(folder / "pictures");
   page.figures = gallery_html(figures_in(folder / "figures", ""));
-  for (const fs::path& model : entries_of(folder / "models", ".h5")) add_model(page, model);
+  for (const fs::path& model : entries_of(folder / "models", ".h5")) add_model(page, model, robots);
+  add_robots(page, robots);
   add_sweep(page, folder);
   for (const fs::path& sweep : entries_of(folder / "sweeps")) add_sweep(page, sweep);
 

@@ -1,6 +1,7 @@
 #include "terrain/report/result_tables.hpp"
 
 #include "answer.hpp"
+#include "robot_views.hpp"
 #include "table_sets.hpp"
 #include "terrain/base/terminal.hpp"
 #include "terrain/base/text.hpp"
@@ -32,7 +33,7 @@ std::string terminal_text(const eval::TrialResults& results) {
   std::stable_partition(tables.summaries.begin(), tables.summaries.end(),
                         [](const Table& table) { return table.name != "summary" && table.name != "lead"; });
   std::ranges::move(tables.summaries, back_inserter(tables.main));
-  return with_answer(tables.main, results);
+  return (results.robot ? robot_text(*results.robot) + '\n' : "") + with_answer(tables.main, results);
 }
 
 std::string terminal_text(const eval::ReplayResults& results) {
@@ -40,12 +41,19 @@ std::string terminal_text(const eval::ReplayResults& results) {
 }
 
 void write_tables(const std::filesystem::path& folder, const eval::TrialResults& results) {
-  const std::vector<Table> tables = every_table(tables_of(results));
+  std::vector<Table> tables = every_table(tables_of(results));
+  if (results.robot) {
+    RobotTables robot = robot_tables(*results.robot);
+    for (auto* more : {&robot.main, &robot.maps}) std::ranges::move(*more, back_inserter(tables));
+    for (Table* table : {&robot.advice, &robot.intervals}) {
+      if (!table->rows.empty()) tables.push_back(std::move(*table));
+    }
+  }
   // An earlier run with more groups or methods must not leave its tables among these.
   for (const std::filesystem::path& file : written_table_files(folder)) {
     const std::string name = file.stem();
     const bool varies =
-        name.starts_with("table") || name.starts_with("summary") || name.starts_with("lead") || name == "differences";
+        name.starts_with("table") || name.starts_with("summary") || name.starts_with("lead") || name.starts_with("robot") || name == "differences";
     if (varies && std::ranges::count(tables, name, &Table::name) == 0) std::filesystem::remove(file);
   }
   write_table_files(folder, tables);
