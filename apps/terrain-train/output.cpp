@@ -67,6 +67,7 @@ std::string terrain_text(const learn::RobotDescription& robot, const learn::Terr
     figures.clear();
     add_figure(figures, "limit", response.acceleration, robot.behaviors[axis].acceleration_unit);
     add_figure(figures, "dead band", response.dead_band, robot.behaviors[axis].unit);
+    add_figure(figures, "friction", response.friction, robot.behaviors[axis].unit);
     add_figure(figures, "top", response.top, robot.behaviors[axis].unit);
     if (std::isfinite(response.slow_lag.value) || std::isfinite(response.wind_up.value)) {
       add_figure(figures, "90% after", response.rise_90, "s");

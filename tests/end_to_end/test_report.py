@@ -90,6 +90,7 @@ def test_names_stay_text_in_the_browser(seen):
 def test_every_figure_loads_and_can_be_saved(seen):
     assert seen["sections"] == [
         "Answer",
+        "Your robot",
         "Motion",
         "Terrains",
         "Results",

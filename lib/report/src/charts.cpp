@@ -41,7 +41,8 @@ std::string heat_cell(double value, const std::vector<double>& ranks, const Plot
     svg += svg_rectangle(cell.left + 1.5, cell.top + 1.5, width - 3, height - 3,
                          R"(fill="none" stroke="#d55e00" stroke-width="2.5")");
   }
-  return svg + svg_text(cell.left + width / 2, cell.top + height / 2 + 4, is_amount ? fmt::format("{:.{}f}", value, value < 1 ? 1 : 0) : fmt::format("{:#.4g}", value),
+  return svg + svg_text(cell.left + width / 2, cell.top + height / 2 + 4,
+                        is_amount ? fmt::format("{:.{}f}", value, value < 1 ? 1 : 0) : fmt::format("{:#.4g}", value),
                         Anchor::kMiddle,
                         fmt::format(R"(fill="{}" font-size="{:.1f}")", share > 0.65 ? "white" : "black",
                                     std::min(12.0, width / 4.4)));

@@ -126,9 +126,9 @@ void add_sweep(Page& page, const fs::path& folder) {
 
 std::pair<std::string, std::string> links_and_sections(const Page& page) {
   const std::vector<std::pair<const char*, const std::string*>> sections = {
-      {"Answer", &page.answer},   {"Your robot", &page.robot}, {"Motion", &page.motion}, {"Terrains", &page.terrains},
-      {"Results", &page.results}, {"Trials", &page.trials}, {"Figures", &page.figures},
-      {"Models", &page.models},   {"Sweeps", &page.sweeps}, {"Settings", &page.settings}};
+      {"Answer", &page.answer},   {"Your robot", &page.robot}, {"Motion", &page.motion},   {"Terrains", &page.terrains},
+      {"Results", &page.results}, {"Trials", &page.trials},    {"Figures", &page.figures}, {"Models", &page.models},
+      {"Sweeps", &page.sweeps},   {"Settings", &page.settings}};
   std::string links;
   std::string html;
   for (const auto& [title, content] : sections) {

@@ -33,8 +33,9 @@ void add_robots(Page& page, const std::vector<NamedRobot>& robots) {
     distinct[index].second.push_back(one.name);
   }
   if (robots.empty()) return;
-  page.robot = "<p class=\"note\">These figures are those of the twin: a model of the robot that was fitted to its "
-               "recordings. Bars and bands are 95% intervals.</p>\n";
+  page.robot =
+      "<p class=\"note\">These figures are those of the twin: a model of the robot that was fitted to its "
+      "recordings. Bars and bands are 95% intervals.</p>\n";
   for (const auto& [first, names] : distinct) {
     RobotFigures figures = robot_figures(first->robot);
     for (std::vector<Figure>* part : {&figures.first, &figures.more}) {
@@ -43,7 +44,8 @@ void add_robots(Page& page, const std::vector<NamedRobot>& robots) {
     }
     const std::string title = "The twin of " + join(names);
     const std::string html = robot_html(first->robot, figures);
-    page.robot += first == &robots.front() ? "<h3 class=\"set\">" + html_text(title) + "</h3>\n" + html : folded(title, html);
+    page.robot +=
+        first == &robots.front() ? "<h3 class=\"set\">" + html_text(title) + "</h3>\n" + html : folded(title, html);
   }
 }
 

@@ -31,9 +31,12 @@ void add_dot_charts(const learn::RobotDescription& robot, std::vector<Figure>& f
   if (slip.points() > 1) figures.push_back({"robot-slip", to_svg(slip)});
 }
 
-LineChart step_chart(const learn::BehaviorStep& step, std::size_t axis, std::span<const learn::TerrainDescription> terrains) {
-  LineChart chart{fmt::format("A step of the {}{} (twin)", step.name, step.speed > 0 ? fmt::format(" at {:.2g} m/s", step.speed) : ""),
-                  {"Time since the command (s)"}, {with_unit(step.name, step.unit), false, true}};
+LineChart step_chart(const learn::BehaviorStep& step, std::size_t axis,
+                     std::span<const learn::TerrainDescription> terrains) {
+  LineChart chart{fmt::format("A step of the {}{} (twin)", step.name,
+                              step.speed > 0 ? fmt::format(" at {:.2g} m/s", step.speed) : ""),
+                  {"Time since the command (s)"},
+                  {with_unit(step.name, step.unit), false, true}};
   for (const learn::TerrainDescription& terrain : terrains) {
     const learn::BehaviorResponse& response = terrain.behaviors.at(axis);
     if (response.step_response.empty()) continue;
@@ -49,13 +52,17 @@ LineChart step_chart(const learn::BehaviorStep& step, std::size_t axis, std::spa
   return chart;
 }
 
-HeatMap coverage_map(const learn::RobotDescription& robot, const std::string& terrain, const learn::CommandCoverage& grid) {
-  const auto label = [&](std::size_t axis) { return with_unit(robot.behaviors.at(axis).name, robot.behaviors[axis].unit); };
-  HeatMap map{"Commands recorded on " + shortened(terrain, 24) + " (twin)", grid.behavior > 0 ? label(grid.behavior) : "", label(0),
-              "Seconds near each command; grey: none"};
+HeatMap coverage_map(const learn::RobotDescription& robot, const std::string& terrain,
+                     const learn::CommandCoverage& grid) {
+  const auto label = [&](std::size_t axis) {
+    return with_unit(robot.behaviors.at(axis).name, robot.behaviors[axis].unit);
+  };
+  HeatMap map{"Commands recorded on " + shortened(terrain, 24) + " (twin)",
+              grid.behavior > 0 ? label(grid.behavior) : "", label(0), "Seconds near each command; grey: none"};
   map.holds_amounts = true;
   for (const double speed : grid.speeds) map.rows.push_back(grid_label(speed, grid.speeds));
-  for (const double column : grid.columns) map.columns.push_back(grid.behavior > 0 ? grid_label(column, grid.columns) : "");
+  for (const double column : grid.columns)
+    map.columns.push_back(grid.behavior > 0 ? grid_label(column, grid.columns) : "");
   for (const double seconds : grid.seconds) map.values.push_back(seconds > 0 ? seconds : NAN);
   return map;
 }
@@ -67,11 +74,13 @@ RobotFigures robot_figures(const learn::RobotDescription& robot) {
   add_dot_charts(robot, figures.first);
   for (std::size_t first = 0; first < robot.terrains.size(); first += kTerrainsInAChart) {
     std::vector<Figure>& into = first == 0 ? figures.first : figures.more;
-    const auto terrains = std::span(robot.terrains).subspan(first, std::min(kTerrainsInAChart, robot.terrains.size() - first));
+    const auto terrains =
+        std::span(robot.terrains).subspan(first, std::min(kTerrainsInAChart, robot.terrains.size() - first));
     for (std::size_t axis = 0; axis < robot.behaviors.size(); ++axis) {
       const LineChart chart = step_chart(robot.behaviors[axis], axis, terrains);
       const std::string part = first == 0 ? "" : fmt::format("-{}", first / kTerrainsInAChart + 1);
-      if (!chart.series.empty()) into.push_back({"robot-step-" + file_stem(robot.behaviors[axis].name) + part, to_svg(chart)});
+      if (!chart.series.empty())
+        into.push_back({"robot-step-" + file_stem(robot.behaviors[axis].name) + part, to_svg(chart)});
     }
     for (const learn::TerrainDescription& terrain : terrains) {
       for (const learn::CommandCoverage& grid : terrain.coverage) {

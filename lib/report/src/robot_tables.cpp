@@ -33,11 +33,14 @@ constexpr std::array<ResponseColumn, 3> kLimitColumns = {
     {{"Rate limit", &BehaviorResponse::acceleration, "", &BehaviorStep::acceleration_unit},
      {"Dead band", &BehaviorResponse::dead_band, "", &BehaviorStep::unit},
      {"Top value", &BehaviorResponse::top, "", &BehaviorStep::unit}}};
-constexpr std::array<ResponseColumn, 3> kBuildUpColumns = {{{"Slow share", &BehaviorResponse::slow_share},
-                                                            {"Slow lag", &BehaviorResponse::slow_lag, "s"},
-                                                            {"Wind-up", &BehaviorResponse::wind_up, "s"}}};
+constexpr std::array<ResponseColumn, 4> kBuildUpColumns = {
+    {{"Friction", &BehaviorResponse::friction, "", &BehaviorStep::unit},
+     {"Wind-up", &BehaviorResponse::wind_up, "s"},
+     {"Slow share", &BehaviorResponse::slow_share},
+     {"Slow lag", &BehaviorResponse::slow_lag, "s"}}};
 
-Table robot_table(std::string name, std::string title, std::string note, std::vector<Column> columns, std::size_t labels) {
+Table robot_table(std::string name, std::string title, std::string note, std::vector<Column> columns,
+                  std::size_t labels) {
   return {std::move(name), std::move(title) + " (twin)", std::move(note), std::move(columns), labels, {}};
 }
 
@@ -49,22 +52,27 @@ struct FigureTables {
   void add(Table& table, const std::string& behavior, const std::string& title, const Quantity& figure, int decimals) {
     Cell& cell = table.rows.back().emplace_back(number_cell(figure.value, decimals));
     if (!cell.value) return;
-    if (robot.folds > 1) cell.detail = "±" + (std::isnan(figure.margin) ? "?" : number_cell(figure.margin, decimals).text);
+    if (robot.folds > 1)
+      cell.detail = "±" + (std::isnan(figure.margin) ? "?" : number_cell(figure.margin, decimals).text);
     intervals.rows.push_back({table.rows.back()[0], text_cell(behavior), text_cell(title), number_cell(figure.value, 3),
-                              number_cell(figure.value - figure.margin, 3), number_cell(figure.value + figure.margin, 3)});
+                              number_cell(figure.value - figure.margin, 3),
+                              number_cell(figure.value + figure.margin, 3)});
   }
 
   /// A row for each terrain and behavior that has any of these figures.
-  Table by_behavior(const char* name, const char* title, const std::string& note, std::span<const ResponseColumn> columns) {
+  Table by_behavior(const char* name, const char* title, const std::string& note,
+                    std::span<const ResponseColumn> columns) {
     Table table = robot_table(name, title, note, {{"", "Terrain"}, {"", "Behavior"}}, 2);
     for (const ResponseColumn& column : columns) table.columns.push_back({"", with_unit(column.title, column.unit)});
     for (const TerrainDescription& terrain : robot.terrains) {
       for (std::size_t axis = 0; axis < robot.behaviors.size(); ++axis) {
         const BehaviorStep& step = robot.behaviors[axis];
         const BehaviorResponse& response = terrain.behaviors.at(axis);
-        if (std::ranges::all_of(columns, [&](const auto& one) { return std::isnan((response.*one.figure).value); })) continue;
+        if (std::ranges::all_of(columns, [&](const auto& one) { return std::isnan((response.*one.figure).value); }))
+          continue;
         const bool has_unit = columns[0].own_unit != nullptr && !step.unit.empty();
-        table.rows.push_back({text_cell(terrain.terrain), text_cell(step.name + (has_unit ? " (" + step.unit + ")" : ""))});
+        table.rows.push_back(
+            {text_cell(terrain.terrain), text_cell(step.name + (has_unit ? " (" + step.unit + ")" : ""))});
         for (const ResponseColumn& column : columns) {
           const std::string unit = column.own_unit != nullptr ? step.*column.own_unit : column.unit;
           add(table, step.name, with_unit(column.title, unit), response.*column.figure, 2);
@@ -75,11 +83,13 @@ struct FigureTables {
   }
 
   Table slip() {
-    Table table = robot_table("robot-slip", "Side slip and coupling",
-                    fmt::format("Side slip is the mean sideways speed that was not commanded. Pull is the turn to the left when "
-                                "told to go straight at {:.2g} m/s, and loss is the speed that a turn at {:.2g} rad/s takes off that.",
-                                robot.behaviors[control::kSpeed].step, std::abs(robot.behaviors[control::kYawRate].step)),
-                    {{"", "Terrain"}, {"", "Side slip (m/s)"}, {"", "Pull (rad/s)"}, {"", "Loss in a turn (m/s)"}}, 1);
+    Table table = robot_table(
+        "robot-slip", "Side slip and coupling",
+        fmt::format(
+            "Side slip is the mean sideways speed that was not commanded. Pull is the turn to the left when "
+            "told to go straight at {:.2g} m/s, and loss is the speed that a turn at {:.2g} rad/s takes off that.",
+            robot.behaviors[control::kSpeed].step, std::abs(robot.behaviors[control::kYawRate].step)),
+        {{"", "Terrain"}, {"", "Side slip (m/s)"}, {"", "Pull (rad/s)"}, {"", "Loss in a turn (m/s)"}}, 1);
     for (const TerrainDescription& terrain : robot.terrains) {
       table.rows.push_back({text_cell(terrain.terrain)});
       for (const Quantity& figure : {terrain.side_slip, terrain.pull, terrain.turn_loss}) {
@@ -95,15 +105,20 @@ std::string timing_note(const RobotDescription& robot) {
                                      : "The recordings are too short for intervals. ";
   note += "A dash is what the fit did not find. ";
   if (robot.terrains.size() > 1) note += "Terrains share a figure unless held-out runs tell them apart. ";
-  return note + "The gain is the steady motion over the command, and 63% and 90% are of a typical step from zero, dead time included. " +
+  return note +
+         "The gain is the steady motion over the command, and 63% and 90% are of a typical step from zero, dead time "
+         "included. " +
          learn::lateness_text(robot);
 }
 
 Table prediction_table(const RobotDescription& robot) {
-  Table table = robot_table("robot-errors", "How well it predicts",
-                  fmt::format("Mean errors after 2 s from the commands alone, on {}, beside those of taking the command for the motion. "
-                              "A dash: no stretch was long enough.", robot.folds > 1 ? "held-out folds" : "the fitted runs"),
-                  {{"", "Terrain"}, {"", "Runs"}, {"", "Seconds"}, {"Position (m)", "twin"}, {"Position (m)", "command"}}, 1);
+  Table table = robot_table(
+      "robot-errors", "How well it predicts",
+      fmt::format(
+          "Mean errors after 2 s from the commands alone, on {}, beside those of taking the command for the motion. "
+          "A dash: no stretch was long enough.",
+          robot.folds > 1 ? "held-out folds" : "the fitted runs"),
+      {{"", "Terrain"}, {"", "Runs"}, {"", "Seconds"}, {"Position (m)", "twin"}, {"Position (m)", "command"}}, 1);
   const bool steers = control::Vehicle{std::ssize(robot.behaviors)}.steers();
   if (steers) table.columns.insert(table.columns.end(), {{"Heading (rad)", "twin"}, {"Heading (rad)", "command"}});
   for (const TerrainDescription& terrain : robot.terrains) {
@@ -120,10 +135,11 @@ Table coverage_table(const RobotDescription& robot, std::size_t index) {
   const learn::CommandCoverage& grid = robot.terrains[0].coverage[index];
   const BehaviorStep& other = robot.behaviors.at(grid.behavior);
   Table table = robot_table(fmt::format("robot-commands{}", index + 1), "Seconds recorded near each command", "",
-                  {{"", "Terrain"}, {"", with_unit(robot.behaviors[0].name, robot.behaviors[0].unit)}}, 2);
+                            {{"", "Terrain"}, {"", with_unit(robot.behaviors[0].name, robot.behaviors[0].unit)}}, 2);
   for (const double column : grid.columns) {
-    table.columns.push_back(grid.behavior == 0 ? Column{"", "Seconds"}
-                                               : Column{with_unit(other.name, other.unit), grid_label(column, grid.columns)});
+    table.columns.push_back(grid.behavior == 0
+                                ? Column{"", "Seconds"}
+                                : Column{with_unit(other.name, other.unit), grid_label(column, grid.columns)});
   }
   for (const TerrainDescription& terrain : robot.terrains) {
     for (std::size_t row = grid.speeds.size(); row-- > 0;) {
@@ -151,17 +167,23 @@ std::string grid_label(double value, const std::vector<double>& grid) {
 }
 
 RobotTables robot_tables(const RobotDescription& robot) {
-  RobotTables tables{{}, {},
-                     robot_table("robot-advice", "What to record next", "", {{"", "Rank"}, {"", "Advice"}}, 1),
-                     robot_table("robot-intervals", "The robot's figures and 95% intervals", "",
-                       {{"", "Terrain"}, {"", "Behavior"}, {"", "Figure"}, {"", "Value"}, {"", "Low"}, {"", "High"}}, 3)};
+  RobotTables tables{
+      {},
+      {},
+      robot_table("robot-advice", "What to record next", "", {{"", "Rank"}, {"", "Advice"}}, 1),
+      robot_table("robot-intervals", "The robot's figures and 95% intervals", "",
+                  {{"", "Terrain"}, {"", "Behavior"}, {"", "Figure"}, {"", "Value"}, {"", "Low"}, {"", "High"}}, 3)};
   FigureTables figures{robot, tables.intervals};
   tables.main = {
       figures.by_behavior("robot", "Your robot: how it answers a command", timing_note(robot), kTimingColumns),
-      figures.by_behavior("robot-limits", "Limits", "The rate limit is the fastest change of the command that the base follows, in "
-                          "m/s² or rad/s². The dead band is taken off the command.", kLimitColumns),
-      figures.by_behavior("robot-build-up", "Slow build-up", "The slow share of the motion comes with the slow lag. Wind-up is the time in which the "
-                          "wheels' speed loop makes up for the dead band, as it does for friction.", kBuildUpColumns)};
+      figures.by_behavior("robot-limits", "Limits",
+                          "The rate limit is the fastest change of the command that the base follows, in "
+                          "m/s² or rad/s². The dead band is taken off the command.",
+                          kLimitColumns),
+      figures.by_behavior("robot-build-up", "Slow build-up",
+                          "Friction is taken off the command at first, and the wheels' speed loop makes up for it with "
+                          "the time constant of the wind-up. The slow share of the motion comes with the slow lag.",
+                          kBuildUpColumns)};
   if (tables.main[1].rows.empty()) tables.main[0].note += " The fit found no rate limit, dead band or top value.";
   if (control::Vehicle{std::ssize(robot.behaviors)}.steers()) tables.main.push_back(figures.slip());
   tables.main.push_back(prediction_table(robot));

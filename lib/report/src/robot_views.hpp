@@ -7,7 +7,8 @@
 #include "terrain/report/charts.hpp"
 #include "terrain/report/table.hpp"
 
-// A robot's description as tables and figures. Each title says that it is the twin's, and each name starts with "robot".
+// A robot's description as tables and figures. Each title says that it is the twin's, and each name starts with
+// "robot".
 namespace terrain::report {
 
 struct RobotTables {

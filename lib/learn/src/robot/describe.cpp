@@ -40,6 +40,18 @@ std::vector<Quantity> jackknifed(const Twin::Ground& ground, const auto& figures
   return quantities;
 }
 
+/// A wind-up that takes minutes is a plain dead band to any driver, and the steady values must not wait for it.
+Twin without_endless_wind_up(Twin twin) {
+  for (Twin::Ground& ground : twin.grounds) {
+    for (Index output = 0; output < ground.parameters.rows(); ++output) {
+      if (ground.parameters(output, Twin::kWindUp) * kLongestRise >= 1) continue;
+      ground.parameters(output, Twin::kWindUp) = 0;
+      for (Twin::Parameters& replicate : ground.replicates) replicate(output, Twin::kWindUp) = 0;
+    }
+  }
+  return twin;
+}
+
 /// A twin's answer to the step of one behavior's command.
 class StepAnswer {
  public:
@@ -109,20 +121,26 @@ BehaviorResponse response_on(const Twin& twin, const Twin::Ground& ground, Index
   const bool timed = found(Twin::kDeadTime) || found(Twin::kLag) || found(Twin::kRampTime);
   const auto only = [](bool condition, double value) { return condition ? value : NAN; };
   const bool slow = found(Twin::kSlowShare) && found(Twin::kSlowLag);
+  const bool winds_up = found(Twin::kDeadBand) && found(Twin::kWindUp);
+  constexpr Index kFigures = 12;  // in the order of BehaviorResponse, and then the step response
   const std::vector<Quantity> all = jackknifed(ground, [&](const Twin::Parameters& parameters) {
     const auto own = parameters.row(axis);
     StepAnswer answer(parameters, twin.range, axis, step);
-    ArrayXd figures(11 + (timed ? step.times.size() : 0));
-    figures.head<11>() << control::steady_gains(parameters, twin.range, ground.commands)[axis],
+    ArrayXd figures(kFigures + (timed ? step.times.size() : 0));
+    figures.head<kFigures>() << control::steady_gains(parameters, twin.range, ground.commands)[axis],
         only(timed, own[Twin::kDeadTime]), only(timed, own[Twin::kLag]), only(timed, answer.time_to(0.632)),
         only(timed, answer.time_to(0.9)), only(slow, own[Twin::kSlowShare]), only(slow, own[Twin::kSlowLag]),
-        range / own[Twin::kRampTime], only(found(Twin::kDeadBand), range * own[Twin::kDeadBand]),
-        only(found(Twin::kDeadBand), 1 / own[Twin::kWindUp]), range / own[Twin::kSaturation];
-    for (Index point = 11; point < figures.size(); ++point) figures[point] = answer.change_at(step.times[point - 11]);
+        range / own[Twin::kRampTime], only(found(Twin::kDeadBand) && !winds_up, range * own[Twin::kDeadBand]),
+        only(winds_up, range * own[Twin::kDeadBand]), only(winds_up, 1 / own[Twin::kWindUp]),
+        range / own[Twin::kSaturation];
+    for (Index point = kFigures; point < figures.size(); ++point) {
+      figures[point] = answer.change_at(step.times[point - kFigures]);
+    }
     return figures;
   });
-  BehaviorResponse response{all[0], all[1], all[2], all[3], all[4], all[5], all[6], all[7], all[8], all[9], all[10]};
-  for (const Quantity& point : std::span(all).subspan(11)) {
+  BehaviorResponse response{all[0], all[1], all[2], all[3], all[4],  all[5],
+                            all[6], all[7], all[8], all[9], all[10], all[11]};
+  for (const Quantity& point : std::span(all).subspan(kFigures)) {
     response.step_response.push_back(point.value);
     response.step_margins.push_back(point.margin);
   }
@@ -186,9 +204,10 @@ TerrainDescription terrain_of(const Twin& twin, const Twin::Ground& ground, cons
 
 }  // namespace
 
-RobotDescription describe(const Twin& twin) {
-  if (twin.empty() || twin.range.size() == 0) throw std::invalid_argument("there is no twin to describe");
-  control::validate(twin, twin.range.size());
+RobotDescription describe(const Twin& fitted) {
+  if (fitted.empty() || fitted.range.size() == 0) throw std::invalid_argument("there is no twin to describe");
+  control::validate(fitted, fitted.range.size());
+  const Twin twin = without_endless_wind_up(fitted);
   const auto grounds = std::span(twin.grounds).subspan(twin.grounds.size() > 1 ? 1 : 0);
   const Twin::Sensors& sensors = twin.sensors;
   RobotDescription robot{static_cast<int>(grounds[0].replicates.size()),
@@ -201,10 +220,12 @@ RobotDescription describe(const Twin& twin) {
 }
 
 std::string lateness_text(const RobotDescription& robot) {
-  return (robot.lateness_known
-              ? fmt::format("Dead times are the drive's: the poses are another {:.2f} s late", robot.pose_lateness)
-              : "Without a gyro or wheels, the poses' lateness cannot be told from the drive's dead time") +
-         fmt::format(", and measuring the motion from them adds {:.2f} s.", robot.measurement_lag);
+  std::string text =
+      robot.lateness_known
+          ? fmt::format("Dead times are the drive's alone: the poses are stamped {:.2f} s late.", robot.pose_lateness)
+          : "Without a gyro or wheels, the poses' lateness cannot be told from the drive's dead time.";
+  if (robot.measurement_lag < 0.005) return text;
+  return text + fmt::format(" Measuring the motion from them takes {:.2f} s more.", robot.measurement_lag);
 }
 
 }  // namespace terrain::learn

@@ -35,7 +35,8 @@ struct BehaviorResponse {
   Quantity slow_lag;
   Quantity acceleration;  ///< the fastest change of the command that the base follows
   Quantity dead_band;     ///< that is taken off the command
-  Quantity wind_up;       ///< the time constant with which the wheels' speed loop makes up for the dead band
+  Quantity friction;      ///< the same, where the wheels' speed loop makes up for it; there is then no dead band
+  Quantity wind_up;       ///< the time constant with which that loop does so
   Quantity top;           ///< the largest steady value
   std::vector<double> step_response =
       {};  ///< the change at each of BehaviorStep::times; empty if the timing is not shown
@@ -80,9 +81,9 @@ struct RobotDescription {
 };
 
 /// Throws std::invalid_argument if the twin is empty or unsound.
-RobotDescription describe(const control::Twin& twin);
+RobotDescription describe(const control::Twin& fitted);
 
-/// One sentence on how late the sensors are, and whether that is in the dead times.
+/// How late the sensors are, and whether that is in the dead times.
 std::string lateness_text(const RobotDescription& robot);
 
 }  // namespace terrain::learn

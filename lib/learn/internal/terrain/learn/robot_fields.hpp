@@ -30,6 +30,7 @@ void fields(auto& key, BehaviorResponse& value) {
   key("slow_lag", value.slow_lag);
   key("acceleration", value.acceleration);
   key("dead_band", value.dead_band);
+  key("friction", value.friction);
   key("wind_up", value.wind_up);
   key("top", value.top);
   key("step_response", value.step_response);

@@ -24,7 +24,7 @@ struct HeatMap {
   std::vector<std::string> columns = {};
   std::vector<std::string> rows = {};  ///< from the bottom
   std::vector<double> values = {};     ///< row by row; NaN where there is none
-  bool holds_amounts = false;  ///< and not scores: they are rounded, and none is outlined
+  bool holds_amounts = false;          ///< and not scores: they are rounded, and none is outlined
 };
 
 /// A value with the ends of its interval. NaN stands for what is missing.
