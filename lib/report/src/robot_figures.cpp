@@ -42,8 +42,11 @@ LineChart step_chart(const learn::BehaviorStep& step, std::size_t axis,
     if (response.step_response.empty()) continue;
     Series& series = chart.series.emplace_back(Series{terrain.terrain, step.times, response.step_response});
     for (std::size_t point = 0; point < series.y.size(); ++point) {
-      series.low.push_back(series.y[point] - response.step_margins.at(point));
-      series.high.push_back(series.y[point] + response.step_margins.at(point));
+      // An unsure dead time makes a wide band where the curve starts, but no motion against the command.
+      const double y = series.y[point];
+      const double margin = response.step_margins.at(point);
+      series.low.push_back(step.step > 0 ? std::max(y - margin, std::min(y, 0.0)) : y - margin);
+      series.high.push_back(step.step < 0 ? std::min(y + margin, std::max(y, 0.0)) : y + margin);
     }
   }
   if (!chart.series.empty()) {
@@ -57,8 +60,8 @@ HeatMap coverage_map(const learn::RobotDescription& robot, const std::string& te
   const auto label = [&](std::size_t axis) {
     return with_unit(robot.behaviors.at(axis).name, robot.behaviors[axis].unit);
   };
-  HeatMap map{"Commands recorded on " + shortened(terrain, 24) + " (twin)",
-              grid.behavior > 0 ? label(grid.behavior) : "", label(0), "Seconds near each command; grey: none"};
+  HeatMap map{"The twin's recorded commands: " + shortened(terrain, 24), grid.behavior > 0 ? label(grid.behavior) : "",
+              label(0), "Seconds near each command; grey: none"};
   map.holds_amounts = true;
   for (const double speed : grid.speeds) map.rows.push_back(grid_label(speed, grid.speeds));
   for (const double column : grid.columns)
