@@ -173,7 +173,7 @@ TEST(RecordingAdvice, NamesEachMissingManoeuvre) {
   EXPECT_THAT(advice_without([](double, double turn) { return turn > 0; }),
               ElementsAre(StartsWith("Turn left on ice:")));
   EXPECT_THAT(advice_without([](double speed, double) { return speed == 0; }),
-              ElementsAre(HasSubstr("on the spot on ice:")));
+              ElementsAre(HasSubstr("in place on ice:")));
   EXPECT_THAT(advice_without([](double speed, double turn) { return speed * turn != 0; }),
               ElementsAre(StartsWith("Turn at over 0.8 rad/s while driving at over 0.8 m/s on ice:")));
   EXPECT_THAT(advice_after([](Twin::Ground& ground) { ground.commands.col(2).setZero(); }, 3),

@@ -66,7 +66,7 @@ HeatMap coverage_map(const learn::RobotDescription& robot, const std::string& te
   for (const double speed : grid.speeds) map.rows.push_back(grid_label(speed, grid.speeds));
   for (const double column : grid.columns)
     map.columns.push_back(grid.behavior > 0 ? grid_label(column, grid.columns) : "");
-  for (const double seconds : grid.seconds) map.values.push_back(seconds > 0 ? seconds : NAN);
+  for (const double seconds : grid.seconds) map.values.push_back(seconds > 0 ? std::max(seconds, 0.1) : NAN);
   return map;
 }
 

@@ -148,7 +148,7 @@ Table coverage_table(const RobotDescription& robot, std::size_t index) {
       for (std::size_t column = 0; column < grid.columns.size(); ++column) {
         const double seconds = terrain.coverage.at(index).seconds.at(row * grid.columns.size() + column);
         Cell& cell = table.rows.back().emplace_back(number_cell(seconds, seconds < 1 ? 1 : 0));
-        if (seconds == 0) cell.text = ".";
+        if (seconds < 0.05) cell.text = seconds == 0 ? "." : "0.1";
       }
     }
   }

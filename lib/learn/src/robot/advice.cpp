@@ -22,6 +22,7 @@ constexpr double kFastShare = 0.4;        // of the ranges, which a base that mi
 constexpr double kWidestGain = 0.1;       // share of the gain
 constexpr double kWidestDeadTime = 0.08;  // s
 constexpr std::size_t kNamedTerrains = 3;
+constexpr std::size_t kMostAdvice = 6;
 
 /// What one terrain's recordings hold.
 struct Recordings {
@@ -129,11 +130,12 @@ std::vector<std::string> recording_advice(const control::Twin& twin, std::span<c
   }
   add_directions(kSpeed, "Drive forward and in reverse", "Drive forward", "Drive in reverse");
   if (steers) {
-    adviser.add("If the robot can, turn on the spot", "it only turned while it drove", [&](const Recordings& one) {
+    adviser.add("If the robot can, turn in place", "it only turned while it drove", [&](const Recordings& one) {
       const Eigen::Array<bool, Eigen::Dynamic, 1> turning = one.command(kYawRate).abs() > clear[kYawRate];
       return !one.lack(turning) && one.lack(turning && one.command(kSpeed).abs() < clear[kSpeed]);
     });
   }
+  adviser.advice.resize(std::min(adviser.advice.size(), kMostAdvice));
   return adviser.advice;
 }
 
