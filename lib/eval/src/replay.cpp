@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "labels.hpp"
 #include "path.hpp"
 #include "terrain/base/error.hpp"
@@ -10,6 +12,7 @@
 #include "terrain/base/text.hpp"
 #include "terrain/base/version.hpp"
 #include "terrain/control/laws.hpp"
+#include "terrain/control/vehicle.hpp"
 #include "terrain/learn/ride_along.hpp"
 #include "terrain/learn/verdict.hpp"
 
@@ -112,6 +115,7 @@ ReplaySums replay_stretch(const control::Model& model, control::Pipeline& pipeli
   const data::RowMatrix differences =
       run.actual.middleRows(span.begin, span.size()) - run.sent().middleRows(span.begin, span.size());
 
+  const data::RowMatrix forecast = learn::forecast_as_sent(model, ride, run, span);
   sums.frames = span.size() - warm_up;
   const Eigen::Index first = span.begin + warm_up;
   sums.errors.row(ReplaySums::kImitation) =
@@ -119,8 +123,8 @@ ReplaySums replay_stretch(const control::Model& model, control::Pipeline& pipeli
   const data::RowMatrix predicted = predict_actual(model, ride, differences, sums.frames);
   sums.inconsistency = inconsistency_between(predicted, run.actual.middleRows(first, sums.frames), dataset.rate_hz);
   if (trace != nullptr) {
-    trace_prediction(predicted, ride.forecast.bottomRows(pipeline.controller().forecasts() ? sums.frames : 0), run,
-                     first, dataset.rate_hz, *trace);
+    trace_prediction(predicted, forecast.bottomRows(pipeline.controller().forecasts() ? sums.frames : 0), run, first,
+                     dataset.rate_hz, *trace);
   }
   for (Eigen::Index frame = first; frame < span.end; ++frame) {
     const auto command = run.sent().row(frame);
@@ -136,7 +140,7 @@ ReplaySums replay_stretch(const control::Model& model, control::Pipeline& pipeli
   Eigen::RowVectorXd coming(model.behaviors());
   for (Eigen::Index frame = warm_up; frame + horizon <= span.size(); ++frame) {
     coming = differences.middleRows(frame, horizon).colwise().mean();
-    sums.errors.row(ReplaySums::kForecast) += (coming - ride.forecast.row(frame)).cwiseAbs();
+    sums.errors.row(ReplaySums::kForecast) += (coming - forecast.row(frame)).cwiseAbs();
     sums.errors.row(ReplaySums::kNoOffset) += coming.cwiseAbs();
     sums.errors.row(ReplaySums::kLastDifference) += (coming - differences.row(frame - 1)).cwiseAbs();
     ++sums.forecast_frames;
@@ -200,6 +204,16 @@ std::vector<std::string> training_overlaps(const data::Dataset& dataset, const s
   return warnings;
 }
 
+void add_verdict(const std::string& method, const learn::Verdict& verdict, ReplayResults& results) {
+  results.verdicts.push_back({method, verdict.offset_faults, verdict.policy_faults, verdict.held_out_seconds});
+  for (const std::string& fault : verdict.offset_faults) {
+    results.warnings.push_back(fmt::format("{} is not fit to drive: {}", method, fault));
+  }
+  for (const std::string& fault : verdict.policy_faults) {
+    results.warnings.push_back(fmt::format("{} is not fit to drive by its own policy: {}", method, fault));
+  }
+}
+
 /// The sums of one model on each run.
 struct ModelReplay {
   std::vector<ReplaySums> runs;
@@ -228,9 +242,11 @@ void add_terrain_rows(ReplayResults& results, const std::string& terrain, const 
 }  // namespace
 
 std::vector<std::string> behavior_names(Eigen::Index count) {
-  if (count == 2) return {"speed (m/s)", "yaw rate (rad/s)"};
+  const control::Vehicle vehicle{count};
   std::vector<std::string> names;
-  for (Eigen::Index axis = 0; axis < count; ++axis) names.push_back(fmt::format("behavior {}", axis + 1));
+  for (Eigen::Index axis = 0; axis < count; ++axis) {
+    names.push_back(vehicle.name(axis) + (!vehicle.steers() ? "" : vehicle.travels(axis) ? " (m/s)" : " (rad/s)"));
+  }
   return names;
 }
 
@@ -245,11 +261,11 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   const std::vector<data::Span> stretches = data::valid_stretches(dataset, data::whole_runs(dataset));
   ReplayResults results;
   results.warnings = training_overlaps(dataset, models);
+  std::set<std::string> copying;  // the columns that are handed what they are to predict
   for (const NamedModel& named : models) {
-    if (named.offset_law != control::OffsetLaw::kModel) continue;
-    for (const std::string& fault : learn::judge_on(named.model, dataset, stretches).policy_faults) {
-      results.warnings.push_back(named.name + " is not fit to drive by its own policy: " + fault);
-    }
+    const learn::Verdict verdict = learn::judge_on(named.model, dataset, stretches);
+    if (verdict.copies_own_speed) copying.insert(named.name);
+    if (named.offset_law == control::OffsetLaw::kModel) add_verdict(named.name, verdict, results);
   }
   const std::vector<std::string> labels = shown_labels(dataset, &data::Run::terrain, results.warnings);
   const std::vector<data::Span> traced = traced_stretches(stretches, labels);
@@ -295,6 +311,11 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   if (terrains.empty()) throw Error(data::describe(dataset.runs[0]), too_short, "replay longer runs");
   if (terrains.size() > 1) terrains.emplace_back(kAllTerrains);
   for (const std::string& terrain : terrains) add_terrain_rows(results, terrain, dataset, labels, models, replays);
+  for (auto* rows : {&results.rows, &results.runs}) {
+    for (ReplayRow& row : *rows) {
+      if (copying.contains(row.method)) row.inconsistency = row.position_error = row.heading_error = NAN;
+    }
+  }
   std::ranges::move(forecast_warnings(results), back_inserter(results.warnings));
   return results;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <utility>
 
 namespace terrain::learn {
@@ -24,6 +25,22 @@ Split hold_out_a_quarter(const std::vector<data::Span>& stretches) {
     add(split.kept, frame_at(3), stretch.end);
     done[stretch.run] += stretch.size();
   }
+  return split;
+}
+
+Split hold_out_runs(const data::Dataset& dataset, const std::vector<data::Span>& stretches) {
+  std::map<std::string, std::set<std::size_t>> runs;  // by terrain
+  for (const data::Span& stretch : stretches) runs[dataset.runs[stretch.run].terrain].insert(stretch.run);
+  std::vector<data::Span> alone;
+  Split whole;
+  for (const data::Span& stretch : stretches) {
+    const std::set<std::size_t>& alike = runs[dataset.runs[stretch.run].terrain];
+    const bool is_held_out = std::distance(alike.begin(), alike.find(stretch.run)) % 4 == 1;
+    (alike.size() == 1 ? alone : is_held_out ? whole.held_out : whole.kept).push_back(stretch);
+  }
+  Split split = hold_out_a_quarter(alone);
+  std::ranges::copy(whole.kept, back_inserter(split.kept));
+  std::ranges::copy(whole.held_out, back_inserter(split.held_out));
   return split;
 }
 

@@ -15,13 +15,16 @@ struct Split {
 /// sides.
 Split hold_out_a_quarter(const std::vector<data::Span>& stretches);
 
+/// Holds out every fourth run of each terrain, or one of fewer. Of a terrain's only run it holds out a quarter.
+Split hold_out_runs(const data::Dataset& dataset, const std::vector<data::Span>& stretches);
+
 struct DealtSpan {
   data::Span span;
   int fold = 0;
 };
 
 /// Deals valid stretches out to at most `folds` folds, in order, so that each terrain is in several. Runs stay whole
-/// where a terrain has several, and otherwise its run is cut into quarters.
+/// where a terrain has three or more, and otherwise they are cut into four parts in all.
 std::vector<DealtSpan> deal(const data::Dataset& dataset, const std::vector<data::Span>& stretches, int folds);
 
 /// What a map with `lags` lags gives at each frame of a valid span that has a whole history, frames × outputs.

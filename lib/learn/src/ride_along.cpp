@@ -1,5 +1,6 @@
 #include "terrain/learn/ride_along.hpp"
 
+#include "terrain/control/drive_lag.hpp"
 #include "terrain/control/methods.hpp"
 
 namespace terrain::learn {
@@ -46,6 +47,28 @@ RideAlong ride_along(control::Pipeline& pipeline, const data::Run& run, const da
     pipeline.controller().override_command({&run.sent()(frame, 0), behaviors});
   }
   return ride;
+}
+
+data::RowMatrix forecast_as_sent(const control::Model& model, const RideAlong& ride, const data::Run& run,
+                                 const data::Span& span) {
+  data::RowMatrix forecast = ride.forecast;
+  if (model.response.gain.size() == 0) return forecast;
+  const int horizon = control::forecast_frames(model.rate_hz);
+  for (Eigen::Index axis = 0; axis < forecast.cols(); ++axis) {
+    // What a command that many frames ahead adds to the mean difference.
+    Eigen::VectorXd effects(horizon);
+    const double keep = control::lag_keep(model.response.lag[axis], 1 / model.rate_hz);
+    for (int ahead = 0; ahead < horizon; ++ahead) {
+      const int answering =
+          std::max(0, horizon - ahead - control::frames_in(model.response.dead_time[axis], model.rate_hz));
+      effects[ahead] = (model.response.gain[axis] * (1 - std::pow(keep, answering)) - 1) / horizon;
+    }
+    const auto sent = run.sent().col(axis).segment(span.begin, span.size());
+    for (Eigen::Index row = 1; row + horizon <= span.size(); ++row) {
+      forecast(row, axis) += effects.dot(sent.segment(row, horizon)) - effects.sum() * sent[row - 1];
+    }
+  }
+  return forecast;
 }
 
 const data::RowMatrix& imitated(control::Method method, const data::Run& run) {

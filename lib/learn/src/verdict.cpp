@@ -7,23 +7,23 @@
 #include "held_out.hpp"
 #include "terrain/base/error.hpp"
 #include "terrain/base/text.hpp"
-#include "terrain/control/modality_kinds.hpp"
+#include "terrain/control/laws.hpp"
 #include "terrain/control/vehicle.hpp"
 #include "terrain/learn/ride_along.hpp"
+#include "terrain/learn/twin.hpp"
+#include "twin/rehearsal.hpp"
 
 namespace terrain::learn {
 namespace {
 
-using control::is_drive_state;
-using control::senses_own_motion;
 using Eigen::ArrayXd;
 using Eigen::Index;
 
-constexpr double kClearlyWorse = 1.2;  // a ratio of errors
-constexpr double kNegligible = 0.02;   // of the largest command: a difference of errors that moves no robot
-constexpr double kLeastSeconds = 1;    // held out, after the history
-constexpr double kSelfExcitation =
-    0.5;  // of a constant's error: own motion tells the speed this well only by copying it
+constexpr double kClearlyWorse = 1.2;    // a ratio of errors
+constexpr double kNegligible = 0.02;     // of the largest command: a difference of errors that moves no robot
+constexpr double kLeastSeconds = 1;      // held out, after the history
+constexpr double kMostFeedback = 0.5;    // of a change of the robot's own speed, that W may ask for again
+constexpr double kOneSided = 0.1;        // of the largest turn, that the other side must reach
 constexpr double kStandingShare = 0.25;  // of the frames in which the driver went forwards
 constexpr double kCheckGap = 1e-2;
 constexpr int kCheckIterations = 12;
@@ -44,26 +44,30 @@ struct Evidence {
   double standing = 0;
 };
 
+/// Adds a valid stretch to each of the sums.
 void gather(const control::Model& model, control::Pipeline& pipeline, const data::Dataset& dataset,
-            const data::Span& stretch, Evidence& evidence) {
+            const data::Span& stretch, const std::array<Evidence*, 2>& sums) {
   const data::Run& run = dataset.runs[stretch.run];
   const Index horizon = control::forecast_frames(dataset.rate_hz);
   const RideAlong ride = ride_along(pipeline, run, stretch, dataset.rate_hz);
+  const data::RowMatrix forecast = forecast_as_sent(model, ride, run, stretch);
   const double slow = 0.1 * model.highest_behavior[0];
   for (Index row = model.history; row + horizon <= stretch.size(); ++row) {
     const Index frame = stretch.begin + row;
     const ArrayXd actual = run.actual.middleRows(frame, horizon).colwise().mean().transpose();
     const ArrayXd sent = run.sent().middleRows(frame, horizon).colwise().mean().transpose();
-    evidence.forecast += (actual - sent - ride.forecast.row(row).transpose().array()).abs();
-    evidence.no_offset += (actual - sent).abs();
-    evidence.magnitude += (actual * sent).abs();
-    evidence.agreement += actual * sent;
     const double wanted = imitated(model.method, run)(frame, 0);
-    evidence.speed += std::abs(ride.expected(row, 0) - wanted);
-    evidence.constant_speed += std::abs(model.policy.intercept[0] - wanted);
-    evidence.forwards += wanted > slow ? 1 : 0;
-    evidence.standing += wanted > slow && ride.expected(row, 0) < slow / 2 ? 1 : 0;
-    ++evidence.frames;
+    for (Evidence* evidence : sums) {
+      evidence->forecast += (actual - sent - forecast.row(row).transpose().array()).abs();
+      evidence->no_offset += (actual - sent).abs();
+      evidence->magnitude += (actual * sent).abs();
+      evidence->agreement += actual * sent;
+      evidence->speed += std::abs(ride.expected(row, 0) - wanted);
+      evidence->constant_speed += std::abs(model.policy.intercept[0] - wanted);
+      evidence->forwards += wanted > slow ? 1 : 0;
+      evidence->standing += wanted > slow && ride.expected(row, 0) < slow / 2 ? 1 : 0;
+      ++evidence->frames;
+    }
   }
 }
 
@@ -71,41 +75,67 @@ bool clearly_worse(double error, double baseline, double frames, double range) {
   return error > kClearlyWorse * baseline + kNegligible * range * frames;
 }
 
-void judge_offset(const control::Model& model, bool forecasts, const Evidence& evidence, Verdict& verdict) {
+/// `by_terrain` divides `all`.
+void judge_offset(const control::Model& model, const Evidence& all, const std::map<std::string, Evidence>& by_terrain,
+                  Verdict& verdict) {
   const ArrayXd range = model.highest_behavior.cwiseMax(-model.lowest_behavior);
   for (Index axis = 0; axis < range.size(); ++axis) {
     const std::string word = control::Vehicle{range.size()}.name(axis);
-    const bool moves = evidence.magnitude[axis] > std::pow(kNegligible * range[axis], 2) * evidence.frames;
-    if (moves && evidence.agreement[axis] < -0.5 * evidence.magnitude[axis]) {
+    const bool moves = all.magnitude[axis] > std::pow(kNegligible * range[axis], 2) * all.frames;
+    const auto harmed = std::ranges::find_if(by_terrain, [&](const auto& entry) {
+      const Evidence& here = entry.second;
+      return here.frames >= std::min(all.frames, kLeastSeconds * model.rate_hz) &&
+             clearly_worse(here.forecast[axis], here.no_offset[axis], here.frames, range[axis] / 2);
+    });
+    if (moves && all.agreement[axis] < -0.5 * all.magnitude[axis]) {
       verdict.offset_faults.push_back(fmt::format(
           "the measured {} opposes its command; check the topics and axes with terrain-ingest --check", word));
     } else if (model.response.gain.size() > 0 && model.response.gain[axis] <= control::kLeastGain) {
       verdict.offset_faults.push_back(fmt::format(
           "the measured {} hardly follows its command; check the topics and units with terrain-ingest --check", word));
-    } else if (forecasts &&
-               clearly_worse(evidence.forecast[axis], evidence.no_offset[axis], evidence.frames, range[axis] / 2)) {
-      verdict.offset_faults.push_back(
-          fmt::format("its offset forecasts the {} worse than no offset does (error {:.3f} against {:.3f}); "
-                      "record more on this ground",
-                      word, evidence.forecast[axis] / evidence.frames, evidence.no_offset[axis] / evidence.frames));
+    } else if (control::law_of(model.method).forecasts && harmed != by_terrain.end()) {
+      const auto& [terrain, here] = *harmed;
+      verdict.offset_faults.push_back(fmt::format(
+          "its offset forecasts the {} worse than no offset does{} (error {:.3f} against {:.3f}), so its correction "
+          "would do harm; record more on this ground",
+          word, terrain.empty() ? "" : " on " + terrain, here.forecast[axis] / here.frames,
+          here.no_offset[axis] / here.frames));
     }
   }
 }
 
+/// The limits on the command are the range of the recorded ones, so a side that they lack is forbidden.
+void judge_limits(const control::Model& model, Verdict& verdict) {
+  if (!control::Vehicle{model.behaviors()}.steers()) return;
+  const double left = model.highest_behavior[control::kYawRate];
+  const double right = -model.lowest_behavior[control::kYawRate];
+  if (std::min(left, right) > kOneSided * std::max(left, right)) return;
+  const char* missing = std::max(left, right) <= 0 ? "left or right" : left < right ? "left" : "right";
+  verdict.offset_faults.push_back(fmt::format(
+      "the recordings never turn {} to speak of, so the model's limits of {:.2f} to {:.2f} rad/s do not let it; record "
+      "turns to both sides",
+      missing, -right, left));
+}
+
+/// By how much of a change of the robot's own speed comes back to it, through W and the drive.
+void judge_copying(const control::Model& model, const OwnMotion& own_motion, Verdict& verdict) {
+  const bool corrects = control::law_of(model.method).make != nullptr;
+  const double gain = corrects || model.response.gain.size() == 0 ? 1 : model.response.gain[0];
+  double loop = 0;
+  std::vector<std::string> names;
+  for (const auto& [modality, feedback] : own_motion.speed_feedback(model.policy)) {
+    loop += gain * feedback;
+    if (gain * feedback > kMostFeedback / 10) names.push_back(modality);
+  }
+  verdict.copies_own_speed = loop > kMostFeedback;
+  if (!verdict.copies_own_speed) return;
+  verdict.policy_faults.push_back(fmt::format(
+      "W takes its speed from the robot's own motion ({}), not from the ground, and asks again for {:.0f}% of any "
+      "change of it; train on a camera or lidar",
+      join(names), 100 * loop));
+}
+
 void judge_policy(const control::Model& model, const Evidence& evidence, Verdict& verdict) {
-  std::vector<std::string> own_motion;
-  bool sees_ground = false;
-  for (const control::ModalityWeights& modality : model.policy.modalities) {
-    if (modality.weights.col(0).isZero(0)) continue;
-    if (senses_own_motion(modality.name)) own_motion.push_back(modality.name);
-    sees_ground = sees_ground || !senses_own_motion(modality.name);
-  }
-  const bool copies = evidence.speed < kSelfExcitation * evidence.constant_speed;
-  if (!own_motion.empty() && copies && (!sees_ground || std::ranges::any_of(own_motion, is_drive_state))) {
-    verdict.policy_faults.push_back(fmt::format(
-        "W takes its speed from the robot's own motion ({}), not from the ground; train on a camera or lidar",
-        join(own_motion)));
-  }
   if (clearly_worse(evidence.speed, evidence.constant_speed, evidence.frames, model.highest_behavior[0])) {
     verdict.policy_faults.push_back(
         fmt::format("W's speed is further from the driver's than a constant is (error {:.3f} against {:.3f}); "
@@ -121,24 +151,59 @@ void judge_policy(const control::Model& model, const Evidence& evidence, Verdict
   for (std::string& fault : driving_warnings(model)) verdict.policy_faults.push_back(std::move(fault));
 }
 
+std::string rehearsal_text(const Rehearsal& rehearsal) {
+  std::vector<std::string> commands;
+  for (Index axis = 0; axis < rehearsal.largest_command.size(); ++axis) {
+    commands.push_back(fmt::format("{:.2f} for a {} of {:.2f}", rehearsal.largest_command[axis],
+                                   control::Vehicle{rehearsal.largest_command.size()}.name(axis),
+                                   rehearsal.largest_request[axis]));
+  }
+  return fmt::format(
+      "On the twin, the correction takes the error in a steady turn and straight from {:.3f} to {:.3f}. "
+      "It commands up to {}.\n",
+      rehearsal.uncorrected_error, rehearsal.error, join(commands, ", and "));
+}
+
 Verdict no_evidence() {
   return {{"too little of the recordings can be held out to tell; record longer runs, or lower --history"}, {}};
+}
+
+/// `tried` rides along on the frames that are `held_out` of its fit. `model` drives the twin, on the ground of `spans`.
+Verdict judge(const control::Model& model, const control::Model& tried, const data::Dataset& dataset,
+              const std::vector<data::Span>& spans, const std::vector<data::Span>& held_out) {
+  control::Pipeline pipeline(tried, riding_options());
+  Evidence all(model.behaviors());
+  std::map<std::string, Evidence> by_terrain;
+  for (const data::Span& stretch : data::valid_stretches(dataset, held_out)) {
+    Evidence& here = by_terrain.try_emplace(dataset.runs[stretch.run].terrain, model.behaviors()).first->second;
+    gather(tried, pipeline, dataset, stretch, {&all, &here});
+  }
+  Verdict verdict;
+  verdict.held_out_seconds = all.frames / dataset.rate_hz;
+  if (verdict.held_out_seconds < kLeastSeconds) return no_evidence();
+
+  const control::Twin twin = model.twin.empty() ? identify_twin(dataset, spans) : model.twin;
+  const std::vector<Retraced> drives = retrace(twin, dataset, spans);
+  std::vector<std::string> modalities;
+  const control::Controller controller(model);
+  for (const control::InputBlock& input : controller.inputs()) modalities.push_back(input.name);
+  const OwnMotion own_motion(dataset, drives, modalities);
+
+  judge_offset(model, all, by_terrain, verdict);
+  // A robot that does not follow its commands would only show the same fault again.
+  if (verdict.fit_to_correct() && control::law_of(model.method).make != nullptr) {
+    rehearse(model, twin, dataset, drives, own_motion, verdict);
+  }
+  judge_limits(model, verdict);
+  judge_copying(model, own_motion, verdict);
+  judge_policy(model, all, verdict);
+  return verdict;
 }
 
 }  // namespace
 
 Verdict judge_on(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans) {
-  control::Pipeline pipeline(model, riding_options());
-  Evidence evidence(model.behaviors());
-  for (const data::Span& stretch : data::valid_stretches(dataset, spans)) {
-    gather(model, pipeline, dataset, stretch, evidence);
-  }
-  Verdict verdict;
-  verdict.held_out_seconds = evidence.frames / dataset.rate_hz;
-  if (verdict.held_out_seconds < kLeastSeconds) return no_evidence();
-  judge_offset(model, pipeline.controller().forecasts(), evidence, verdict);
-  judge_policy(model, evidence, verdict);
-  return verdict;
+  return judge(model, model, dataset, spans, spans);
 }
 
 JudgedResult train_and_judge(const data::Dataset& dataset, const TrainOptions& options) {
@@ -146,29 +211,33 @@ JudgedResult train_and_judge(const data::Dataset& dataset, const TrainOptions& o
   JudgedResult result{whole.fit(data::whole_runs(dataset), options), {}};
   for (std::string& warning : driving_warnings(result.model)) result.summary.warnings.push_back(std::move(warning));
 
-  const Split split = hold_out_a_quarter(data::valid_stretches(dataset, data::whole_runs(dataset)));
+  const Split split = hold_out_runs(dataset, data::valid_stretches(dataset, data::whole_runs(dataset)));
   TrainOptions quick = options;
   quick.solver = Solver::kAuto;
   quick.tolerance = std::max(options.tolerance, kCheckGap);
   quick.max_iterations = kCheckIterations;
   quick.on_iteration = {};
+  control::Model tried;
   try {
-    result.verdict = judge_on(Trainer(dataset, whole).fit(split.kept, quick).model, dataset, split.held_out);
+    tried = Trainer(dataset, whole).fit(split.kept, quick).model;
   } catch (const Error&) {  // the kept parts are too short for the history
     result.verdict = no_evidence();
+    return result;
   }
+  result.verdict = judge(result.model, tried, dataset, data::whole_runs(dataset), split.held_out);
   return result;
 }
 
 std::string verdict_text(const Verdict& verdict) {
   std::string text =
-      verdict.fit_to_drive()
-          ? fmt::format("fit to drive: {:.0f} s of held-out driving show no fault.\n", verdict.held_out_seconds)
+      verdict.fit_to_drive()     ? fmt::format("fit to drive: {:.0f} s of held-out driving{} show no fault.\n",
+                                               verdict.held_out_seconds, verdict.rehearsal ? " and the twin" : "")
       : verdict.fit_to_correct() ? "fit to correct a planner or joystick, but NOT to drive by its own policy:\n"
                                  : "NOT fit to drive:\n";
   for (const auto* faults : {&verdict.offset_faults, &verdict.policy_faults}) {
     for (const std::string& fault : *faults) text += "  - " + fault + "\n";
   }
+  if (verdict.rehearsal && verdict.fit_to_correct()) text += rehearsal_text(*verdict.rehearsal);
   return text;
 }
 

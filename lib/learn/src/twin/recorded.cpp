@@ -2,7 +2,6 @@
 
 #include <map>
 
-#include "held_out.hpp"
 #include "terrain/base/words.hpp"
 #include "terrain/control/drive_lag.hpp"
 #include "terrain/control/kinematics.hpp"
@@ -163,6 +162,24 @@ std::vector<Drive> drives_of(const data::Run& run, std::span<const DealtSpan> pa
 
 }  // namespace
 
+std::vector<Drive> drives_in(const data::Dataset& dataset, const std::vector<DealtSpan>& parts,
+                             const Eigen::VectorXd& wheel_weights) {
+  std::vector<Drive> all;
+  for (auto first = parts.begin(); first != parts.end();) {
+    const data::Run& run = dataset.runs[first->span.run];
+    const auto goes_on = [](const DealtSpan& part, const DealtSpan& next) {
+      return next.span.run == part.span.run && next.span.begin >= part.span.end;
+    };
+    auto last = first + 1;
+    while (last != parts.end() && goes_on(last[-1], *last)) ++last;
+    std::vector<Drive> drives = drives_of(run, {first, last}, dataset.rate_hz);
+    add_signals(run, dataset.rate_hz, wheel_weights, drives);
+    std::ranges::move(drives, back_inserter(all));
+    first = last;
+  }
+  return all;
+}
+
 Recorded gather_drives(const data::Dataset& dataset, const std::vector<data::Span>& stretches,
                        const Eigen::VectorXd& wheel_weights) {
   Recorded recorded;
@@ -177,17 +194,10 @@ Recorded gather_drives(const data::Dataset& dataset, const std::vector<data::Spa
   recorded.range = (recorded.range.array() > 1e-3).select(recorded.range, 1);
 
   const std::vector<DealtSpan> parts = thinned_parts(dataset, deal(dataset, stretches, kTwinFolds));
-  for (auto first = parts.begin(); first != parts.end();) {
-    const data::Run& run = dataset.runs[first->span.run];
-    const auto last =
-        std::find_if(first, parts.end(), [&](const auto& part) { return part.span.run != first->span.run; });
-    std::vector<Drive> drives = drives_of(run, {first, last}, dataset.rate_hz);
-    add_signals(run, dataset.rate_hz, wheel_weights, drives);
-    for (Drive& drive : drives) {
-      drive.ground = static_cast<int>(std::ranges::find(recorded.terrains, run.terrain) - recorded.terrains.begin());
-      recorded.drives.push_back(std::move(drive));
-    }
-    first = last;
+  recorded.drives = drives_in(dataset, parts, wheel_weights);
+  for (Drive& drive : recorded.drives) {
+    const auto terrain = std::ranges::find(recorded.terrains, dataset.runs[drive.run].terrain);
+    drive.ground = static_cast<int>(terrain - recorded.terrains.begin());
   }
   for (const DealtSpan& part : parts) recorded.folds = std::max(recorded.folds, part.fold + 1);
   return recorded;

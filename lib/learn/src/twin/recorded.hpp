@@ -1,8 +1,8 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
+#include "held_out.hpp"
 #include "terrain/control/twin_motion.hpp"
 #include "terrain/data/dataset.hpp"
 
@@ -41,8 +41,11 @@ struct Recorded {
   Eigen::VectorXd range;  ///< as Twin::range
 };
 
-/// From valid stretches. Of very long recordings it takes parts that are spread evenly over each terrain.
-/// `wheel_weights` is as in control::ResponseModel.
+/// From valid parts. `wheel_weights` is as in control::ResponseModel.
+std::vector<Drive> drives_in(const data::Dataset& dataset, const std::vector<DealtSpan>& parts,
+                             const Eigen::VectorXd& wheel_weights);
+
+/// From valid stretches, dealt into folds. Of very long recordings it takes parts that are spread over each terrain.
 Recorded gather_drives(const data::Dataset& dataset, const std::vector<data::Span>& stretches,
                        const Eigen::VectorXd& wheel_weights);
 

@@ -17,7 +17,8 @@ struct ReplayRow {
   int runs = 0;
   Eigen::Index frames = 0;
   std::vector<double> imitation_error;  ///< the policy's behavior against the recorded expected one
-  /// Per second, between the measured behavior and the one predicted from features and past differences only.
+  /// The prediction error: the inconsistency's formula, per second, between the measured behavior and the one predicted
+  /// from features and past differences only. NaN for a policy that copies the robot's own speed.
   double inconsistency = 0;
   double position_error = 0;  ///< its two parts: m/s
   double heading_error = 0;   ///< rad/s
@@ -51,20 +52,30 @@ struct ReplayTrace {
 /// Column names with units for `count` behaviors.
 std::vector<std::string> behavior_names(Eigen::Index count);
 
+/// The learn::Verdict of one model on the replayed runs.
+struct ReplayVerdict {
+  std::string method;
+  std::vector<std::string> offset_faults;
+  std::vector<std::string> policy_faults;
+  double held_out_seconds = 0;
+};
+
 struct ReplayResults {
   Provenance provenance;
-  std::vector<std::string> behaviors;    ///< column names with units: "speed (m/s)", "yaw rate (rad/s)", …
-  std::vector<ReplayRow> rows;           ///< by terrain, then by model
-  std::vector<std::string> warnings;     ///< such as a run that was in a model's training set
-  bool simulated = false;                ///< some of the runs are
-  std::vector<ReplayTrace> traces = {};  ///< of up to five runs of each terrain, for each model
-  std::vector<ReplayRow> runs = {};      ///< a row for each run and model, from which intervals are taken
+  std::vector<std::string> behaviors;        ///< column names with units: "speed (m/s)", "yaw rate (rad/s)", …
+  std::vector<ReplayRow> rows;               ///< by terrain, then by model
+  std::vector<std::string> warnings;         ///< such as a run that was in a model's training set
+  bool simulated = false;                    ///< some of the runs are
+  std::vector<ReplayTrace> traces = {};      ///< of up to five runs of each terrain, for each model
+  std::vector<ReplayRow> runs = {};          ///< a row for each run and model, from which intervals are taken
+  std::vector<ReplayVerdict> verdicts = {};  ///< of each model that is under its own offset law
 };
 
 /// Replays every run through every model. All models are scored on the same frames.
 ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>& models);
 
-/// A plain sentence for each model whose forecast is worse than no offset on some terrain.
+/// A plain sentence for each model whose forecast is worse than no offset on some terrain, but by too little for a
+/// fault of its verdict.
 std::vector<std::string> forecast_warnings(const ReplayResults& results);
 
 /// The replay inconsistency per second on `spans`, as a score for cross-validation; unset if they are too short.

@@ -18,6 +18,11 @@ control::ControllerOptions riding_options(control::OffsetLaw law = control::Offs
 /// command of the frame before.
 RideAlong ride_along(control::Pipeline& pipeline, const data::Run& run, const data::Span& span, double rate_hz);
 
+/// A forecast is made for the last command held. This is what it says of the commands that were really sent in the next
+/// kForecastSeconds: the robot's response to their change is added. Rows without that much after them are not changed.
+data::RowMatrix forecast_as_sent(const control::Model& model, const RideAlong& ride, const data::Run& run,
+                                 const data::Span& span);
+
 /// Whether these settings of the modality `imu`, and this many values, begin with the gyro's three turn rates.
 bool has_turn_rates(const std::map<std::string, std::string>& feature_settings, Eigen::Index imu_width);
 

@@ -1,0 +1,173 @@
+#include "twin/rehearsal.hpp"
+
+#include <fmt/core.h>
+
+#include "terrain/control/drive_lag.hpp"
+
+namespace terrain::learn {
+namespace {
+
+using control::Twin;
+using Eigen::Index;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+constexpr double kStraightSeconds = 3;
+constexpr double kHeldSeconds = 14;    // of the turn, and of the straight after it
+constexpr double kWatchedSeconds = 5;  // at the end of each
+constexpr double kAskedShare = 0.4;    // of the most that the robot did, so that a runaway shows before the limit
+constexpr double kRinging = 0.25;      // of what is asked: the way that the motion goes both up and down while watched
+constexpr double kRunaway = 2;         // times what is asked
+
+struct Mismatch {
+  double dead_time = 0;  ///< s more
+  double gain = 1;
+};
+constexpr std::array<Mismatch, 3> kMismatches = {{{}, {0.08, 1.3}, {0.08, 0.7}}};
+
+/// A terrain as the controller senses it on average.
+struct Scene {
+  const Twin::Ground* ground = nullptr;
+  std::map<std::string, VectorXd> features;
+  OwnMotion::Causes causes = OwnMotion::Causes::Zero();
+};
+
+Scene scene_of(const Twin& twin, const Twin::Ground& ground, const data::Dataset& dataset,
+               const std::vector<Retraced>& drives, const std::vector<control::InputBlock>& inputs) {
+  Scene scene{&ground, {}};
+  for (const control::InputBlock& input : inputs) scene.features[input.name].setZero(input.width);
+  double count = 0;
+  for (const Retraced& drive : drives) {
+    const data::Run& run = dataset.runs[drive.run];
+    for (Index row = 0; &twin.ground(run.terrain) == &ground && row < std::ssize(drive.frames); row += 5, ++count) {
+      for (auto& [name, sum] : scene.features) sum += run.features.at(name).row(drive.frames[row]).cast<double>();
+      scene.causes += OwnMotion::causes(dataset, drive, row);
+    }
+  }
+  for (auto& [name, sum] : scene.features) sum /= count;
+  scene.causes /= count;
+  return scene;
+}
+
+/// Frames × r each.
+struct Rehearsed {
+  MatrixXd asked;
+  MatrixXd commands;
+  MatrixXd motion;
+};
+
+/// Each behavior is asked for in the direction in which the recordings went further.
+MatrixXd manoeuvre(const control::Model& model, const VectorXd& gains) {
+  const auto forwards = model.highest_behavior.array() >= -0.5 * model.lowest_behavior.array();
+  const VectorXd most = forwards.select(model.highest_behavior, model.lowest_behavior);
+  const VectorXd asked = kAskedShare * most.cwiseProduct(gains.cwiseMax(control::kLeastGain));
+  const Index first = control::frames_in(kStraightSeconds, model.rate_hz);
+  const Index held = control::frames_in(kHeldSeconds, model.rate_hz);
+  MatrixXd plan = MatrixXd::Zero(first + 2 * held, asked.size());
+  plan.col(0).setConstant(asked[0]);
+  plan.middleRows(first, held).rowwise() = asked.transpose();
+  return plan;
+}
+
+Rehearsed drive_through(control::Pipeline& pipeline, const control::Model& model, const Twin& twin, const Scene& scene,
+                        const OwnMotion& own_motion, const Mismatch& mismatch) {
+  Twin::Parameters parameters = scene.ground->parameters;
+  Rehearsed result{manoeuvre(model, control::steady_gains(parameters, twin.range, scene.ground->commands)), {}, {}};
+  result.commands = result.motion = result.asked;
+  parameters.col(Twin::kDeadTime).array() += mismatch.dead_time;
+  parameters.col(Twin::kSaturation) /= mismatch.gain;
+  parameters.rightCols<Twin::kTerms>() *= mismatch.gain;
+  TwinRobot robot(twin, parameters, model.rate_hz, Eigen::Vector3d::Zero(), std::nullopt);
+  pipeline.forget_samples();
+  pipeline.controller().reset();
+  for (Index frame = 0; frame < result.asked.rows(); ++frame) {
+    const control::Nanoseconds now = robot.read(pipeline, model.response.wheel_weights);
+    for (const auto& [name, mean] : scene.features) {
+      VectorXd features = mean * (frame % 2 == 0 ? 1 : 1 + 1e-6);  // an image that only repeats would stop the robot
+      own_motion.shift(name, OwnMotion::causes(robot) - scene.causes, features);
+      pipeline.features().put(pipeline.features().find(name).value_or(0), now, features.data());
+    }
+    pipeline.sense(now);
+    const VectorXd asked = result.asked.row(frame);
+    const VectorXd& command = pipeline.correct({{asked.data(), static_cast<std::size_t>(asked.size())}}).command;
+    const VectorXd& motion = robot.drive(command);
+    robot.move(motion, motion[0]);
+    result.commands.row(frame) = command;
+    result.motion.row(frame) = motion.head(asked.size());
+  }
+  return result;
+}
+
+/// What went wrong, as a clause; empty if nothing did.
+std::string misbehavior(const Rehearsed& driven, double rate_hz) {
+  const Index watched = std::max(2, control::frames_in(kWatchedSeconds, rate_hz));
+  for (Index axis = 0; axis < driven.asked.cols(); ++axis) {
+    const double asked = driven.asked.col(axis).cwiseAbs().maxCoeff();
+    const std::string name = control::Vehicle{driven.asked.cols()}.name(axis);
+    for (const Index end : {driven.asked.rows() - control::frames_in(kHeldSeconds, rate_hz), driven.asked.rows()}) {
+      if (asked < 1e-3 || end < watched) continue;
+      const Eigen::ArrayXd motion = driven.motion.col(axis).segment(end - watched, watched);
+      const Eigen::ArrayXd steps = motion.tail(watched - 1) - motion.head(watched - 1);
+      if (std::min(steps.max(0).sum(), -steps.min(0).sum()) > kRinging * asked) {
+        return fmt::format("the {} keeps swinging by ±{:.2f} under a steady request", name,
+                           (motion.maxCoeff() - motion.minCoeff()) / 2);
+      }
+      if (motion.abs().minCoeff() > kRunaway * asked) {
+        return fmt::format("the {} runs away to {:.2f} when at most {:.2f} is asked", name, motion.abs().maxCoeff(),
+                           asked);
+      }
+    }
+  }
+  return "";
+}
+
+std::string circumstances(const Twin::Ground& ground, const Mismatch& mismatch) {
+  const std::string where = ground.terrain.empty() ? "on the twin" : "on the twin of " + ground.terrain;
+  if (mismatch.gain == 1) return where + ",";
+  return fmt::format("{}, with {:.0f} ms more dead time and {} times the gain,", where, 1e3 * mismatch.dead_time,
+                     mismatch.gain);
+}
+
+}  // namespace
+
+void rehearse(const control::Model& model, const Twin& twin, const data::Dataset& dataset,
+              const std::vector<Retraced>& drives, const OwnMotion& own_motion, Verdict& verdict) {
+  std::map<double, const Twin::Ground*> by_grip;
+  for (const Retraced& drive : drives) {
+    const Twin::Ground& ground = twin.ground(dataset.runs[drive.run].terrain);
+    by_grip.emplace(control::steady_gains(ground.parameters, twin.range, twin.grounds[0].commands).sum(), &ground);
+  }
+  if (by_grip.size() > 2) by_grip.erase(std::next(by_grip.begin()), std::prev(by_grip.end()));
+
+  control::ControllerOptions options = twin_options(twin.sensors);
+  control::Pipeline corrected(model, options);
+  options.offset_law = control::OffsetLaw::kNone;
+  control::Pipeline uncorrected(model, options);
+  Rehearsal rehearsal{.largest_command = VectorXd::Zero(model.behaviors())};
+  const auto error_of = [&](const Rehearsed& driven) {
+    return (driven.motion - driven.asked).cwiseAbs().rowwise().sum().mean() / static_cast<double>(by_grip.size());
+  };
+  std::string fault;
+  for (const auto& [grip, ground] : by_grip) {
+    const Scene scene = scene_of(twin, *ground, dataset, drives, corrected.controller().inputs());
+    rehearsal.uncorrected_error += error_of(drive_through(uncorrected, model, twin, scene, own_motion, {}));
+    for (const Mismatch& mismatch : kMismatches) {
+      const Rehearsed driven = drive_through(corrected, model, twin, scene, own_motion, mismatch);
+      if (mismatch.gain == 1) {
+        rehearsal.error += error_of(driven);
+        rehearsal.largest_command =
+            rehearsal.largest_command.cwiseMax(driven.commands.cwiseAbs().colwise().maxCoeff().transpose());
+        rehearsal.largest_request = driven.asked.cwiseAbs().colwise().maxCoeff();
+      }
+      const std::string what = misbehavior(driven, model.rate_hz);
+      if (fault.empty() && !what.empty()) fault = circumstances(*ground, mismatch) + " " + what;
+    }
+  }
+  verdict.rehearsal = rehearsal;
+  if (!fault.empty()) {
+    verdict.offset_faults.push_back(
+        fault + "; lower its feedback gains, choose another --method, or drive with --offset-law gain");
+  }
+}
+
+}  // namespace terrain::learn
