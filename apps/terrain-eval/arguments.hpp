@@ -44,4 +44,7 @@ void on_guarded(CommandLine& line, CLI::App& command, const Arguments& arguments
 void publish(eval::TrialResults results, const Arguments& arguments, const CLI::App& command);
 void publish(eval::ReplayResults results, const Arguments& arguments, const CLI::App& command);
 
+/// The subcommand `twin`.
+void add_twin(CommandLine& line, Arguments& arguments);
+
 }  // namespace terrain::app

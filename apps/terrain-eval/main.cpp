@@ -121,19 +121,22 @@ void add_report(CommandLine& line, Arguments& arguments) {
 
 int main(int argc, char** argv) {
   using namespace terrain::app;
-  return run_main("terrain-eval", "Compare driving methods: on recordings, on recorded trials or in simulation",
+  return run_main("terrain-eval",
+                  "Compare driving methods: on recordings, on recorded trials, on your robot's twin or in simulation",
                   [&](CommandLine& line) {
                     Arguments arguments;
                     line.app().require_subcommand(1);
                     add_replay(line, arguments);
                     add_trials(line, arguments);
                     add_simulate(line, arguments);
+                    add_twin(line, arguments);
                     add_pool(line, arguments);
                     add_report(line, arguments);
                     CommandLine::show_examples(
                         line.app(), {"terrain-eval replay held-out.h5 --model model.h5 -o results",
                                      "terrain-eval trials trials.h5 --track-length 10 -o results",
                                      "terrain-eval simulate --model tral.h5 model.h5 -o results",
+                                     "terrain-eval twin data.h5 --model tral.h5 model.h5 -o results",
                                      "terrain-eval pool seed1 seed2 seed3 -o pooled", "terrain-eval report results"});
 
                     line.run(argc, argv);

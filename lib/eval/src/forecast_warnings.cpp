@@ -27,7 +27,7 @@ Shortfall shortfall_of(const ReplayRow& row, const std::vector<std::string>& beh
   return shortfall;
 }
 
-std::string forecast_warning(const std::string& method, std::vector<Shortfall> shortfalls) {
+std::string forecast_warning(const std::string& method, std::vector<Shortfall> shortfalls, bool is_fit) {
   std::ranges::stable_sort(shortfalls, std::greater(), &Shortfall::excess);
   const bool harmful = shortfalls.front().excess > 0;
   std::vector<std::string> terrains;
@@ -40,6 +40,10 @@ std::string forecast_warning(const std::string& method, std::vector<Shortfall> s
   if (!harmful) {
     return fmt::format("the forecast of {} helps on the whole, but on {} one behavior fares better with no offset: {}",
                        method, where, errors);
+  }
+  if (is_fit) {
+    return fmt::format("on {} no offset fares better than the forecast of {}, by too little to make it unfit: {}",
+                       where, method, errors);
   }
   return fmt::format(
       "the forecast of {} is worse than no offset on {}: {}; its correction would do harm there, so train it on "
@@ -60,7 +64,9 @@ std::vector<std::string> forecast_warnings(const ReplayResults& results) {
       if (row.method == method && row.terrain != kAllTerrains && !shortfall.worse.empty())
         shortfalls.push_back(std::move(shortfall));
     }
-    if (!shortfalls.empty()) warnings.push_back(forecast_warning(method, std::move(shortfalls)));
+    const auto judged = std::ranges::find(results.verdicts, method, &ReplayVerdict::method);
+    const bool is_fit = judged != results.verdicts.end() && judged->verdict.fit_to_correct();
+    if (!shortfalls.empty()) warnings.push_back(forecast_warning(method, std::move(shortfalls), is_fit));
   }
   return warnings;
 }

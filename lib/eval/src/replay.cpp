@@ -204,16 +204,6 @@ std::vector<std::string> training_overlaps(const data::Dataset& dataset, const s
   return warnings;
 }
 
-void add_verdict(const std::string& method, const learn::Verdict& verdict, ReplayResults& results) {
-  results.verdicts.push_back({method, verdict.offset_faults, verdict.policy_faults, verdict.held_out_seconds});
-  for (const std::string& fault : verdict.offset_faults) {
-    results.warnings.push_back(fmt::format("{} is not fit to drive: {}", method, fault));
-  }
-  for (const std::string& fault : verdict.policy_faults) {
-    results.warnings.push_back(fmt::format("{} is not fit to drive by its own policy: {}", method, fault));
-  }
-}
-
 /// The sums of one model on each run.
 struct ModelReplay {
   std::vector<ReplaySums> runs;
@@ -265,7 +255,9 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   for (const NamedModel& named : models) {
     const learn::Verdict verdict = learn::judge_on(named.model, dataset, stretches);
     if (verdict.copies_own_speed) copying.insert(named.name);
-    if (named.offset_law == control::OffsetLaw::kModel) add_verdict(named.name, verdict, results);
+    if (named.offset_law != control::OffsetLaw::kModel) continue;
+    results.verdicts.push_back({named.name, verdict});
+    std::ranges::move(learn::verdict_warnings(named.name, verdict), back_inserter(results.warnings));
   }
   const std::vector<std::string> labels = shown_labels(dataset, &data::Run::terrain, results.warnings);
   const std::vector<data::Span> traced = traced_stretches(stretches, labels);

@@ -3,6 +3,7 @@
 #include "terrain/base/files.hpp"
 #include "terrain/base/json_fields.hpp"
 #include "terrain/learn/robot_fields.hpp"
+#include "terrain/learn/verdict_fields.hpp"
 
 namespace terrain::eval {
 
@@ -102,6 +103,18 @@ void fields(auto& key, ReplayTrace& value) {
   key("predicted", value.predicted);
 }
 
+void fields(auto& key, CommandUse& value) {
+  key("method", value.method);
+  key("largest", value.largest);
+  key("outside_share", value.outside_share);
+  key("saved_share", value.saved_share);
+}
+
+void fields(auto& key, ReplayVerdict& value) {
+  key("method", value.method);
+  learn::fields(key, value.verdict);
+}
+
 void fields(auto& key, TrialResults& value) {
   key("simulated", value.simulated);
   key("provenance", value.provenance);
@@ -118,6 +131,7 @@ void fields(auto& key, TrialResults& value) {
   key.if_any("plant", value.plant);
   key.if_any("notes", value.notes);
   key.if_any("robot", value.robot);
+  key.if_any("commands", value.commands);
   key("trials", value.trials);
 }
 
@@ -147,6 +161,7 @@ void fields(auto& key, ReplayResults& value) {
   key("rows", value.rows);
   key.added("runs", value.runs);
   key("warnings", value.warnings);
+  key.added("verdicts", value.verdicts);
 }
 
 namespace {

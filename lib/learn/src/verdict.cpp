@@ -153,9 +153,9 @@ void judge_policy(const control::Model& model, const Evidence& evidence, Verdict
 
 std::string rehearsal_text(const Rehearsal& rehearsal) {
   std::vector<std::string> commands;
-  for (Index axis = 0; axis < rehearsal.largest_command.size(); ++axis) {
+  for (Index axis = 0; axis < std::ssize(rehearsal.largest_command); ++axis) {
     commands.push_back(fmt::format("{:.2f} for a {} of {:.2f}", rehearsal.largest_command[axis],
-                                   control::Vehicle{rehearsal.largest_command.size()}.name(axis),
+                                   control::Vehicle{std::ssize(rehearsal.largest_command)}.name(axis),
                                    rehearsal.largest_request[axis]));
   }
   return fmt::format(
@@ -228,17 +228,34 @@ JudgedResult train_and_judge(const data::Dataset& dataset, const TrainOptions& o
   return result;
 }
 
+std::string verdict_words(const Verdict& verdict) {
+  return verdict.fit_to_drive()     ? "fit to drive"
+         : verdict.fit_to_correct() ? "fit to correct a planner or joystick, but NOT to drive by its own policy"
+                                    : "NOT fit to drive";
+}
+
 std::string verdict_text(const Verdict& verdict) {
-  std::string text =
-      verdict.fit_to_drive()     ? fmt::format("fit to drive: {:.0f} s of held-out driving{} show no fault.\n",
-                                               verdict.held_out_seconds, verdict.rehearsal ? " and the twin" : "")
-      : verdict.fit_to_correct() ? "fit to correct a planner or joystick, but NOT to drive by its own policy:\n"
-                                 : "NOT fit to drive:\n";
+  std::string text = verdict_words(verdict) + ":";
+  if (verdict.fit_to_drive()) {
+    text += fmt::format(" {:.0f} s of held-out driving{} show no fault.", verdict.held_out_seconds,
+                        verdict.rehearsal ? " and the twin" : "");
+  }
+  text += "\n";
   for (const auto* faults : {&verdict.offset_faults, &verdict.policy_faults}) {
     for (const std::string& fault : *faults) text += "  - " + fault + "\n";
   }
   if (verdict.rehearsal && verdict.fit_to_correct()) text += rehearsal_text(*verdict.rehearsal);
   return text;
+}
+
+std::vector<std::string> verdict_warnings(const std::string& name, const Verdict& verdict) {
+  std::vector<std::string> warnings;
+  for (const auto& [faults, way] :
+       {std::pair(&verdict.offset_faults, ""), std::pair(&verdict.policy_faults, " by its own policy")}) {
+    for (const std::string& fault : *faults)
+      warnings.push_back(fmt::format("{} is not fit to drive{}: {}", name, way, fault));
+  }
+  return warnings;
 }
 
 }  // namespace terrain::learn

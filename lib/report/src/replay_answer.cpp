@@ -77,12 +77,15 @@ Answer answer_of(const eval::ReplayResults& results) {
     if (const auto lead = add_forecast(results, behavior, answer))
       leads.emplace_back(results.behaviors[behavior], *lead);
   }
-  const auto models = ranked_columns(results, model_columns(results, &eval::ReplayRow::inconsistency));
-  if (models.empty()) return answer;
-  const std::vector<double> runs = models[0].by_run(results, eval::kAllTerrains);
-  const std::string motion = fmt::format("The motion that {} predicts has {} {:.3f} per second.", models[0].title,
-                                         models.size() > 1 ? "the lowest inconsistency," : "an inconsistency of",
-                                         replay_lead(results, models[0], models[0]).baseline_mean);
+  const auto models =
+      ranked_columns(results, model_columns(results, [](const eval::ReplayRow& row) {
+                       return std::isfinite(row.inconsistency) ? std::optional(row.inconsistency) : std::nullopt;
+                     }));
+  const std::string motion = models.empty()
+                                 ? "No prediction error is given for a policy that copies the robot's own speed."
+                                 : fmt::format("The motion that {} predicts has {} {:.3f} per second.", models[0].title,
+                                               models.size() > 1 ? "the lowest error," : "an error of",
+                                               replay_lead(results, models[0], models[0]).baseline_mean);
   answer.headline = leads.empty() ? motion : forecast_headline(leads);
   if (!leads.empty()) answer.sentences.push_back(motion);
   if (models.size() > 1) {
@@ -90,7 +93,7 @@ Answer answer_of(const eval::ReplayResults& results) {
                                            judged_change(replay_lead(results, models[0], models[1]))));
   }
   if (leads.empty()) {
-    answer.chart = {.title = marked_title("Inconsistency per second", results),
+    answer.chart = {.title = marked_title("Prediction error per second", results),
                     .value_label = "Mean",
                     .series = {{}},
                     .lower_is_better = true};
@@ -99,9 +102,12 @@ Answer answer_of(const eval::ReplayResults& results) {
       answer.chart.series[0].dots.push_back(dot_of(eval::estimate(model.by_run(results, eval::kAllTerrains))));
     }
   }
-  answer.sentences.push_back(runs.size() > 1
-                                 ? fmt::format("These are means over {} runs, each with the same weight.", runs.size())
-                                 : "It takes at least two runs to tell what is significant.");
+  const std::size_t runs = forecast_columns(results, 0)[0].by_run(results, eval::kAllTerrains).size();
+  answer.sentences.push_back(runs > 1 ? fmt::format("These are means over {} runs, each with the same weight.", runs)
+                                      : "It takes at least two runs to tell what is significant.");
+  for (const auto& [method, verdict] : results.verdicts) {
+    answer.sentences.push_back(fmt::format("Verdict: {} is {}.", method, learn::verdict_words(verdict)));
+  }
   return answer;
 }
 

@@ -53,10 +53,10 @@ Table imitation_table(const ReplayResults& results) {
 }
 
 Table inconsistency_table(const ReplayResults& results) {
-  Table table =
-      terrain_table(results, "inconsistency", "Replay: inconsistency per second",
-                    "Between the measured behavior and the one predicted from features and past differences.");
-  add_group(table, results, "Inconsistency", model_columns(results, &ReplayRow::inconsistency));
+  Table table = terrain_table(results, "inconsistency", "Replay: prediction error per second",
+                              "Between the measured behavior and the one predicted from features and past differences. "
+                              "A policy that copies the robot's own speed is handed the answer, and gets none.");
+  add_group(table, results, "Prediction error", model_columns(results, &ReplayRow::inconsistency));
   add_group(table, results, "Position part (m/s)", model_columns(results, &ReplayRow::position_error));
   add_group(table, results, "Heading part (rad/s)", model_columns(results, &ReplayRow::heading_error));
   return table;

@@ -135,9 +135,9 @@ std::map<std::string, double> OwnMotion::speed_feedback(const control::LaggedMap
   for (const control::ModalityWeights& modality : policy.modalities) {
     VectorXd change = VectorXd::Zero(modality.mean.size());
     shift(modality.name, causes_of(forwards, forwards, forwards), change);
-    const Index lags = modality.weights.rows() / change.size();
-    feedback[modality.name] =
-        modality.weights.col(0).dot(VectorXd(change.cwiseQuotient(modality.scale)).replicate(lags, 1));
+    for (Index row = 0; row < modality.weights.rows(); row += change.size()) {
+      feedback[modality.name] += modality.weights.col(0).segment(row, change.size()).dot(change.cwiseQuotient(modality.scale));
+    }
   }
   return feedback;
 }

@@ -77,15 +77,15 @@ Rehearsed drive_through(control::Pipeline& pipeline, const control::Model& model
   parameters.col(Twin::kDeadTime).array() += mismatch.dead_time;
   parameters.col(Twin::kSaturation) /= mismatch.gain;
   parameters.rightCols<Twin::kTerms>() *= mismatch.gain;
-  TwinRobot robot(twin, parameters, model.rate_hz, Eigen::Vector3d::Zero(), std::nullopt);
+  TwinRobot robot(parameters, twin.range, twin.sensors, model.rate_hz, Eigen::Vector3d::Zero(), std::nullopt);
   pipeline.forget_samples();
   pipeline.controller().reset();
   for (Index frame = 0; frame < result.asked.rows(); ++frame) {
     const control::Nanoseconds now = robot.read(pipeline, model.response.wheel_weights);
     for (const auto& [name, mean] : scene.features) {
-      VectorXd features = mean * (frame % 2 == 0 ? 1 : 1 + 1e-6);  // an image that only repeats would stop the robot
+      VectorXd features = mean;
       own_motion.shift(name, OwnMotion::causes(robot) - scene.causes, features);
-      pipeline.features().put(pipeline.features().find(name).value_or(0), now, features.data());
+      robot.show(pipeline, name, std::move(features));
     }
     pipeline.sense(now);
     const VectorXd asked = result.asked.row(frame);
@@ -121,6 +121,12 @@ std::string misbehavior(const Rehearsed& driven, double rate_hz) {
   return "";
 }
 
+void raise_to_largest(std::vector<double>& sizes, const MatrixXd& values) {
+  sizes.resize(values.cols());
+  for (Index axis = 0; axis < values.cols(); ++axis)
+    sizes[axis] = std::max(sizes[axis], values.col(axis).cwiseAbs().maxCoeff());
+}
+
 std::string circumstances(const Twin::Ground& ground, const Mismatch& mismatch) {
   const std::string where = ground.terrain.empty() ? "on the twin" : "on the twin of " + ground.terrain;
   if (mismatch.gain == 1) return where + ",";
@@ -143,7 +149,7 @@ void rehearse(const control::Model& model, const Twin& twin, const data::Dataset
   control::Pipeline corrected(model, options);
   options.offset_law = control::OffsetLaw::kNone;
   control::Pipeline uncorrected(model, options);
-  Rehearsal rehearsal{.largest_command = VectorXd::Zero(model.behaviors())};
+  Rehearsal rehearsal;
   const auto error_of = [&](const Rehearsed& driven) {
     return (driven.motion - driven.asked).cwiseAbs().rowwise().sum().mean() / static_cast<double>(by_grip.size());
   };
@@ -155,9 +161,8 @@ void rehearse(const control::Model& model, const Twin& twin, const data::Dataset
       const Rehearsed driven = drive_through(corrected, model, twin, scene, own_motion, mismatch);
       if (mismatch.gain == 1) {
         rehearsal.error += error_of(driven);
-        rehearsal.largest_command =
-            rehearsal.largest_command.cwiseMax(driven.commands.cwiseAbs().colwise().maxCoeff().transpose());
-        rehearsal.largest_request = driven.asked.cwiseAbs().colwise().maxCoeff();
+        raise_to_largest(rehearsal.largest_command, driven.commands);
+        raise_to_largest(rehearsal.largest_request, driven.asked);
       }
       const std::string what = misbehavior(driven, model.rate_hz);
       if (fault.empty() && !what.empty()) fault = circumstances(*ground, mismatch) + " " + what;

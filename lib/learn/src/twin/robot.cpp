@@ -1,6 +1,7 @@
 #include "terrain/control/drive_lag.hpp"
 #include "terrain/control/kinematics.hpp"
 #include "terrain/learn/twin_robot.hpp"
+#include "twin/summary.hpp"
 
 namespace terrain::learn {
 namespace {
@@ -22,6 +23,18 @@ control::ControllerOptions twin_options(const control::Twin::Sensors& sensors) {
   return options;
 }
 
+control::FollowerOptions planner_for(const control::Twin& twin, double rate_hz) {
+  const control::ResponseModel response = response_of(twin, rate_hz);
+  const Eigen::VectorXd reach = response.gain.cwiseMin(1).cwiseProduct(twin.range);
+  control::FollowerOptions options;
+  options.rate_hz = rate_hz;
+  options.delay = std::min(1.0, (response.lag + response.dead_time).maxCoeff() - twin.sensors.smoothing);
+  options.max_yaw_rate = reach[control::kYawRate];
+  options.lateral_acceleration = reach[control::kSpeed] * reach[control::kYawRate];  // the route's speeds were driven
+  options.acceleration = options.deceleration = reach[control::kSpeed] / 2;
+  return options;
+}
+
 control::Twin::Parameters draw_parameters(const control::Twin::Ground& ground, Random& random) {
   const auto folds = static_cast<double>(ground.replicates.size());
   control::Twin::Parameters mean = 0 * ground.parameters;
@@ -36,14 +49,15 @@ control::Twin::Parameters draw_parameters(const control::Twin::Ground& ground, R
   return control::within_bounds(drawn);
 }
 
-TwinRobot::TwinRobot(const control::Twin& twin, const control::Twin::Parameters& parameters, double rate_hz,
-                     const Eigen::Vector3d& pose, std::optional<std::uint64_t> seed)
-    : sensors_(twin.sensors),
+TwinRobot::TwinRobot(const control::Twin::Parameters& parameters, const Eigen::VectorXd& range,
+                     control::Twin::Sensors sensors, double rate_hz, const Eigen::Vector3d& pose,
+                     std::optional<std::uint64_t> seed)
+    : sensors_(std::move(sensors)),
       rate_hz_(rate_hz),
-      twin_(parameters, twin.range, rate_hz),
+      twin_(parameters, range, rate_hz),
       random_(seed),
       past_{{pose, Eigen::VectorXd::Zero(parameters.rows()), Eigen::VectorXd::Zero(parameters.rows())}},
-      measured_(Eigen::VectorXd::Zero(twin.range.size())) {
+      measured_(Eigen::VectorXd::Zero(range.size())) {
   sensors_.period = std::max(sensors_.period, 1 / rate_hz);
 }
 
@@ -94,6 +108,11 @@ control::Nanoseconds TwinRobot::read(control::Pipeline& pipeline, const Eigen::V
     pipeline.add_wheels(time, {wheels.data(), static_cast<std::size_t>(wheels.size())});
   }
   return time;
+}
+
+void TwinRobot::show(control::Pipeline& pipeline, const std::string& modality, Eigen::VectorXd features) const {
+  if (past_.size() % 2 == 0) features *= 1 + 1e-6;
+  pipeline.features().put(pipeline.features().find(modality).value_or(0), nanoseconds_of(now()), features.data());
 }
 
 }  // namespace terrain::learn

@@ -7,6 +7,7 @@
 #include "terrain/data/dataset.hpp"
 #include "terrain/eval/named_model.hpp"
 #include "terrain/eval/trial_results.hpp"
+#include "terrain/learn/verdict.hpp"
 
 namespace terrain::eval {
 
@@ -52,12 +53,10 @@ struct ReplayTrace {
 /// Column names with units for `count` behaviors.
 std::vector<std::string> behavior_names(Eigen::Index count);
 
-/// The learn::Verdict of one model on the replayed runs.
+/// That of terrain-train, on the replayed runs.
 struct ReplayVerdict {
   std::string method;
-  std::vector<std::string> offset_faults;
-  std::vector<std::string> policy_faults;
-  double held_out_seconds = 0;
+  learn::Verdict verdict;
 };
 
 struct ReplayResults {
@@ -74,8 +73,8 @@ struct ReplayResults {
 /// Replays every run through every model. All models are scored on the same frames.
 ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>& models);
 
-/// A plain sentence for each model whose forecast is worse than no offset on some terrain, but by too little for a
-/// fault of its verdict.
+/// A plain sentence for each model whose forecast is worse than no offset on some terrain. It speaks of harm only
+/// if the model's verdict, where there is one, finds a fault with its offset.
 std::vector<std::string> forecast_warnings(const ReplayResults& results);
 
 /// The replay inconsistency per second on `spans`, as a score for cross-validation; unset if they are too short.

@@ -113,6 +113,14 @@ struct TerrainGroup {
   std::vector<std::string> terrains;
 };
 
+/// What one column sent in its trials on a twin, and to what effect.
+struct CommandUse {
+  std::string method;
+  std::vector<double> largest;  ///< size of each behavior's command
+  double outside_share = 0;     ///< of the frames, whose command is unlike any that was recorded on that terrain
+  std::optional<double> saved_share = {};  ///< of the inconsistency that the same model has without its offset
+};
+
 struct TrialResults {
   bool simulated = false;
   Provenance provenance;
@@ -133,6 +141,7 @@ struct TrialResults {
   std::string plant = {};               ///< what simulated trials were driven on; empty for the built-in Husky
   std::vector<std::string> notes = {};  ///< sentences for under every table
   std::optional<learn::RobotDescription> robot = {};  ///< of the twin that the trials were driven on
+  std::vector<CommandUse> commands = {};
 };
 
 /// `method` less `baseline`, whichever way round it is stored.

@@ -12,8 +12,8 @@ namespace terrain::learn {
 struct Rehearsal {
   double error = 0;  ///< the mean size of motion − request, summed over the behaviors
   double uncorrected_error = 0;
-  Eigen::VectorXd largest_command = {};  ///< r sizes each
-  Eigen::VectorXd largest_request = {};
+  std::vector<double> largest_command = {};  ///< r sizes each
+  std::vector<double> largest_request = {};
 };
 
 /// What held-out recordings and the twin say against driving with a model. They can find faults, but cannot prove it
@@ -41,7 +41,13 @@ struct JudgedResult : TrainResult {
 /// train(), and a verdict from a quick second fit that leaves out some runs of each terrain, or a part of its only one.
 JudgedResult train_and_judge(const data::Dataset& dataset, const TrainOptions& options);
 
+/// Such as "fit to drive".
+std::string verdict_words(const Verdict& verdict);
+
 /// The verdict in plain words: a sentence, then a line for each fault.
 std::string verdict_text(const Verdict& verdict);
+
+/// Its faults, each as a sentence about the model of that name.
+std::vector<std::string> verdict_warnings(const std::string& name, const Verdict& verdict);
 
 }  // namespace terrain::learn

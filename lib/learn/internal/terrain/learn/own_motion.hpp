@@ -17,6 +17,7 @@ class OwnMotion {
   /// the first two; and their product.
   using Causes = Eigen::Matrix<double, 12, 1>;
 
+  OwnMotion() = default;
   OwnMotion(const data::Dataset& dataset, const std::vector<Retraced>& drives,
             const std::vector<std::string>& modalities);
 

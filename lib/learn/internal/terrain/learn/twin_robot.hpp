@@ -14,6 +14,9 @@ double measurement_span(const control::Twin::Sensors& sensors, double rate_hz);
 /// Options under which a controller has the patience for the twin's measurements.
 control::ControllerOptions twin_options(const control::Twin::Sensors& sensors);
 
+/// A planner that suits the twin's delay and limits, whoever corrects it.
+control::FollowerOptions planner_for(const control::Twin& twin, double rate_hz);
+
 /// A ground's parameters, drawn from their intervals. Those that are uncertain together are drawn together.
 control::Twin::Parameters draw_parameters(const control::Twin::Ground& ground, Random& random);
 
@@ -21,8 +24,8 @@ control::Twin::Parameters draw_parameters(const control::Twin::Ground& ground, R
 class TwinRobot {
  public:
   /// With a `seed` they are as noisy too.
-  TwinRobot(const control::Twin& twin, const control::Twin::Parameters& parameters, double rate_hz,
-            const Eigen::Vector3d& pose, std::optional<std::uint64_t> seed);
+  TwinRobot(const control::Twin::Parameters& parameters, const Eigen::VectorXd& range, control::Twin::Sensors sensors,
+            double rate_hz, const Eigen::Vector3d& pose, std::optional<std::uint64_t> seed);
 
   /// What the drive makes of a command in the coming frame, for each output.
   const Eigen::VectorXd& drive(const Eigen::VectorXd& command) { return twin_.step(command); }
@@ -31,6 +34,9 @@ class TwinRobot {
 
   /// Adds the samples that have arrived, and gives the time. `wheel_weights` is as in control::ResponseModel.
   control::Nanoseconds read(control::Pipeline& pipeline, const Eigen::VectorXd& wheel_weights);
+
+  /// Adds a modality's features of this frame. They never quite repeat, as an image that does stops the robot.
+  void show(control::Pipeline& pipeline, const std::string& modality, Eigen::VectorXd features) const;
 
   const Eigen::Vector3d& pose() const { return past_.back().pose; }
   /// In the frame that ended so many seconds ago.
