@@ -28,7 +28,8 @@ Contender model_contender(const NamedModel& named, const SimulateOptions& option
   const auto pilot = [&named](sim::Plant& plant, const sim::TrialPlan& plan) -> sim::Pilot {
     control::ControllerOptions chosen = plan.options;
     chosen.offset_law = named.offset_law;
-    const auto driving = std::make_shared<sim::ModelPilot>(plant, named.model, chosen, plan.route, plan.planner);
+    const auto driving =
+        std::make_shared<sim::ModelPilot>(plant, named.model, chosen, plan.route, plan.planner, nullptr, plan.speed);
     return [driving] { return driving->decide(); };
   };
   // Changed laws are there for comparison only. Under the planner the laws are what is compared.
@@ -42,9 +43,9 @@ Contender outside_contender(const std::string& name, const sim::Program& program
   return {name, [program, &model](sim::Plant& plant, const sim::TrialPlan& plan) -> sim::Pilot {
             control::ControllerOptions chosen = plan.options;
             chosen.offset_law = control::OffsetLaw::kNone;
-            const auto driving =
-                std::make_shared<sim::ModelPilot>(plant, model, chosen, plan.route, plan.planner,
-                                                  std::make_unique<sim::OutsideController>(program, model, plan));
+            const auto driving = std::make_shared<sim::ModelPilot>(
+                plant, model, chosen, plan.route, plan.planner,
+                std::make_unique<sim::OutsideController>(program, model, plan), plan.speed);
             return [driving] { return driving->decide(); };
           }};
 }

@@ -159,9 +159,10 @@ std::string rehearsal_text(const Rehearsal& rehearsal) {
                                    rehearsal.largest_request[axis]));
   }
   return fmt::format(
-      "On the twin, the correction takes the error in a steady turn and straight from {:.3f} to {:.3f}. "
-      "It commands up to {}.\n",
-      rehearsal.uncorrected_error, rehearsal.error, join(commands, ", and "));
+      "On the twin, the correction takes the error of a turn and a straight from {:.3f} to {:.3f}. It commands up to "
+      "{}. "
+      "With 30% more grip than was recorded, the robot may pass a request by {:.0f}%.\n",
+      rehearsal.uncorrected_error, rehearsal.error, join(commands, ", and "), 100 * rehearsal.overshoot);
 }
 
 Verdict no_evidence() {

@@ -7,14 +7,14 @@ namespace terrain::sim {
 ModelPilot::ModelPilot(Plant& plant, const control::Model& model, const control::ControllerOptions& options,
                        const std::vector<control::Waypoint>& route,
                        const std::optional<control::FollowerOptions>& planner,
-                       std::unique_ptr<OutsideController> outside)
+                       std::unique_ptr<OutsideController> outside, std::optional<double> speed)
     : plant_(&plant), pipeline_(model, options), outside_(std::move(outside)), rate_hz_(model.rate_hz) {
   plant.connect(model, pipeline_, !planner || outside_ || control::reads_features(options.offset_law));
   if (planner) {
     planner_.emplace(control::Route(route), *planner);
     plan_.setZero(1 + control::forecast_frames(planner->rate_hz), model.behaviors());
   } else if (model.steering == control::Steering::kRoute || !plant.judges()) {
-    pipeline_.controller().follow(control::Route(route));
+    pipeline_.controller().follow(control::Route(route), pipeline_.controller().follower_options(), speed);
   }
 }
 

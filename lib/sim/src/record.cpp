@@ -18,17 +18,6 @@ namespace {
 
 constexpr int kMostAttempts = 20;
 
-/// A demonstrator throws a failed run away, and drives another. Counts those in `discarded`.
-TrialSetup successful_demonstration(const Track& track, std::uint64_t seed, std::uint64_t index, int& discarded) {
-  TrialSetup setup = make_setup(track, seed, Purpose::kDemonstration, index);
-  for (discarded = 0; discarded < kMostAttempts; ++discarded) {
-    if (run_driver_trial(setup).succeeded()) return setup;
-    setup.seed = derive_seed(setup.seed, "another attempt");
-  }
-  throw Error(track.name, fmt::format("the scripted driver failed {} times in a row", kMostAttempts),
-              "lower the track's rocks, or change its driver_speed or time_limit");
-}
-
 /// Drives with the model, or without one with the scripted driver.
 Trial record_trial(const TrialSetup& setup, const std::optional<control::Model>& model,
                    const std::filesystem::path& folder) {
@@ -113,6 +102,16 @@ void check_record_options(const RecordOptions& options) {
 }
 
 }  // namespace
+
+TrialSetup successful_demonstration(const Track& track, std::uint64_t seed, std::uint64_t index, int& discarded) {
+  TrialSetup setup = make_setup(track, seed, Purpose::kDemonstration, index);
+  for (discarded = 0; discarded < kMostAttempts; ++discarded) {
+    if (run_driver_trial(setup).succeeded()) return setup;
+    setup.seed = derive_seed(setup.seed, "another attempt");
+  }
+  throw Error(track.name, fmt::format("the scripted driver failed {} times in a row", kMostAttempts),
+              "lower the track's rocks, or change its driver_speed or time_limit");
+}
 
 std::vector<RecordedRun> record(const RecordOptions& options) {
   check_record_options(options);

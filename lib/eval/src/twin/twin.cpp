@@ -91,7 +91,8 @@ void add_gains_of_correction(const std::vector<NamedModel>& models, const TrialS
 
 }  // namespace
 
-TrialResults drive_twin(const data::Dataset& dataset, std::vector<NamedModel> models, const SimulateOptions& options) {
+TrialResults drive_courses(const data::Dataset& dataset, std::vector<NamedModel> models, const SimulateOptions& options,
+                           const PlantOfRun& other) {
   if (models.empty() || dataset.runs.empty()) throw UsageError("twin", "has no model or no run", "give both");
   if (options.trials < 0) throw UsageError("--trials", "is below 0", "give at least 1");
   if (options.pose_delay && !(*options.pose_delay >= 0 && *options.pose_delay <= 5)) {
@@ -104,15 +105,25 @@ TrialResults drive_twin(const data::Dataset& dataset, std::vector<NamedModel> mo
 
   CommandTally tally(dataset, trials.twin().range);
   TrialSet watched = set;
-  watched.on_run = [&](const data::Run& run, std::size_t index) {
-    tally.add(run, dataset.runs[trials.courses()[courses[index]].drive.run].terrain);
+  const auto run_of = [&](std::size_t index) -> const data::Run& {
+    return dataset.runs[trials.courses()[courses[index]].drive.run];
   };
+  watched.on_run = [&](const data::Run& run, std::size_t index) { tally.add(run, run_of(index).terrain); };
+  if (other) {
+    watched.plant.clear();
+    watched.make_plant = [&](const sim::TrialPlan&, std::size_t index) { return other(run_of(index)); };
+  }
   TrialResults results = run_trials(models, options, std::move(watched));
   results.commands = tally.uses(results.methods);
-  if (options.plant.empty()) {
+  if (options.plant.empty() && !other) {
     add_gains_of_correction(models, set, results);
     results.robot = learn::describe(trials.twin());
     results.notes = {twin_note(trials.twin(), results.commands)};
+  }
+  if (trials.is_aimless() && options.reference == Reference::kPolicy) {
+    results.notes.emplace_back(
+        "The recordings go back and forth, and so teach no speed: every column follows the recorded speeds, and only "
+        "the offsets differ.");
   }
   std::ranges::copy(tuned, back_inserter(results.notes));
   shown_labels(dataset, &data::Run::terrain, results.warnings);
@@ -123,6 +134,10 @@ TrialResults drive_twin(const data::Dataset& dataset, std::vector<NamedModel> mo
     std::ranges::move(learn::verdict_warnings(named.name, verdict), back_inserter(results.warnings));
   }
   return results;
+}
+
+TrialResults drive_twin(const data::Dataset& dataset, std::vector<NamedModel> models, const SimulateOptions& options) {
+  return drive_courses(dataset, std::move(models), options, {});
 }
 
 }  // namespace terrain::eval

@@ -15,6 +15,7 @@ namespace {
 constexpr std::size_t kLeastTwinTrials = 10;
 constexpr double kPlannedShare = 0.85;  // of the recorded speed, which leaves a correction room within the limits
 constexpr double kPatience = 5;         // times the recorded duration
+constexpr double kLeastOnward = 0.5;    // less, and over a quarter of the way was driven in reverse
 constexpr double kSpareSeconds = 20;
 
 control::Twin twin_for_routes(const data::Dataset& dataset) {
@@ -35,14 +36,19 @@ TwinTrials::TwinTrials(const data::Dataset& dataset, const std::vector<std::stri
   std::vector<learn::Retraced> drives = learn::retrace(twin_, dataset, data::whole_runs(dataset));
   own_motion_ = learn::OwnMotion(dataset, drives, modalities);
   limits_.lowest_command = limits_.highest_command = 0 * twin_.range;
+  double onward = 0;  // sums of the commanded speed and of its size
+  double travelled = 0;
   for (learn::Retraced& drive : drives) {
     for (const Eigen::Index frame : drive.frames) {
       const Eigen::VectorXd command = dataset.runs[drive.run].sent().row(frame);
       limits_.lowest_command = limits_.lowest_command.cwiseMin(command);
       limits_.highest_command = limits_.highest_command.cwiseMax(command);
+      onward += command[control::kSpeed];
+      travelled += std::abs(command[control::kSpeed]);
     }
     if (auto course = course_of(dataset, std::move(drive))) courses_.push_back(std::move(*course));
   }
+  is_aimless_ = onward < kLeastOnward * travelled;
   if (courses_.empty()) {
     throw Error(dataset.runs[0].file, "has no valid stretch in which the robot drives half a metre",
                 "record a longer drive");
@@ -55,7 +61,8 @@ sim::TrialPlan TwinTrials::plan_of(const TwinCourse& course, const SimulateOptio
   plan.options.stale_after += options.pose_delay.value_or(0);
   plan.time_limit = kSpareSeconds + kPatience * static_cast<double>(course.along.size()) / dataset_->rate_hz;
   const bool planned = options.reference == Reference::kPlanner;
-  for (control::Waypoint& point : plan.route) point.speed *= planned ? kPlannedShare : HUGE_VAL;
+  for (control::Waypoint& point : plan.route) point.speed *= planned || is_aimless_ ? kPlannedShare : HUGE_VAL;
+  if (is_aimless_) plan.speed = twin_.range[control::kSpeed];
   if (planned) plan.planner = learn::planner_for(twin_, dataset_->rate_hz);
   return plan;
 }

@@ -136,7 +136,8 @@ std::map<std::string, double> OwnMotion::speed_feedback(const control::LaggedMap
     VectorXd change = VectorXd::Zero(modality.mean.size());
     shift(modality.name, causes_of(forwards, forwards, forwards), change);
     for (Index row = 0; row < modality.weights.rows(); row += change.size()) {
-      feedback[modality.name] += modality.weights.col(0).segment(row, change.size()).dot(change.cwiseQuotient(modality.scale));
+      feedback[modality.name] +=
+          modality.weights.col(0).segment(row, change.size()).dot(change.cwiseQuotient(modality.scale));
     }
   }
   return feedback;

@@ -17,7 +17,7 @@ constexpr double kHeldSeconds = 14;    // of the turn, and of the straight after
 constexpr double kWatchedSeconds = 5;  // at the end of each
 constexpr double kAskedShare = 0.4;    // of the most that the robot did, so that a runaway shows before the limit
 constexpr double kRinging = 0.25;      // of what is asked: the way that the motion goes both up and down while watched
-constexpr double kRunaway = 2;         // times what is asked
+constexpr double kRunaway = 1.3;       // times what is asked, while the command is at its limit
 
 struct Mismatch {
   double dead_time = 0;  ///< s more
@@ -99,7 +99,8 @@ Rehearsed drive_through(control::Pipeline& pipeline, const control::Model& model
 }
 
 /// What went wrong, as a clause; empty if nothing did.
-std::string misbehavior(const Rehearsed& driven, double rate_hz) {
+std::string misbehavior(const Rehearsed& driven, const control::Model& model) {
+  const double rate_hz = model.rate_hz;
   const Index watched = std::max(2, control::frames_in(kWatchedSeconds, rate_hz));
   for (Index axis = 0; axis < driven.asked.cols(); ++axis) {
     const double asked = driven.asked.col(axis).cwiseAbs().maxCoeff();
@@ -112,7 +113,10 @@ std::string misbehavior(const Rehearsed& driven, double rate_hz) {
         return fmt::format("the {} keeps swinging by ±{:.2f} under a steady request", name,
                            (motion.maxCoeff() - motion.minCoeff()) / 2);
       }
-      if (motion.abs().minCoeff() > kRunaway * asked) {
+      const Eigen::ArrayXd sent = driven.commands.col(axis).segment(end - watched, watched);
+      const bool at_limit =
+          (sent > 0.95 * model.highest_behavior[axis] || sent < 0.95 * model.lowest_behavior[axis]).all();
+      if (at_limit && motion.abs().minCoeff() > kRunaway * asked) {
         return fmt::format("the {} runs away to {:.2f} when at most {:.2f} is asked", name, motion.abs().maxCoeff(),
                            asked);
       }
@@ -164,7 +168,13 @@ void rehearse(const control::Model& model, const Twin& twin, const data::Dataset
         raise_to_largest(rehearsal.largest_command, driven.commands);
         raise_to_largest(rehearsal.largest_request, driven.asked);
       }
-      const std::string what = misbehavior(driven, model.rate_hz);
+      for (Index axis = 0; axis < model.behaviors(); ++axis) {
+        const double asked = driven.asked.col(axis).cwiseAbs().maxCoeff();
+        if (asked > 1e-3)
+          rehearsal.overshoot =
+              std::max(rehearsal.overshoot, driven.motion.col(axis).cwiseAbs().maxCoeff() / asked - 1);
+      }
+      const std::string what = misbehavior(driven, model);
       if (fault.empty() && !what.empty()) fault = circumstances(*ground, mismatch) + " " + what;
     }
   }

@@ -27,6 +27,10 @@ class TwinTrials {
   const control::Twin& twin() const { return twin_; }
   const std::vector<TwinCourse>& courses() const { return courses_; }
 
+  /// Whether the driver went backwards about as much as forwards, as in a calibration. No W can learn a speed from
+  /// that, so the routes then keep the recorded speeds.
+  bool is_aimless() const { return is_aimless_; }
+
   /// The trials that the options ask for, which refer to this. `courses` gets the index of each one's course.
   TrialSet set(const SimulateOptions& options, std::vector<std::size_t>* courses = nullptr) const;
 
@@ -38,6 +42,14 @@ class TwinTrials {
   std::vector<TwinCourse> courses_;
   learn::OwnMotion own_motion_;
   control::ControllerOptions limits_;
+  bool is_aimless_ = false;
 };
+
+/// Another robot for the trials of a recorded run.
+using PlantOfRun = std::function<std::unique_ptr<sim::Plant>(const data::Run& run)>;
+
+/// drive_twin() or, given `other`, the very same trials on that.
+TrialResults drive_courses(const data::Dataset& dataset, std::vector<NamedModel> models, const SimulateOptions& options,
+                           const PlantOfRun& other);
 
 }  // namespace terrain::eval

@@ -14,6 +14,7 @@ struct Rehearsal {
   double uncorrected_error = 0;
   std::vector<double> largest_command = {};  ///< r sizes each
   std::vector<double> largest_request = {};
+  double overshoot = 0;  ///< the most that the motion passed the request by, as a share of it, on a mismatched twin too
 };
 
 /// What held-out recordings and the twin say against driving with a model. They can find faults, but cannot prove it

@@ -11,6 +11,7 @@ void fields(auto& key, Rehearsal& value) {
   key("uncorrected_error", value.uncorrected_error);
   key("largest_command", value.largest_command);
   key("largest_request", value.largest_request);
+  key("overshoot", value.overshoot);
 }
 
 void fields(auto& key, Verdict& value) {

@@ -13,6 +13,9 @@ class HuskyFeed;
 /// The setbacks that a setup draws, with its overrides. Throws an Error for an override out of range.
 Setbacks draw_setbacks(const TrialSetup& setup);
 
+/// Demonstration `index` on a track, drawn anew until the scripted driver succeeds. `discarded` counts the failures.
+TrialSetup successful_demonstration(const Track& track, std::uint64_t seed, std::size_t index, int& discarded);
+
 /// The built-in plant: a Husky on a track.
 class HuskyPlant final : public Plant {
  public:

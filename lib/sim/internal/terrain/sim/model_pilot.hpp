@@ -15,7 +15,7 @@ class ModelPilot {
   /// the track there is. An `outside` controller takes the place of the offset law. The plant must outlive it.
   ModelPilot(Plant& plant, const control::Model& model, const control::ControllerOptions& options,
              const std::vector<control::Waypoint>& route, const std::optional<control::FollowerOptions>& planner = {},
-             std::unique_ptr<OutsideController> outside = {});
+             std::unique_ptr<OutsideController> outside = {}, std::optional<double> speed = {});
 
   Choice decide();
 

@@ -25,6 +25,7 @@ struct TrialPlan {
   std::optional<double> pose_delay = {};        ///< s, in place of the plant's own
   std::map<std::string, double> setbacks = {};  ///< to report
   bool joystick = false;  ///< the plant's own joystick asks in the planner's place, and the plant ends the trial
+  std::optional<double> speed = {};  ///< m/s, in place of the speed that W would choose on the route
 };
 
 }  // namespace terrain::sim
