@@ -10,6 +10,7 @@
 #include "terrain/base/text.hpp"
 #include "terrain/base/words.hpp"
 #include "terrain/learn/robot_fields.hpp"
+#include "terrain/learn/verdict_fields.hpp"
 
 namespace terrain::app {
 namespace {
@@ -141,12 +142,7 @@ std::string result_json(const learn::JudgedResult& result) {
                     {"warnings", summary.warnings},
                     {"steering", control::steering_name(model.steering)},
                     {"robot", model.twin.empty() ? Json() : KeyWriter::encode(learn::describe(model.twin))},
-                    {"verdict",
-                     {{"fit_to_drive", result.verdict.fit_to_drive()},
-                      {"fit_to_correct", result.verdict.fit_to_correct()},
-                      {"offset_faults", result.verdict.offset_faults},
-                      {"policy_faults", result.verdict.policy_faults},
-                      {"held_out_seconds", result.verdict.held_out_seconds}}}}) +
+                    {"verdict", KeyWriter::encode(result.verdict)}}) +
          "\n";
 }
 

@@ -15,6 +15,9 @@ Twin::Parameters within_bounds(Twin::Parameters parameters) {
   for (int column = 0; column < Twin::kGain; ++column) {
     parameters.col(column) = parameters.col(column).cwiseMax(kBounds[column][0]).cwiseMin(kBounds[column][1]);
   }
+  // One that takes minutes leaves a plain dead band to any driver, and steady values must not wait for it.
+  auto wind_up = parameters.col(Twin::kWindUp).array();
+  wind_up = (wind_up < kSlowestWindUp).select(0, wind_up);
   return parameters;
 }
 
@@ -59,12 +62,11 @@ double TwinMotion::steady(Eigen::Index output) const {
 
 const Eigen::VectorXd& TwinMotion::step(const Eigen::Ref<const Eigen::VectorXd>& command) {
   newest_ = (newest_ + past_.cols() - 1) % past_.cols();
-  past_.col(newest_) = command.cwiseQuotient(range_);
   for (Eigen::Index axis = 0; axis < range_.size(); ++axis) {
+    past_(axis, newest_) = channels_[axis].shape(command[axis] / range_[axis]);
     const auto whole = static_cast<Eigen::Index>(dead_frames_[axis]);
     const auto back = [&](Eigen::Index frames) { return past_(axis, (newest_ + frames) % past_.cols()); };
-    const double part = dead_frames_[axis] - static_cast<double>(whole);
-    shaped_[axis] = channels_[axis].shape(back(whole) + part * (back(whole + 1) - back(whole)));
+    shaped_[axis] = back(whole) + (dead_frames_[axis] - static_cast<double>(whole)) * (back(whole + 1) - back(whole));
   }
   for (Eigen::Index output = 0; output < outputs_.size(); ++output) {
     outputs_[output] = output_unit(range_, output) * channels_[output].respond(steady(output));
@@ -73,8 +75,9 @@ const Eigen::VectorXd& TwinMotion::step(const Eigen::Ref<const Eigen::VectorXd>&
 }
 
 const Eigen::VectorXd& TwinMotion::settle(const Eigen::Ref<const Eigen::VectorXd>& command) {
-  past_.colwise() = command.cwiseQuotient(range_);
-  for (Eigen::Index axis = 0; axis < range_.size(); ++axis) shaped_[axis] = channels_[axis].hold(past_(axis, 0));
+  for (Eigen::Index axis = 0; axis < range_.size(); ++axis) {
+    past_.row(axis).setConstant(shaped_[axis] = channels_[axis].hold(command[axis] / range_[axis]));
+  }
   for (Eigen::Index output = 0; output < outputs_.size(); ++output) {
     outputs_[output] = output_unit(range_, output) * channels_[output].settle(steady(output));
   }

@@ -109,6 +109,7 @@ void validate(const Run& run) {
   if (run.time.rows() > 0) check_shape(run, "time", run.time, 1);
   if (run.pose.rows() > 0) check_shape(run, "pose", run.pose, 7);
   if (run.acceleration.rows() > 0) check_shape(run, "acceleration", run.acceleration, 3);
+  if (run.gyro.rows() > 0) check_shape(run, "gyro", run.gyro, 1);
 }
 
 void check_compatible(const control::Model& model, const std::string& model_name, const Dataset& dataset) {

@@ -62,6 +62,7 @@ Run read_run(const Node& node, const LoadOptions& options) {
   if (node.has("time")) run.time = read_vector(node.child("time"));
   if (node.has("pose")) run.pose = read_matrix(node.child("pose"));
   if (node.has("acceleration")) run.acceleration = read_matrix(node.child("acceleration"));
+  if (node.has("gyro")) run.gyro = read_vector(node.child("gyro"));
   if (node.has("age")) {
     for (const std::string& stream : node.child("age").children())
       run.ages[stream] = read_vector(node.child("age").child(stream));

@@ -120,6 +120,7 @@ void DatasetWriter::append(const Frames& block) {
   state_->add("time", block.time, rows);
   state_->add("pose", block.pose, rows);
   state_->add("acceleration", block.acceleration, rows);
+  state_->add("gyro", block.gyro, rows);
   if (!block.ages.empty() && state_->frames == 0) state_->open_run().add_group("age");
   for (const auto& [stream, ages] : block.ages) state_->add("age/" + stream, ages, rows);
   state_->frames += rows;

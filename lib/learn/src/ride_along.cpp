@@ -10,6 +10,12 @@ bool has_turn_rates(const std::map<std::string, std::string>& feature_settings, 
   return feature_settings.contains("imu") && imu_width == kWidthWithTurnRates;
 }
 
+Eigen::VectorXd gyro_of(const data::Run& run) {
+  const auto imu = run.features.find("imu");
+  if (imu == run.features.end() || !has_turn_rates(run.feature_settings, imu->second.cols())) return run.gyro;
+  return imu->second.col(2).cast<double>();
+}
+
 control::ControllerOptions riding_options(control::OffsetLaw law) {
   control::ControllerOptions options;
   options.offset_law = law;
@@ -19,8 +25,7 @@ control::ControllerOptions riding_options(control::OffsetLaw law) {
 
 RideAlong ride_along(control::Pipeline& pipeline, const data::Run& run, const data::Span& span, double rate_hz) {
   const auto behaviors = static_cast<std::size_t>(run.actual.cols());
-  const auto imu = run.features.find("imu");
-  const bool has_gyro = imu != run.features.end() && has_turn_rates(run.feature_settings, imu->second.cols());
+  const Eigen::VectorXd gyro = gyro_of(run);
   const auto wheels = run.features.find("wheels");
 
   RideAlong ride{data::RowMatrix(span.size(), behaviors), data::RowMatrix(span.size(), behaviors)};
@@ -36,7 +41,7 @@ RideAlong ride_along(control::Pipeline& pipeline, const data::Run& run, const da
     }
     if (frame > span.begin) {
       pipeline.add_motion(time_of(frame - 1), {&run.actual(frame - 1, 0), behaviors});
-      if (has_gyro) pipeline.add_gyro(now, imu->second(frame - 1, 2));
+      if (gyro.size() > 0) pipeline.add_gyro(now, gyro[frame - 1]);
       if (wheels != run.features.end()) wheel_values = wheels->second.row(frame - 1).cast<double>();
       pipeline.add_wheels(now, {wheel_values.data(), static_cast<std::size_t>(wheel_values.size())});
     }

@@ -53,7 +53,7 @@ void write_tables(const std::filesystem::path& folder, const eval::TrialResults&
   for (const std::filesystem::path& file : written_table_files(folder)) {
     const std::string name = file.stem();
     const bool varies = name.starts_with("table") || name.starts_with("summary") || name.starts_with("lead") ||
-                        name.starts_with("robot") || name == "differences";
+                        name.starts_with("robot") || name == "differences" || name == "commands";
     if (varies && std::ranges::count(tables, name, &Table::name) == 0) std::filesystem::remove(file);
   }
   write_table_files(folder, tables);

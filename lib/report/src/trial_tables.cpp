@@ -65,6 +65,23 @@ Table paper_table(const TrialResults& results, std::size_t index) {
   return table;
 }
 
+Table command_table(const TrialResults& results) {
+  Table table = titled(results, "commands", "What each method sends, and what its correction gains");
+  table.note = "The gain is the share of the inconsistency that the same model has without its offset.";
+  table.columns = {{"", "Method"}};
+  for (const std::string& name : eval::behavior_names(std::ssize(results.commands[0].largest))) {
+    table.columns.push_back({"Largest command", name});
+  }
+  table.columns.insert(table.columns.end(), {{"", "Unlike the recorded (%)"}, {"", "Gain (%)"}});
+  for (const eval::CommandUse& use : results.commands) {
+    std::vector<Cell>& cells = table.rows.emplace_back(std::vector{text_cell(use.method)});
+    for (const double size : use.largest) cells.push_back(number_cell(size, 2));
+    cells.push_back(number_cell(100 * use.outside_share, 0));
+    cells.push_back(number_cell(100 * use.saved_share.value_or(NAN), 0));
+  }
+  return table;
+}
+
 Table cause_table(const TrialResults& results) {
   Table table = titled(results, "causes", "Outcomes and causes of failure");
   std::vector<std::string> outcomes = {eval::kSuccess};
@@ -201,6 +218,7 @@ TableSet tables_of(const TrialResults& results) {
   for (std::size_t group = 0; group < results.groups.size(); ++group)
     tables.main.push_back(paper_table(results, group));
   tables.main.push_back(cause_table(results));
+  if (!results.commands.empty()) tables.main.push_back(command_table(results));
   if (!results.mean_differences.empty()) tables.details.insert(tables.details.begin(), difference_table(results));
   for (auto* part : {&tables.summaries, &tables.main, &tables.details}) {
     for (Table& table : *part) {

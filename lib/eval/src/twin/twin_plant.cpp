@@ -4,6 +4,7 @@ namespace terrain::eval {
 namespace {
 
 constexpr double kPlaceSlack = 0.1;  // m within which the recording goes on by time, as in a turn on the spot
+constexpr double kStanding = 0.1;    // of the recorded motion
 constexpr double kMostActivity = 1.5;
 constexpr double kStillness = 0.02;  // of the range
 constexpr double kMostHeldBack =
@@ -56,7 +57,10 @@ void TwinPlant::advance(const Eigen::VectorXd& command) {
     const std::vector<double>& places = course_->along;
     return static_cast<double>(std::ranges::lower_bound(places.begin(), places.end() - 1, metres) - places.begin());
   };
-  row_ = std::max(row_, std::clamp(row_ + activity, row_at(along - kPlaceSlack), row_at(along + kPlaceSlack)));
+  // A robot that stands goes round the frames of its place, so that no one frame's noise holds it there.
+  const bool stands = activity < kStanding;
+  row_ = std::max(row_ + (stands ? 1 : activity), row_at(along - kPlaceSlack));
+  if (row_ > row_at(along + kPlaceSlack)) row_ = row_at(along + (stands ? -kPlaceSlack : kPlaceSlack));
 }
 
 control::Nanoseconds TwinPlant::read() {
@@ -65,7 +69,7 @@ control::Nanoseconds TwinPlant::read() {
   const learn::OwnMotion::Causes change =
       learn::OwnMotion::causes(*robot_) - learn::OwnMotion::causes(trials_->dataset(), course_->drive, row());
   for (const control::InputBlock& input : pipeline_->features().inputs()) {
-    if (input.name == "route") continue;  // the controller makes it
+    if (input.name == "route" && !plan_->planner) continue;  // the controller makes it
     Eigen::VectorXd features = run_->features.at(input.name).row(course_->drive.frames[row()]).cast<double>();
     trials_->own_motion().shift(input.name, change, features);
     robot_->show(*pipeline_, input.name, std::move(features));

@@ -127,6 +127,7 @@ class Resampler {
     if (commands_.size() > 1) frames.command.resize(rows, config_.behaviors);
     if (pose_) frames.pose.resize(rows, kPoseWidth);
     if (std::ranges::any_of(modalities_.sensors, &Sensor::measures_acceleration)) frames.acceleration.resize(rows, 3);
+    if (imu_) frames.gyro.resize(rows);
     return frames;
   }
 
@@ -193,6 +194,7 @@ class Resampler {
       imu_->move_to(time);
       const double* raw = &imu_->values()[imu_->values().size() - kRawImuWidth];
       seen.gyro_z = static_cast<float>(raw[2]);
+      frames.gyro[row] = raw[2];
       if (frames.acceleration.rows() > 0) frames.acceleration.row(row) << raw[3], raw[4], raw[5];
     }
     return usable;

@@ -40,18 +40,6 @@ std::vector<Quantity> jackknifed(const Twin::Ground& ground, const auto& figures
   return quantities;
 }
 
-/// A wind-up that takes minutes is a plain dead band to any driver, and the steady values must not wait for it.
-Twin without_endless_wind_up(Twin twin) {
-  for (Twin::Ground& ground : twin.grounds) {
-    for (Index output = 0; output < ground.parameters.rows(); ++output) {
-      if (ground.parameters(output, Twin::kWindUp) * kLongestRise >= 1) continue;
-      ground.parameters(output, Twin::kWindUp) = 0;
-      for (Twin::Parameters& replicate : ground.replicates) replicate(output, Twin::kWindUp) = 0;
-    }
-  }
-  return twin;
-}
-
 /// A twin's answer to the step of one behavior's command.
 class StepAnswer {
  public:
@@ -204,10 +192,9 @@ TerrainDescription terrain_of(const Twin& twin, const Twin::Ground& ground, cons
 
 }  // namespace
 
-RobotDescription describe(const Twin& fitted) {
-  if (fitted.empty() || fitted.range.size() == 0) throw std::invalid_argument("there is no twin to describe");
-  control::validate(fitted, fitted.range.size());
-  const Twin twin = without_endless_wind_up(fitted);
+RobotDescription describe(const Twin& twin) {
+  if (twin.empty() || twin.range.size() == 0) throw std::invalid_argument("there is no twin to describe");
+  control::validate(twin, twin.range.size());
   const auto grounds = std::span(twin.grounds).subspan(twin.grounds.size() > 1 ? 1 : 0);
   const Twin::Sensors& sensors = twin.sensors;
   RobotDescription robot{static_cast<int>(grounds[0].replicates.size()),

@@ -17,6 +17,21 @@ using Eigen::Index;
 
 constexpr Index kSampledCommands = 400;
 
+/// One message brings all commands to the same motors. So a dead time is drawn towards that of the speed, as far as the
+/// recordings show that one better than its own, which trades off against a rate limit.
+void expect_like_dead_time(const OutputEstimate& speed, OutputModel& other) {
+  constexpr double kUsualDifference = 0.03;  // s
+  const auto dead_time_in = [](auto& model) {
+    return std::ranges::find(model.unknowns, Twin::kDeadTime, &Unknown::parameter);
+  };
+  if (dead_time_in(speed.model) == speed.model.unknowns.end() || dead_time_in(other) == other.unknowns.end()) return;
+  const double seconds = speed.model.parameters(-1)[Twin::kDeadTime];
+  double variance = kUsualDifference * kUsualDifference;
+  for (const OutputModel& rest : speed.without_fold)
+    variance += std::pow(rest.parameters(-1)[Twin::kDeadTime] - seconds, 2);
+  dead_time_in(other)->prior = {seconds, std::sqrt(variance)};
+}
+
 /// Each output is fitted with the other commands shaped as the `twin` so far has them.
 std::vector<OutputEstimate> fit_outputs(const Recorded& recorded, double pose_lateness, TwinDetail detail) {
   const Index r = recorded.range.size();
@@ -37,13 +52,15 @@ std::vector<OutputEstimate> fit_outputs(const Recorded& recorded, double pose_la
 
   const auto choose = [&](OutputFit& fit, const OutputModel& model, bool commanded) {
     fit.rescale(model);
-    return choose_terms(fit, model, static_cast<int>(recorded.terrains.size()), commanded);
+    return choose_terms(fit, fit.optimum(model), static_cast<int>(recorded.terrains.size()), commanded);
   };
-  fit_each(0, r, choose);
+  fit_each(0, 1, choose);
+  for (Index output = 1; output < r; ++output) expect_like_dead_time(estimates[0], estimates[output].model);
+  fit_each(1, r, choose);
   fit_each(r, estimates.size(), choose);
-  fit_each(0, r, [](OutputFit& fit, const OutputModel& model, bool) {
+  fit_each(0, estimates.size(), [](OutputFit& fit, const OutputModel& model, bool) {
     fit.rescale(model);
-    return fit.cross_validated(fit.optimum(model));
+    return fit.jackknifed(fit.optimum(model));
   });
   return estimates;
 }

@@ -14,26 +14,20 @@ constexpr double kShortestLevel = 0.3;  // s
 constexpr double kGyroChange = 0.07;    // s of each of a change's two windows
 constexpr double kPoseChange = 0.27;
 
-/// Takes a command through its dead time, rate limit and dead band, frame by frame.
-class Shaper {
- public:
-  Shaper(const VectorXd& command, control::TwinChannel& channel, double dead_frames)
-      : command_(&command),
-        channel_(&channel),
-        whole_(static_cast<Index>(dead_frames)),
-        part_(dead_frames - static_cast<double>(whole_)) {}
-
-  double operator()(Index frame) const {
-    const double newer = (*command_)[std::max<Index>(0, frame - whole_)];
-    return channel_->shape(newer + part_ * ((*command_)[std::max<Index>(0, frame - whole_ - 1)] - newer));
+/// A command through its rate limit, dead band and dead time, from the state in which it has been held for ever.
+/// The dead time comes last, as a fraction of a frame would be lost in the rate limit.
+VectorXd shaped(VectorXd command, const Eigen::Ref<const Eigen::RowVectorXd>& parameters, double period) {
+  control::TwinChannel channel(parameters, period);
+  channel.hold(command[0]);
+  for (double& value : command) value = channel.shape(value);
+  const auto whole = static_cast<Index>(parameters[Twin::kDeadTime] / period);
+  const double part = parameters[Twin::kDeadTime] / period - static_cast<double>(whole);
+  for (Index frame = command.size() - 1; frame > 0; --frame) {
+    const double newer = command[std::max<Index>(0, frame - whole)];
+    command[frame] = newer + part * (command[std::max<Index>(0, frame - whole - 1)] - newer);
   }
-
- private:
-  const VectorXd* command_;
-  control::TwinChannel* channel_;
-  Index whole_;
-  double part_;
-};
+  return command;
+}
 
 double value_of(const Eigen::Ref<const VectorXd>& sums, const OutputErrors::Row& row, double late) {
   const Interval& window = row.window;
@@ -55,12 +49,8 @@ OutputErrors::OutputErrors(const Recorded& recorded, Index output, const Twin::P
     if (output < r) part.own = drive.commands.col(output) / unit;
     for (int which = 0; which < 2; ++which) {
       const Index input = control::other_input(r, output, which);
-      if (input < 0) continue;
-      const VectorXd command = drive.commands.col(input) / recorded.range[input];
-      control::TwinChannel channel(twin.row(input), period_);
-      channel.hold(command[0]);
-      const Shaper shaped(command, channel, twin(input, Twin::kDeadTime) / period_);
-      for (Index frame = 0; frame < frames; ++frame) part.others(frame, which) = shaped(frame);
+      if (input >= 0)
+        part.others.col(which) = shaped(drive.commands.col(input) / recorded.range[input], twin.row(input), period_);
     }
 
     const auto add = [&](const std::vector<Interval>& windows, bool is_change, const VectorXd& sums) {
@@ -87,15 +77,15 @@ VectorXd OutputErrors::operator()(const TerrainParameters& parameters) const {
   for (const Part& part : parts_) {
     const auto values = parameters.row(part.drive->ground);
     control::TwinChannel channel(values, period_);
-    const auto steady = [&](double own, Index frame) {
-      return channel.steady(own, part.others(frame, 0), part.others(frame, 1));
+    const VectorXd own = shaped(part.own, values, period_);
+    const auto steady = [&](Index frame) {
+      return channel.steady(own[frame], part.others(frame, 0), part.others(frame, 1));
     };
-    channel.settle(steady(channel.hold(part.own[0]), 0));
-    const Shaper shaped(part.own, channel, values[Twin::kDeadTime] / period_);
+    channel.settle(steady(0));
     sums.resize(part.own.size() + 1);
     sums[0] = 0;
     for (Index frame = 0; frame < part.own.size(); ++frame) {
-      sums[frame + 1] = sums[frame] + channel.respond(steady(shaped(frame), frame));
+      sums[frame + 1] = sums[frame] + channel.respond(steady(frame));
     }
     for (; index < part.end; ++index) {
       const Row& row = rows_[index];

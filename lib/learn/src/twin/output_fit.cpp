@@ -18,7 +18,16 @@ constexpr double kLevelWeight = 0.25;    // levels overlap, and their errors las
 constexpr int kMostIterations = 25;
 constexpr double kSettled = 3e-4;  // share of the loss that an iteration saves
 
-double prior_mean(const Unknown& unknown) {
+/// The typical size of a parameter.
+double usual_deviation(const Unknown& unknown) {
+  constexpr std::array<double, Twin::kGain + 1> kDeviations = {0.5, 1, 0.5, 0.3, 1, 0.5, 0.5, 2, 2, 1};
+  constexpr double kOfOtherTerms = 0.2;
+  constexpr double kOfOneTerrain = 0.4;
+  return (unknown.parameter <= Twin::kGain ? kDeviations[unknown.parameter] : kOfOtherTerms) *
+         (unknown.ground >= 0 ? kOfOneTerrain : 1);
+}
+
+double usual_mean(const Unknown& unknown) {
   if (unknown.ground >= 0) return 0;
   return unknown.parameter == Twin::kGain ? 1 : unknown.parameter == Twin::kSlowLag ? kUsualSlowLag : 0;
 }
@@ -27,8 +36,10 @@ double prior_mean(const Unknown& unknown) {
 struct Prior {
   explicit Prior(const OutputModel& model) : offsets(model.values), precisions(model.values.size()) {
     for (Index index = 0; index < offsets.size(); ++index) {
-      offsets[index] -= prior_mean(model.unknowns[index]);
-      precisions[index] = std::pow(prior_deviation(model.unknowns[index]), -2);
+      const Unknown& unknown = model.unknowns[index];
+      const auto [mean, deviation] = unknown.prior.value_or(std::pair(usual_mean(unknown), usual_deviation(unknown)));
+      offsets[index] -= mean;
+      precisions[index] = 1 / (deviation * deviation);
     }
   }
 
@@ -67,14 +78,6 @@ Eigen::RowVectorXd OutputModel::parameters(int ground) const {
     if (unknown.ground < 0 || unknown.ground == ground) row(0, unknown.parameter) += values[index];
   }
   return control::within_bounds(row);
-}
-
-double prior_deviation(const Unknown& unknown) {
-  constexpr std::array<double, Twin::kGain + 1> kDeviations = {0.5, 1, 0.5, 0.3, 1, 0.5, 0.5, 2, 2, 1};
-  constexpr double kOfOtherTerms = 0.2;
-  constexpr double kOfOneTerrain = 0.4;
-  return (unknown.parameter <= Twin::kGain ? kDeviations[unknown.parameter] : kOfOtherTerms) *
-         (unknown.ground >= 0 ? kOfOneTerrain : 1);
 }
 
 /// The loss's gradient and curvature. A value that presses against its bound is held there.
@@ -166,7 +169,7 @@ MatrixXd OutputFit::jacobian(const OutputModel& model, const VectorXd& errors) c
       continue;
     }
     for_all[unknown.parameter] = index;
-    double step = 2e-3 * prior_deviation(unknown);
+    double step = 2e-3 * usual_deviation(unknown);
     if (moved_by(model, step * VectorXd::Unit(result.rows(), index)).values[index] == model.values[index]) step = -step;
     OutputModel changed = model;
     changed.values[index] += step;
@@ -234,6 +237,18 @@ OutputEstimate OutputFit::cross_validated(const OutputModel& optimum) const {
       if (what.window.fold == fold)
         (what.is_change ? estimate.held_out_changes : estimate.held_out_levels)[fold] += each[row];
     }
+  }
+  return estimate;
+}
+
+OutputEstimate OutputFit::jackknifed(const OutputModel& optimum) const {
+  OutputEstimate estimate = cross_validated(optimum);
+  for (int fold = 0; fold < folds_; ++fold) {
+    OutputFit rest = *this;
+    for (Index row = 0; row < weights_.size(); ++row) {
+      if (errors_->rows()[row].window.fold == fold) rest.weights_[row] = 0;
+    }
+    estimate.without_fold[fold] = rest.optimum(estimate.without_fold[fold]);
   }
   return estimate;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "twin/output_errors.hpp"
 
 namespace terrain::learn {
@@ -8,6 +10,8 @@ namespace terrain::learn {
 struct Unknown {
   int parameter = 0;
   int ground = -1;  ///< −1 for all
+  /// The mean and standard deviation of its prior, in place of the usual ones.
+  std::optional<std::pair<double, double>> prior = {};
 };
 
 /// One output's parameters. Any that is not among the unknowns is at its default.
@@ -30,9 +34,6 @@ struct OutputEstimate {
   Eigen::ArrayXd held_out_changes = {};
 };
 
-/// The typical size of a parameter, which is the standard deviation of its prior.
-double prior_deviation(const Unknown& unknown);
-
 /// Robust least squares for one output, by Levenberg and Marquardt. The loss is quadratic for usual errors and linear
 /// for large ones (pseudo-Huber), so that pose jumps do not decide.
 class OutputFit {
@@ -49,6 +50,9 @@ class OutputFit {
   OutputModel optimum(OutputModel model) const;
   /// Each fold is left out by one step of Newton's method from the optimum.
   OutputEstimate cross_validated(const OutputModel& optimum) const;
+
+  /// The same, and then by a whole fit without each fold. The losses remain those of the one step.
+  OutputEstimate jackknifed(const OutputModel& optimum) const;
 
   /// For each of these changes of a model at its optimum, the share of the loss that going on in that direction would
   /// save to first order, and how far to go, as a multiple of the change.

@@ -86,7 +86,7 @@ double likeness(std::span<const Drive> drives, double rate_hz, const auto& first
 void add_signals(const data::Run& run, double rate_hz, const Eigen::VectorXd& wheel_weights, std::span<Drive> drives) {
   const Index r = run.actual.cols();
   const bool steers = control::Vehicle{r}.steers();
-  const auto imu = run.features.find("imu");
+  const Eigen::VectorXd gyro = gyro_of(run).unaryExpr([](double rate) { return std::isfinite(rate) ? rate : 0; });
   const auto wheels = run.features.find("wheels");
   using Value = Eigen::Matrix<double, 1, 1>;
   for (Drive& drive : drives) {
@@ -95,9 +95,9 @@ void add_signals(const data::Run& run, double rate_hz, const Eigen::VectorXd& wh
       drive.travel =
           sums_within(drive, 3, [&](Index frame, Index next) { return motion_between(run, frame, next, rate_hz); });
     }
-    if (steers && imu != run.features.end() && has_turn_rates(run.feature_settings, imu->second.cols())) {
-      drive.gyro = sums_within(
-          drive, 1, [&](Index frame, Index next) { return Value((imu->second(frame, 2) + imu->second(next, 2)) / 2); });
+    if (steers && gyro.size() > 0) {
+      drive.gyro =
+          sums_within(drive, 1, [&](Index frame, Index next) { return Value((gyro[frame] + gyro[next]) / 2); });
     }
     if (wheels != run.features.end() && wheels->second.cols() == wheel_weights.size()) {
       drive.wheels = sums_within(drive, 1, [&](Index frame, Index next) {

@@ -13,6 +13,7 @@ using Eigen::VectorXd;
 
 constexpr double kLongestClosedGap = 1;   // s
 constexpr double kToleratedNoise = 0.02;  // of the range, that is left in a push
+constexpr double kCommandJitter = 0.05;   // s
 constexpr double kLeastSmoothing = 0.1;   // s
 constexpr double kMostSmoothing = 1.5;
 
@@ -26,6 +27,14 @@ VectorXd smoothed(VectorXd values, double frames) {
     }
   }
   return values;
+}
+
+/// A base takes its commands in a loop of its own, so each step comes a little early or late. What that leaves belongs
+/// to the driver's steps, and not to the ground.
+VectorXd beyond_jitter(const VectorXd& push, const VectorXd& modelled, double frames, double rate_hz) {
+  const VectorXd change = modelled.array() - shifted(modelled, 1);
+  const VectorXd allowed = kCommandJitter * rate_hz * smoothed(change.cwiseAbs(), frames);
+  return push - push.cwiseMax(-allowed).cwiseMin(allowed);
 }
 
 /// `indices` are those of the drive's valid frames. `sums` are the running sums of the twin's outputs.
@@ -60,6 +69,7 @@ Retraced retraced(const control::Twin& twin, const Drive& drive, const Eigen::Ma
       const VectorXd rest = unexplained(drive.gyro, output, 0);
       result.push.col(output) += rest - smoothed(rest, frames);
     }
+    result.push.col(output) = beyond_jitter(result.push.col(output), result.modelled.col(output), frames, rate_hz);
   }
   if (drive.wheels.size() > 0) {
     result.wheel_push = smoothed(unexplained(drive.wheels, 0, twin.sensors.wheel_lateness), kLeastSmoothing * rate_hz);

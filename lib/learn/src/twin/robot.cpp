@@ -43,9 +43,10 @@ control::Twin::Parameters draw_parameters(const control::Twin::Ground& ground, R
   for (const control::Twin::Parameters& replicate : ground.replicates) {
     drawn += random.normal(0, std::sqrt(1 - 1 / folds)) * (replicate - mean);  // which has the jackknife's covariance
   }
-  // A term that was kept stays on: at zero the wind-up would leave a dead band for good.
-  auto wind_up = drawn.col(control::Twin::kWindUp);
-  wind_up = wind_up.cwiseMax(ground.parameters.col(control::Twin::kWindUp) / 2);
+  // A wind-up that was found stays on: at zero it would leave a dead band for good.
+  const auto found = ground.parameters.col(control::Twin::kWindUp).array();
+  auto wind_up = drawn.col(control::Twin::kWindUp).array();
+  wind_up = wind_up.max(found.min(control::kSlowestWindUp).max(found / 2));
   return control::within_bounds(drawn);
 }
 

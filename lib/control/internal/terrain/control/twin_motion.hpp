@@ -14,6 +14,7 @@
 namespace terrain::control {
 
 inline constexpr double kLongestDeadTime = 1.5;  ///< s
+inline constexpr double kSlowestWindUp = 0.05;   ///< 1/s
 
 inline Eigen::Index twin_outputs(Eigen::Index behaviors) {
   return Vehicle{behaviors}.steers() ? kSideways + 1 : behaviors;
@@ -49,8 +50,8 @@ class TwinChannel {
         fast_step_(period / (period + values_[Twin::kLag])),  // the mean delay is then the lag, however short
         slow_step_(period / (period + values_[Twin::kSlowLag])) {}
 
-  /// Takes each frame's command, already late by the dead time, through the rate limit and the dead band. What that
-  /// takes off is integrated and added back, until the command is zero: motion then builds up slowly, and ends at once.
+  /// Takes each frame's command through the rate limit and the dead band. What that takes off is integrated and added
+  /// back, until the command is zero: motion then builds up slowly, and ends at once.
   double shape(double command) {
     ramped_ += std::clamp(command - ramped_, -most_change_, most_change_);
     if (ramped_ == 0) wound_ = 0;
@@ -115,7 +116,7 @@ class TwinMotion {
   Eigen::VectorXd range_;
   Eigen::VectorXd dead_frames_;
   std::vector<TwinChannel> channels_;
-  Eigen::MatrixXd past_;  ///< r × frames: a ring of commands
+  Eigen::MatrixXd past_;  ///< r × frames: a ring of shaped commands
   Eigen::Index newest_ = 0;
   Eigen::VectorXd shaped_;
   Eigen::VectorXd outputs_;

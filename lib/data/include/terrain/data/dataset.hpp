@@ -41,6 +41,7 @@ struct Frames {
   RowMatrix acceleration;           ///< T × 3, optional: m/s²
   /// T, by stream, optional: s since its newest sample, NaN before the first.
   std::map<std::string, Eigen::VectorXd> ages;
+  Eigen::VectorXd gyro = {};  ///< T, optional: the IMU's yaw rate in rad/s, whether or not a modality holds it
 
   Eigen::Index size() const { return expected.rows(); }
   bool is_valid(Eigen::Index frame) const { return valid.empty() || valid[frame] != 0; }

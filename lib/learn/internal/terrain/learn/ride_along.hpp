@@ -26,6 +26,9 @@ data::RowMatrix forecast_as_sent(const control::Model& model, const RideAlong& r
 /// Whether these settings of the modality `imu`, and this many values, begin with the gyro's three turn rates.
 bool has_turn_rates(const std::map<std::string, std::string>& feature_settings, Eigen::Index imu_width);
 
+/// The gyro's yaw rate at each frame; empty if the run has none.
+Eigen::VectorXd gyro_of(const data::Run& run);
+
 /// The behavior of a run that a method's policy imitates.
 const data::RowMatrix& imitated(control::Method method, const data::Run& run);
 
