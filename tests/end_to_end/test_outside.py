@@ -221,6 +221,11 @@ def test_a_faulty_program_gives_one_line_and_leaves_nothing(model, tmp_path, rol
     wait_for(lambda: not any(map(lives, (tmp_path / "pids").read_text().split())))
 
 
+def test_a_timeout_that_is_no_number_is_refused(tmp_path):
+    flags = ["--plant", "sleep 9", "--answer-timeout", "nan", "-o", tmp_path / "bags"]
+    assert "--answer-timeout" in run("terrain-sim", "record", *flags, expect=2).stderr
+
+
 @pytest.mark.parametrize(
     ("change", "edit", "cause"),
     [

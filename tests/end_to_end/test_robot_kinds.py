@@ -110,6 +110,17 @@ def test_drives_in_subfolders_are_a_run_each(tmp_path):
     assert re.search("left out, such as .*notes", done.stderr)
 
 
+def test_the_like_subfolders_of_two_sensors_are_not_two_drives(tmp_path):
+    for number, name in enumerate("ab"):
+        drive = export(tmp_path / name, steps(number)[:200], answer(steps(number))[:200], 60 * number)
+        for camera in (drive / "left", drive / "right"):
+            camera.mkdir()
+            (camera / "calibration.yaml").write_text("image_width: 640")
+            (camera / "notes.txt").write_text("dusty")
+    assert [one["name"] for one in runs_of(tmp_path / "a", "--check")] == ["a"]
+    assert [one["name"] for one in runs_of(tmp_path, "--check")] == ["a", "b"]
+
+
 def test_files_that_are_named_after_their_drives_need_a_subfolder_each(tmp_path):
     for number, name in enumerate(["grass", "sand"]):
         for folder in (tmp_path / "flat", tmp_path / "apart" / name):

@@ -310,6 +310,37 @@ TEST_P(Promise, ARequestNotToTravelAndEveryStopEndTheSidewaysCommandAtOnce) {
   }
 }
 
+TEST_P(Promise, ASidewaysSpeedEndsAtOnceThoughOtherTravelIsAskedFor) {
+  PilotOptions options = correcting();
+  options.max_acceleration = random.uniform(0.2, 0.5);
+  Rig rig = omni_rig(options, random);
+  const double side = either_sign(random, 1, 1);
+  rig.request = {GetParam() % 3 * 0.2, 0};
+  rig.sideways.request = 0.5 * side;
+  rig.run(8);
+  rig.request[0] = 0.4;
+  rig.sideways.request = GetParam() % 2 * -0.3 * side;
+  double slid = 0;
+  for (int frame = 0; frame < 90; ++frame, rig.run(0)) slid += std::max(0.0, side * rig.sideways.actual) / 30;
+  EXPECT_LT(slid, 0.15) << "m, of which 0.1 are the drive's delay";
+}
+
+TEST_P(Promise, AnImpossibleSidewaysRequestMovesNothing) {
+  Rig rig = omni_rig(correcting(), random);
+  rig.sideways.request = either_sign(random, 51, 1e6);
+  for (int frame = 0; frame < 30; ++frame) ASSERT_EQ(command_of(rig.run(0)), Command{});
+}
+
+TEST_P(Promise, ASidewaysStepOvershootsLittleOnALateDrive) {
+  Rig rig = omni_rig(correcting(), random);
+  rig.drive.dead_frames = 5;
+  rig.request = {0, 0};
+  rig.sideways.request = 0.15;
+  rig.run(6);
+  rig.sideways.request = 0.4;
+  for (int frame = 0; frame < 120; ++frame, rig.run(0)) ASSERT_LT(rig.sideways.actual, 1.25 * 0.4);
+}
+
 TEST_P(Promise, NoCorrectionGrowsOnASidewaysSpeedThatDoesNotAnswer) {
   Rig rig = omni_rig(correcting(), random);
   rig.request = {GetParam() % 2 * either_sign(random, 0.15, 0.45), either_sign(random, 0.15, 0.35)};

@@ -60,6 +60,11 @@ TEST(Wiring, CommandsHaveTheTypeOfTheRecordingsUnlessAFlagSaysOtherwise) {
   EXPECT_THAT(refusal_of(correcting(), car), HasSubstr("Joy, which cannot be published"));
   car.robot = R"({"actual": "/odom", "wheelbase": 1, "expected": {"topic": "/drive", "form": "steering"}})";
   EXPECT_THAT(refusal_of(correcting(), car), HasSubstr("a meaning of its own"));
+  car.robot = R"({"actual": "/odom", "expected": {"topic": "/drive", "type": "ackermann_msgs/msg/AckermannDrive",
+                  "fields": {"speed": "speed", "yaw_rate": "steering_angle"}}})";
+  options = correcting();
+  options.shadow = true;
+  EXPECT_NO_THROW(Pilot(car, options)) << "it holds no angle, and so needs no wheelbase";
 }
 
 TEST(Wiring, AModelWithoutFeaturesDrivesByThePosesAlone) {

@@ -105,6 +105,7 @@ struct ChildProcess::State {
         timeout(seconds),
         watcher("read _; kill -9 0", 0, {lifeline.from, lifeline.from, lifeline.from}),
         program(command, watcher.group, {input.from, output.to, errors.to}) {
+    if (!(timeout > 0)) throw UsageError("--answer-timeout", "is not above 0", "give it in seconds");
     close_end(output.to);
     close_end(errors.to);
     fcntl(input.to, F_SETFL, O_NONBLOCK);

@@ -202,10 +202,10 @@ class WiringBuilder {
       base = recorded.sources.at(base_role(recorded));
     }
     const OutputType* type = base.type.empty() ? kOutputTypes.data() : output_type_named(base.type);
-    if (options_.shadow) return type != nullptr ? *type : kOutputTypes.front();
     const bool is_plain = base.field_map.empty() && base.scales.empty() &&
                           (base.form == streams::CommandForm::kAuto || base.form == streams::CommandForm::kBody);
     if (type != nullptr && is_plain) return *type;
+    if (options_.shadow) return type != nullptr && !type->steers ? *type : kOutputTypes.front();
     throw Error(name_,
                 fmt::format("its robot took {}, which cannot be published",
                             type != nullptr ? "commands with a meaning of its own" : base.type),

@@ -36,7 +36,7 @@ void add_export_names(const fs::path& folder, int levels, std::set<std::string>&
 }
 
 /// Returns whether it found any. A folder of exports is known only by its siblings, so its parent adds it.
-bool add_recordings(const fs::path& folder, int levels, FolderParts& parts) {
+bool add_recordings(const fs::path& folder, int levels, const FolderTest& is_drive, FolderParts& parts) {
   const std::vector<fs::path> files = files_in(folder);
   const bool is_rosbag2 = std::ranges::count(files, folder / "metadata.yaml") > 0;
   const bool is_bag = is_rosbag2 || std::ranges::any_of(files, has_bag_ending);
@@ -48,17 +48,16 @@ bool add_recordings(const fs::path& folder, int levels, FolderParts& parts) {
   std::vector<std::set<std::string>> names(folders.size());
   for (std::size_t index = 0; !is_bag && index < folders.size(); ++index)
     add_export_names(folders[index], levels - 1, names[index]);
+  std::vector<fs::path> alike;
   std::vector<fs::path> others;
   for (std::size_t index = 0; index < folders.size(); ++index) {
-    if (add_recordings(folders[index], levels - 1, parts)) continue;
+    if (add_recordings(folders[index], levels - 1, is_drive, parts)) continue;
     // A drive has commands and motion. One name alone may be that of two topics, as in slam/odom and wheels/odom.
     const auto repeats = [&](const auto& other) { return count_shared(names[index], other) >= 2; };
-    if (std::ranges::count_if(names, repeats) > 1) {
-      parts.recordings.push_back(folders[index]);
-    } else if (!names[index].empty()) {
-      others.push_back(folders[index]);
-    }
+    if (!names[index].empty()) (std::ranges::count_if(names, repeats) > 1 ? alike : others).push_back(folders[index]);
   }
+  // Two sensors of one drive may be alike too.
+  std::ranges::copy(alike, std::back_inserter(std::ranges::any_of(alike, is_drive) ? parts.recordings : others));
   if (parts.recordings.size() == before) return false;
   if (!is_bag) std::ranges::copy_if(files, std::back_inserter(others), is_text_export);
   parts.left_out.insert(parts.left_out.end(), others.begin(), others.end());
@@ -78,10 +77,11 @@ std::vector<fs::path> folders_in(const fs::path& folder) {
   return folders;
 }
 
-FolderParts recordings_in(const fs::path& path) {
+FolderParts recordings_in(const fs::path& path, const FolderTest& is_drive) {
   FolderParts parts;
   std::error_code ignored;
-  if (!fs::is_directory(path, ignored) || !add_recordings(path, kDeepestFolder, parts)) parts.recordings = {path};
+  if (!fs::is_directory(path, ignored) || !add_recordings(path, kDeepestFolder, is_drive, parts))
+    parts.recordings = {path};
   return parts;
 }
 

@@ -66,7 +66,7 @@ Verdict Governor::shape(Reference& reference, std::span<const SteadyState> law, 
     wanted_[axis] = reference.now[axis] / law[axis].gain;
     if (gains_[axis] > 0) last_[axis] *= gains_[axis] / law[axis].gain;  // it stays the same behavior
     gains_[axis] = law[axis].gain;
-    last_[axis] = limits.asked_part(axis, last_[axis]);
+    last_[axis] = limits.own_part(axis, last_[axis], reference.now[axis]);
   }
   if (!wanted_.allFinite()) return {};  // the command will not be either, and so stops the robot
   const Share size = within_limits(law, limits);

@@ -72,8 +72,18 @@ void Limits::narrow(const Eigen::VectorXd& expected, const Eigen::Ref<const Eige
     most_[axis] = std::min(highest_[axis], kMostBoost * (axis == kSpeed ? std::max(0.0, expected[axis]) : room));
     floor_[axis] = asked_part(axis, last[axis] - largest_change_[axis]);
     ceiling_[axis] = asked_part(axis, last[axis] + largest_change_[axis]);
+    // No limit on acceleration holds up a speed that is no longer asked for.
+    const double kept = own_part(axis, last[axis], expected[axis]);
+    floor_[axis] = std::min(floor_[axis], kept);
+    ceiling_[axis] = std::max(ceiling_[axis], kept);
   }
   if (max_curvature_ > 0) cap(kYawRate, max_curvature_ * std::max(ceiling_[kSpeed], -floor_[kSpeed]));
+}
+
+double Limits::own_part(Eigen::Index axis, double command, double expected) const {
+  if (vehicle_.travels(axis))
+    command = std::clamp(command, kMostBoost * std::min(0.0, expected), kMostBoost * std::max(0.0, expected));
+  return asked_part(axis, command);
 }
 
 void Limits::cap(Eigen::Index axis, double size) {

@@ -35,10 +35,13 @@ class Limits {
 
   const Eigen::VectorXd& floor() const { return floor_; }  ///< this step's box
   const Eigen::VectorXd& ceiling() const { return ceiling_; }
-  /// What is left of a command once all that exceeds this step's request is dropped.
-  double asked_part(Eigen::Index axis, double command) const { return std::clamp(command, least_[axis], most_[axis]); }
+  /// What is left of a command once all that exceeds this step's request is dropped. Of a sideways command that is
+  /// only what its own request accounts for, though the box has room to oppose a drift.
+  double own_part(Eigen::Index axis, double command, double expected) const;
 
  private:
+  double asked_part(Eigen::Index axis, double command) const { return std::clamp(command, least_[axis], most_[axis]); }
+
   Vehicle vehicle_;
   double turning_radius_;
   double max_curvature_;

@@ -14,6 +14,7 @@
 #include "terrain/recording/csv_reader.hpp"
 #include "terrain/recording/parts.hpp"
 #include "terrain/streams/names.hpp"
+#include "terrain/streams/topics.hpp"
 
 namespace terrain::ingest {
 namespace {
@@ -152,10 +153,20 @@ std::string default_name(const RunRequest& run) {
 }
 
 /// A request for each drive that a folder or a wide log holds.
-std::vector<RunRequest> split_into_drives(const std::vector<RunRequest>& requests, const RobotConfig& config) {
+std::vector<RunRequest> split_into_drives(const std::vector<RunRequest>& requests, recording::ReadOptions read,
+                                          const RobotConfig& config) {
+  read.csv_log = config.csv;
+  const auto is_drive = [&](const fs::path& folder) {
+    try {
+      Findings ignored;
+      return !choose_topics(RecordedFeed(recording::Recording(folder, read)), config, true, ignored).empty();
+    } catch (const Error&) {
+      return false;
+    }
+  };
   std::vector<RunRequest> drives;
   for (const RunRequest& request : requests) {
-    const auto [recordings, left_out] = recording::recordings_in(request.recording);
+    const auto [recordings, left_out] = recording::recordings_in(request.recording, is_drive);
     if (!left_out.empty()) {
       log_warning(fmt::format(
           "{}: its subfolders are a run each, and {} more are left out, such as {}; name any that is a drive",
@@ -236,7 +247,7 @@ std::vector<RunRequest> list_runs(const IngestOptions& options, const RobotConfi
   std::erase_if(runs, [](const RunRequest& run) { return run.stretch.start >= run.stretch.end; });
   if (runs.empty())
     throw UsageError(options.manifest, "none of its stretches lies between --start and --end", "widen those");
-  runs = split_into_drives(runs, config);
+  runs = split_into_drives(runs, options.read, config);
   group_by_recording(runs);
   for (RunRequest& run : runs) {
     for (const auto field : {&Labels::name, &Labels::terrain, &Labels::method, &Labels::outcome}) {

@@ -58,7 +58,9 @@ Decoder command_decoder(const Sources& sources, const Role& role, const Topic& t
                 command.steers ? command.speed * std::tan(command.turn) / config.wheelbase : command.turn;
             reading.values = {possible_or_missing(command.speed, config.max_speed),
                               possible_or_missing(yaw_rate, config.max_yaw_rate),
-                              std::isnan(command.sideways) && config.behaviors != 3 ? 0 : command.sideways};
+                              config.behaviors == 3          ? possible_or_missing(command.sideways, config.max_speed)
+                              : std::isnan(command.sideways) ? 0
+                                                             : command.sideways};
             return !source.ignore_zeros || command.speed != 0 || command.turn != 0 || command.sideways != 0;
           }};
 }

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "terrain/control/vehicle.hpp"
+
 namespace terrain::control {
 namespace {
 
 // Chosen in closed loop on the simulator's validation seeds.
-constexpr double kLeadOfSpeed = 1.1;     // a sharp forward command is felt as jerk
+constexpr double kLeadOfSpeed = 1.1;     // a sharp change of speed is felt as jerk
 constexpr double kLeadOfTurning = 2.5;   // a sharp turning command hardly is
 constexpr double kCatchUpRate = 6;       // 1/s
 constexpr double kBehindSeconds = 0.35;  // after which heading that was lost is left to whoever steers
@@ -34,7 +36,7 @@ PlusAxis::PlusAxis(const Model& model, Eigen::Index axis, Eigen::Index memory, c
                               frames_in(drive_.tuning.lag_model * drive_.prompt_dead_time[axis], model.rate_hz))),
       late_frames_(std::max(sensor_frames_, responses.dead_frames(axis) - frames_in(kPoseHold, model.rate_hz))),
       // Never so much that the lagged command would pass its goal within one step.
-      lead_(std::min(drive_.tuning.lead * (axis == 0 ? kLeadOfSpeed : kLeadOfTurning),
+      lead_(std::min(drive_.tuning.lead * (Vehicle{model.behaviors()}.travels(axis) ? kLeadOfSpeed : kLeadOfTurning),
                      responses.keep(axis) / (1 - responses.keep(axis)))),
       wheel_gain_(model.response.gain[axis]),
       filter_(drive_, axis, period_),

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "terrain/control/drive_lag.hpp"
+#include "terrain/control/vehicle.hpp"
 
 namespace terrain::control {
 namespace {
@@ -22,14 +23,15 @@ constexpr double kLateSeconds = 0.15;  // each such delay of a measurement adds 
 SlipFilter::SlipFilter(const DriveModel& drive, Eigen::Index axis, double period) : period_(period) {
   // The sizes are shares of the gain, or of the typical behavior. A skid-steered robot's turning varies far more than
   // its speed. They were chosen in closed loop on the simulator's validation seeds.
+  const bool travels = Vehicle{drive.gain.size()}.travels(axis);
   const double gain = drive.gain[axis];
   const double slow = drive.tuning.adaptation;
   const double quick = drive.tuning.observer;
   deviation_[kRobot] = slow * 0.11 * gain;
-  deviation_[kGround] = quick * (axis == 0 ? 0.065 : 0.45) * gain;
+  deviation_[kGround] = quick * (travels ? 0.065 : 0.45) * gain;
   deviation_[kTerrain] = slow * 0.45;
   deviation_[kPull] = axis == 0 ? 0 : slow * 0.3 * gain * drive.reach[axis] / drive.reach[0];
-  deviation_[kPush] = quick * (axis == 0 ? 0.07 : 0.27) * gain * drive.reach[axis];
+  deviation_[kPush] = quick * (travels ? 0.07 : 0.27) * gain * drive.reach[axis];
   deviation_[kTiming] = slow * 0.2 * gain;
   keep_ = Causes(kCorrelationSeconds.data()).unaryExpr([&](double seconds) { return lag_keep(seconds, period); });
   reset();
