@@ -60,7 +60,7 @@ class Run:
         for axis, (gain, lag, dead_time) in enumerate(values.reshape(-1, 3)):
             keep = np.exp(-1 / self.rate / max(abs(lag), 1e-4))
             lagged = lfilter([gain * (1 - keep)], [1, -keep], self.commands[:, axis])
-            motion[:, axis] = np.interp(frames - abs(dead_time) * self.rate, frames, lagged, left=0)
+            motion[:, axis] = np.interp(frames - abs(dead_time) * self.rate, np.r_[-1, frames], np.r_[0, lagged])
         return self.errors_of_motion(motion)
 
 
@@ -86,8 +86,9 @@ def fit_baseline(runs: list[Run]) -> np.ndarray:
         return float(np.concatenate([run.errors_of_baseline(values) for run in runs]).mean())
 
     behaviors = runs[0].commands.shape[1]
-    fits = [minimize(cost, np.tile(start, behaviors), method="L-BFGS-B") for start in ([0.8, 0.1, 0.1], [0.6, 1, 0.3])]
-    return min(fits, key=lambda fit: fit.fun).x
+    starts = [np.tile(start, behaviors) for start in ([0.8, 0.1, 0.113], [0.6, 1, 0.313], [0.9, 0.01, 0.007])]
+    best = min((minimize(cost, start, method="L-BFGS-B") for start in starts), key=lambda fit: fit.fun)
+    return minimize(cost, best.x, method="Nelder-Mead", options={"maxfev": 400}).x  # which kinks do not stop
 
 
 def held_out_errors(files: list[Path], held_out: Path, folder: Path) -> dict[str, np.ndarray]:

@@ -31,7 +31,7 @@ def test_the_help_shows_choices_defaults_and_what_is_required():
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        (["terrain-eval"], "no subcommand was given; start with one of replay, trials, simulate, pool, report"),
+        (["terrain-eval"], "no subcommand was given; start with one of replay, trials, simulate, twin, pool, report"),
         (["terrain-sim", "recrod"], '"recrod" is not a subcommand; start with one of record'),
         (["terrain-train", "-o", "model.h5"], 'the argument "datasets" is missing'),
         (["terrain-ingest", "bag", "--check", "--outcome", "yes"], "--outcome"),

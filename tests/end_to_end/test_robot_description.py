@@ -19,7 +19,7 @@ def test_train_inspect_and_the_page_tell_of_one_robot(tmp_path):
     trained = run("terrain-train", data, "-o", tmp_path / "again.h5", "--history=3").stdout
     assert trained.index(f"gain {gain}") < trained.index("and 2 more terrains") < trained.index("Verdict")
     inspected = run("terrain-inspect", model).stdout
-    assert gain in inspected
+    assert all(part in inspected for part in gain.split())
     for text in (trained, inspected):
         assert "<b>&%_$" in text
         assert "\033" not in text

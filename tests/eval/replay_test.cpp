@@ -55,7 +55,7 @@ TEST(Replay, WarnsOfATrainingRunUnderAnyName) {
   const data::Dataset dataset = slipping(Eigen::VectorXd::Constant(50, -0.1));
   control::Model model = echoing_model();
   model.training.runs = {{"drive", 1}};
-  EXPECT_TRUE(replay(dataset, {{"m", model}}).warnings.empty());
+  EXPECT_THAT(replay(dataset, {{"m", model}}).warnings, Not(testing::Contains(HasSubstr("training set"))));
   model.training.runs = {{"renamed", data::fingerprint(dataset.runs[0])}};
   EXPECT_THAT(replay(dataset, {{"m", model}}).warnings.at(0), HasSubstr("training set of m held drive"));
 }

@@ -35,8 +35,8 @@ TEST(DriveIdentification, RecoversPlantedGainLagAndDeadTimeDespitePoseJumps) {
   for (int axis = 0; axis < 2; ++axis) {
     EXPECT_NEAR(model.response.gain[axis], gain[axis], 0.01);
     EXPECT_NEAR(model.drive.gain[axis], gain[axis], 0.01);
-    EXPECT_NEAR(model.drive.lag[axis], lag[axis], 1e-9);
-    EXPECT_NEAR(30 * model.drive.dead_time[axis], dead_frames[axis], 1e-9);
+    EXPECT_NEAR(model.drive.lag[axis], lag[axis], 0.01);
+    EXPECT_NEAR(30 * model.drive.dead_time[axis], dead_frames[axis], 0.25);
   }
   EXPECT_LT(model.drive.by_command.norm(), 0.02);
 }

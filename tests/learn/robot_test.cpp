@@ -52,7 +52,6 @@ TEST(RobotDescription, LimitsAndCouplingsAreInTheRobotsUnits) {
   EXPECT_NEAR(ice.side_slip.value, 0.1 * 6 * 6 / 24, 1e-9);
 
   parameters(1, Twin::kDeadBand) = 0.1;
-  parameters(1, Twin::kWindUp) = 1e-3;  // as good as none
   EXPECT_DOUBLE_EQ(describe(twin).terrains[0].behaviors[1].dead_band.value, 0.2);
   parameters(1, Twin::kWindUp) = 0.5;
   const BehaviorResponse winding = describe(twin).terrains[0].behaviors[1];

@@ -133,6 +133,10 @@ int version_for(const control::Model& model) {
   return as_in_format_1 ? 1 : kModelFormatVersion;
 }
 
+using Faults = std::pair<const char*, std::vector<std::string> control::TrainingRecord::*>;
+constexpr std::array<Faults, 2> kFaults = {{{"offset_faults", &control::TrainingRecord::offset_faults},
+                                            {"policy_faults", &control::TrainingRecord::policy_faults}}};
+
 void write_record(const Node& group, const control::TrainingRecord& record) {
   const Node runs = group.add_group("runs");
   for (const control::TrainingRun& run : record.runs) {
@@ -144,6 +148,12 @@ void write_record(const Node& group, const control::TrainingRecord& record) {
   write_vector(group, "duality_gap", record.duality_gaps);
   const Node importance = group.add_group("importance");
   for (const auto& [modality, share] : record.importance) importance.set_number(modality, share);
+  if (!record.judged) return;
+  for (const auto& [name, faults] : kFaults) {
+    const Node list = group.add_group(name);
+    int number = 0;
+    for (const std::string& fault : record.*faults) list.set_text(fmt::format("{:03}", number++), fault);
+  }
 }
 
 control::TrainingRecord read_record(const Node& group) {
@@ -159,6 +169,12 @@ control::TrainingRecord read_record(const Node& group) {
   for (const double value : read_vector(group.child("duality_gap"))) record.duality_gaps.push_back(value);
   const Node importance = group.child("importance");
   for (const std::string& modality : importance.attributes()) record.importance[modality] = importance.number(modality);
+  for (const auto& [name, faults] : kFaults) {
+    if (!group.has(name)) continue;
+    record.judged = true;
+    const Node list = group.child(name);
+    for (const std::string& number : list.attributes()) (record.*faults).push_back(list.text(number).value_or(""));
+  }
   return record;
 }
 

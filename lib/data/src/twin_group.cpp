@@ -74,6 +74,7 @@ Twin read_twin(const Node& group) {
   for (const auto& [name, number] : kSensorNumbers) twin.sensors.*number = group.number(name);
   const Node grounds = group.child("grounds");
   for (const std::string& number : grounds.children()) twin.grounds.push_back(read_ground(grounds.child(number)));
+  if (twin.empty()) grounds.reject("is empty");
   return twin;
 }
 

@@ -95,6 +95,7 @@ std::vector<NamedModel> with_variants(std::vector<NamedModel> columns, const std
     if (!is_plus(columns[index])) continue;
     for (const std::string& change : changes) {
       NamedModel variant = columns[index];
+      variant.model.training.judged = false;  // what training found was of other settings
       variant.name = plus_count > 1 ? variant.name + " " + change : change;
       std::istringstream parts(change + "+");
       for (std::string part; std::getline(parts, part, '+');) change_setting(variant.model.drive.tuning, part);

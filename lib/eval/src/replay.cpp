@@ -14,6 +14,7 @@
 #include "terrain/control/laws.hpp"
 #include "terrain/control/vehicle.hpp"
 #include "terrain/learn/ride_along.hpp"
+#include "terrain/learn/twin.hpp"
 #include "terrain/learn/verdict.hpp"
 
 namespace terrain::eval {
@@ -251,9 +252,13 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   const std::vector<data::Span> stretches = data::valid_stretches(dataset, data::whole_runs(dataset));
   ReplayResults results;
   results.warnings = training_overlaps(dataset, models);
+  const std::string too_short =
+      fmt::format("has no {} valid frames in a row, which the models' history needs", warm_up + 1);
+  if (stretches.empty()) throw Error(data::describe(dataset.runs[0]), too_short, "replay longer runs");
+  const control::Twin twin = learn::identify_twin(dataset, stretches);
   std::set<std::string> copying;  // the columns that are handed what they are to predict
   for (const NamedModel& named : models) {
-    const learn::Verdict verdict = learn::judge_on(named.model, dataset, stretches);
+    const learn::Verdict verdict = learn::judge_on(named.model, dataset, stretches, twin);
     if (verdict.copies_own_speed) copying.insert(named.name);
     if (named.offset_law != control::OffsetLaw::kModel) continue;
     results.verdicts.push_back({named.name, verdict});
@@ -283,8 +288,6 @@ ReplayResults replay(const data::Dataset& dataset, const std::vector<NamedModel>
   results.simulated = has_simulated_runs(dataset);
   results.behaviors = behavior_names(models[0].model.behaviors());
   std::vector<std::string> terrains;
-  const std::string too_short =
-      fmt::format("has no {} valid frames in a row, which the models' history needs", warm_up + 1);
   for (std::size_t run = 0; run < dataset.runs.size(); ++run) {
     if (replays[0].runs[run].frames > 0) {
       add_if_new(terrains, labels[run]);

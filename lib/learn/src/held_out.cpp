@@ -28,20 +28,30 @@ Split hold_out_a_quarter(const std::vector<data::Span>& stretches) {
   return split;
 }
 
-Split hold_out_runs(const data::Dataset& dataset, const std::vector<data::Span>& stretches) {
-  std::map<std::string, std::set<std::size_t>> runs;  // by terrain
-  for (const data::Span& stretch : stretches) runs[dataset.runs[stretch.run].terrain].insert(stretch.run);
-  std::vector<data::Span> alone;
-  Split whole;
-  for (const data::Span& stretch : stretches) {
-    const std::set<std::size_t>& alike = runs[dataset.runs[stretch.run].terrain];
-    const bool is_held_out = std::distance(alike.begin(), alike.find(stretch.run)) % 4 == 1;
-    (alike.size() == 1 ? alone : is_held_out ? whole.held_out : whole.kept).push_back(stretch);
+Split hold_out_runs(const data::Dataset& dataset, const std::vector<data::Span>& stretches, Eigen::Index lost) {
+  constexpr double kLeastShare = 0.05;
+  constexpr double kMostShare = 0.67;
+  std::map<std::string, std::vector<data::Span>> by_terrain;
+  for (const data::Span& stretch : stretches) by_terrain[dataset.runs[stretch.run].terrain].push_back(stretch);
+  const auto usable = [&](const std::vector<data::Span>& spans) {
+    double frames = 0;
+    for (const data::Span& span : spans) frames += static_cast<double>(std::max<Eigen::Index>(0, span.size() - lost));
+    return frames;
+  };
+  Split all;
+  for (const auto& [terrain, own] : by_terrain) {
+    Split split;
+    std::set<std::size_t> runs;
+    for (const data::Span& stretch : own) {
+      runs.insert(stretch.run);
+      (runs.size() % 4 == 2 ? split.held_out : split.kept).push_back(stretch);
+    }
+    const double share = usable(split.held_out) / usable(own);
+    if (!(share >= kLeastShare && share <= kMostShare)) split = hold_out_a_quarter(own);
+    std::ranges::copy(split.kept, back_inserter(all.kept));
+    std::ranges::copy(split.held_out, back_inserter(all.held_out));
   }
-  Split split = hold_out_a_quarter(alone);
-  std::ranges::copy(whole.kept, back_inserter(split.kept));
-  std::ranges::copy(whole.held_out, back_inserter(split.held_out));
-  return split;
+  return all;
 }
 
 std::vector<DealtSpan> deal(const data::Dataset& dataset, const std::vector<data::Span>& stretches, int folds) {

@@ -15,8 +15,9 @@ struct Split {
 /// sides.
 Split hold_out_a_quarter(const std::vector<data::Span>& stretches);
 
-/// Holds out every fourth run of each terrain, or one of fewer. Of a terrain's only run it holds out a quarter.
-Split hold_out_runs(const data::Dataset& dataset, const std::vector<data::Span>& stretches);
+/// Holds out each terrain's second run, and every fourth after it. Where that would be next to nothing or nearly all,
+/// it holds out quarters. The first `lost` frames of a stretch do not count.
+Split hold_out_runs(const data::Dataset& dataset, const std::vector<data::Span>& stretches, Eigen::Index lost);
 
 struct DealtSpan {
   data::Span span;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "held_out.hpp"
 #include "terrain/base/error.hpp"
@@ -25,6 +26,7 @@ constexpr double kLeastSeconds = 1;      // held out, after the history
 constexpr double kMostFeedback = 0.5;    // of a change of the robot's own speed, that W may ask for again
 constexpr double kOneSided = 0.1;        // of the largest turn, that the other side must reach
 constexpr double kStandingShare = 0.25;  // of the frames in which the driver went forwards
+constexpr double kTwinSeconds = 30;      // of recordings, whose twin is believed before the model's own
 constexpr double kCheckGap = 1e-2;
 constexpr int kCheckIterations = 12;
 
@@ -117,22 +119,23 @@ void judge_limits(const control::Model& model, Verdict& verdict) {
       missing, -right, left));
 }
 
-/// By how much of a change of the robot's own speed comes back to it, through W and the drive.
-void judge_copying(const control::Model& model, const OwnMotion& own_motion, Verdict& verdict) {
+/// By how much of a change of the robot's own motion comes back to it, through W and the drive.
+bool judge_copying(const control::Model& model, const OwnMotion& own_motion, Index axis, Verdict& verdict) {
   const bool corrects = control::law_of(model.method).make != nullptr;
-  const double gain = corrects || model.response.gain.size() == 0 ? 1 : model.response.gain[0];
+  const double gain = corrects || model.response.gain.size() == 0 ? 1 : model.response.gain[axis];
   double loop = 0;
   std::vector<std::string> names;
-  for (const auto& [modality, feedback] : own_motion.speed_feedback(model.policy)) {
-    loop += gain * feedback;
-    if (gain * feedback > kMostFeedback / 10) names.push_back(modality);
+  for (const auto& [modality, share] : own_motion.feedback(model.policy, axis)) {
+    loop += gain * share;
+    if (gain * share > kMostFeedback / 10) names.push_back(modality);
   }
-  verdict.copies_own_speed = loop > kMostFeedback;
-  if (!verdict.copies_own_speed) return;
+  if (loop <= kMostFeedback) return false;
   verdict.policy_faults.push_back(fmt::format(
-      "W takes its speed from the robot's own motion ({}), not from the ground, and asks again for {:.0f}% of any "
-      "change of it; train on a camera or lidar",
-      join(names), 100 * loop));
+      "W takes its {} from what follows the robot's own motion ({}), and asks again for {:.0f}% of any change of it; "
+      "{}",
+      axis == control::kSpeed ? "speed" : "yaw rate", join(names), 100 * loop,
+      axis == control::kSpeed ? "train on a camera or lidar that sees the ground ahead" : "use --steering route"));
+  return true;
 }
 
 void judge_policy(const control::Model& model, const Evidence& evidence, Verdict& verdict) {
@@ -161,7 +164,7 @@ std::string rehearsal_text(const Rehearsal& rehearsal) {
   return fmt::format(
       "On the twin, the correction takes the error of a turn and a straight from {:.3f} to {:.3f}. It commands up to "
       "{}. "
-      "With 30% more grip than was recorded, the robot may pass a request by {:.0f}%.\n",
+      "With 80 ms more dead time and 30% more grip, the robot may pass a request by {:.0f}%.\n",
       rehearsal.uncorrected_error, rehearsal.error, join(commands, ", and "), 100 * rehearsal.overshoot);
 }
 
@@ -170,8 +173,9 @@ Verdict no_evidence() {
 }
 
 /// `tried` rides along on the frames that are `held_out` of its fit. `model` drives the twin, on the ground of `spans`.
-Verdict judge(const control::Model& model, const control::Model& tried, const data::Dataset& dataset,
-              const std::vector<data::Span>& spans, const std::vector<data::Span>& held_out) {
+Verdict judge(const control::Model& model, const control::Model& tried, const control::Twin& twin,
+              const data::Dataset& dataset, const std::vector<data::Span>& spans,
+              const std::vector<data::Span>& held_out) {
   control::Pipeline pipeline(tried, riding_options());
   Evidence all(model.behaviors());
   std::map<std::string, Evidence> by_terrain;
@@ -183,7 +187,6 @@ Verdict judge(const control::Model& model, const control::Model& tried, const da
   verdict.held_out_seconds = all.frames / dataset.rate_hz;
   if (verdict.held_out_seconds < kLeastSeconds) return no_evidence();
 
-  const control::Twin twin = model.twin.empty() ? identify_twin(dataset, spans) : model.twin;
   const std::vector<Retraced> drives = retrace(twin, dataset, spans);
   std::vector<std::string> modalities;
   const control::Controller controller(model);
@@ -196,36 +199,66 @@ Verdict judge(const control::Model& model, const control::Model& tried, const da
     rehearse(model, twin, dataset, drives, own_motion, verdict);
   }
   judge_limits(model, verdict);
-  judge_copying(model, own_motion, verdict);
+  verdict.copies_own_speed = judge_copying(model, own_motion, control::kSpeed, verdict);
+  if (model.steering == control::Steering::kLearned && control::Vehicle{model.behaviors()}.steers()) {
+    judge_copying(model, own_motion, control::kYawRate, verdict);
+  }
   judge_policy(model, all, verdict);
   return verdict;
 }
 
-}  // namespace
-
-Verdict judge_on(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans) {
-  return judge(model, model, dataset, spans, spans);
-}
-
-JudgedResult train_and_judge(const data::Dataset& dataset, const TrainOptions& options) {
-  Trainer whole(dataset);
-  JudgedResult result{whole.fit(data::whole_runs(dataset), options), {}};
-  for (std::string& warning : driving_warnings(result.model)) result.summary.warnings.push_back(std::move(warning));
-
-  const Split split = hold_out_runs(dataset, data::valid_stretches(dataset, data::whole_runs(dataset)));
-  TrainOptions quick = options;
+Verdict held_out_verdict(const control::Model& model, const data::Dataset& dataset, const Trainer& whole,
+                         TrainOptions quick) {
+  const std::vector<data::Span> runs = data::whole_runs(dataset);
+  const Split split = hold_out_runs(dataset, data::valid_stretches(dataset, runs),
+                                    model.history + control::forecast_frames(dataset.rate_hz));
   quick.solver = Solver::kAuto;
-  quick.tolerance = std::max(options.tolerance, kCheckGap);
+  quick.tolerance = std::max(quick.tolerance, kCheckGap);
   quick.max_iterations = kCheckIterations;
   quick.on_iteration = {};
   control::Model tried;
   try {
     tried = Trainer(dataset, whole).fit(split.kept, quick).model;
   } catch (const Error&) {  // the kept parts are too short for the history
-    result.verdict = no_evidence();
-    return result;
+    return no_evidence();
   }
-  result.verdict = judge(result.model, tried, dataset, data::whole_runs(dataset), split.held_out);
+  return judge(model, tried, model.twin, dataset, runs, split.held_out);
+}
+
+}  // namespace
+
+Verdict judge_on(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans) {
+  if (data::valid_stretches(dataset, spans).empty()) return no_evidence();
+  return judge_on(model, dataset, spans, identify_twin(dataset, spans));
+}
+
+Verdict judge_on(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans,
+                 const control::Twin& twin) {
+  const bool is_sure =
+      model.twin.empty() || twin.grounds[0].seconds >= std::min(kTwinSeconds, model.twin.grounds[0].seconds);
+  Verdict verdict = judge(model, model, is_sure ? twin : model.twin, dataset, spans, spans);
+  const control::TrainingRecord& training = model.training;
+  if (!training.judged) return verdict;
+  // Its own training runs cannot tell more than they did when some were held out, and no runs clear it of a fault.
+  std::set<std::uint64_t> replayed;
+  std::set<std::uint64_t> trained;
+  for (const data::Span& span : spans) replayed.insert(data::fingerprint(dataset.runs[span.run]));
+  for (const control::TrainingRun& run : training.runs) trained.insert(run.fingerprint);
+  for (const auto& [faults, known] : {std::pair(&verdict.offset_faults, &training.offset_faults),
+                                      std::pair(&verdict.policy_faults, &training.policy_faults)}) {
+    if (replayed == trained || faults->empty()) *faults = *known;
+  }
+  return verdict;
+}
+
+JudgedResult train_and_judge(const data::Dataset& dataset, const TrainOptions& options) {
+  Trainer whole(dataset);
+  JudgedResult result{whole.fit(data::whole_runs(dataset), options), {}};
+  for (std::string& warning : driving_warnings(result.model)) result.summary.warnings.push_back(std::move(warning));
+  result.verdict = held_out_verdict(result.model, dataset, whole, options);
+  result.model.training.judged = true;
+  result.model.training.offset_faults = result.verdict.offset_faults;
+  result.model.training.policy_faults = result.verdict.policy_faults;
   return result;
 }
 

@@ -67,7 +67,7 @@ Table paper_table(const TrialResults& results, std::size_t index) {
 
 Table command_table(const TrialResults& results) {
   Table table = titled(results, "commands", "What each method sends, and what its correction gains");
-  table.note = "The gain is the share of the inconsistency that the same model has without its offset.";
+  table.note = "The gain is how much less inconsistency a model has than it would without its offset.";
   table.columns = {{"", "Method"}};
   for (const std::string& name : eval::behavior_names(std::ssize(results.commands[0].largest))) {
     table.columns.push_back({"Largest command", name});

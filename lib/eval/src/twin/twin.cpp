@@ -129,7 +129,7 @@ TrialResults drive_courses(const data::Dataset& dataset, std::vector<NamedModel>
   shown_labels(dataset, &data::Run::terrain, results.warnings);
   for (const NamedModel& named : models) {
     if (named.offset_law != control::OffsetLaw::kModel) continue;
-    learn::Verdict verdict = learn::judge_on(named.model, dataset, data::whole_runs(dataset));
+    learn::Verdict verdict = learn::judge_on(named.model, dataset, data::whole_runs(dataset), trials.twin());
     if (options.reference == Reference::kPlanner) verdict.policy_faults.clear();
     std::ranges::move(learn::verdict_warnings(named.name, verdict), back_inserter(results.warnings));
   }

@@ -262,15 +262,25 @@ std::vector<OutputFit::Promise> OutputFit::promises(const OutputModel& optimum,
   for (Index row = 0; row < found.size(); ++row) normal.add(derivatives, row, weights[row] * found[row], weights[row]);
   normal.hold_bounds(optimum);
   const Eigen::LLT<MatrixXd> factors(normal.curvature);
-  std::vector<Promise> result;
-  for (const OutputModel& model : changed) {
-    VectorXd direction = errors(model) - found;
+  const double whole = loss(optimum, found) + 1;
+  const auto promise_of = [&](VectorXd direction) {
     // Only the part counts that the present unknowns cannot make.
     const VectorXd shared = factors.solve(derivatives.lazyProduct((weights * direction.array()).matrix()));
     direction -= derivatives.transpose().lazyProduct(shared);
     const double slope = (weights * direction.array() * found.array()).sum();
     const double bend = (weights * direction.array().square()).sum() + 1e-9;
-    result.push_back({slope * slope / bend / 2 / (loss(optimum, found) + 1), -slope / bend});
+    return Promise{slope * slope / bend / 2 / whole, -slope / bend};
+  };
+  std::vector<Promise> result;
+  for (const OutputModel& model : changed) {
+    const VectorXd direction = errors(model) - found;
+    ArrayXd slopes = ArrayXd::Zero(grounds_);
+    ArrayXd bends = ArrayXd::Constant(grounds_, 1e-9);
+    for (Index row = 0; row < found.size(); ++row) {
+      slopes[errors_->rows()[row].ground] += weights[row] * direction[row] * found[row];
+      bends[errors_->rows()[row].ground] += weights[row] * direction[row] * direction[row];
+    }
+    result.emplace_back(promise_of(direction)).share_by_terrain = (slopes.square() / bends).maxCoeff() / 2 / whole;
   }
   return result;
 }

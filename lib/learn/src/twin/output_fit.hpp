@@ -59,6 +59,7 @@ class OutputFit {
   struct Promise {
     double share = 0;
     double multiple = 0;
+    double share_by_terrain = 0;  ///< the most that it saves on one terrain alone
   };
   std::vector<Promise> promises(const OutputModel& optimum, const std::vector<OutputModel>& changed) const;
 

@@ -1,6 +1,7 @@
 #include "terrain/learn/own_motion.hpp"
 
 #include <Eigen/Cholesky>
+#include <span>
 
 #include "terrain/control/drive_lag.hpp"
 #include "terrain/control/modality_kinds.hpp"
@@ -12,7 +13,7 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-constexpr double kMoment = 0.15;        // s
+constexpr std::array kMoments = {0.0, 0.15, 0.5};  // s ago
 constexpr double kChangeSeconds = 0.5;  // over which changes are taken; levels go with the terrain in both kinds
 constexpr double kDriverSeconds = 0.3;  // by which a driver may answer later than a sensor
 constexpr double kMostChanges = 3000;
@@ -21,21 +22,23 @@ constexpr double kChanceFactor = 3;     // times the share that as many causes e
 constexpr Index kCauses = OwnMotion::Causes::RowsAtCompileTime;
 constexpr Index kRivals = 4;  // the expected speed and yaw rate, now and soon
 
-OwnMotion::Causes causes_of(const VectorXd& now, const VectorXd& before, const VectorXd& measured) {
+/// `motion_ago` gives the motion so many seconds ago.
+OwnMotion::Causes causes_of(const auto& motion_ago, const VectorXd& measured) {
   OwnMotion::Causes causes = OwnMotion::Causes::Zero();
   const Index axes = control::Vehicle{measured.size()}.steers() ? measured.size() : 1;
-  causes.segment(0, axes) = now.head(axes);
-  causes.segment(3, axes) = before.head(axes);
-  causes.segment(6, axes) = measured.head(axes);
+  for (Index moment = 0; moment < std::ssize(kMoments); ++moment) {
+    causes.segment(3 * moment, axes) = motion_ago(kMoments.at(moment)).head(axes);
+  }
+  causes.segment(3 * kMoments.size(), axes) = measured.head(axes);
   causes.tail<3>() << std::abs(causes[0]), std::abs(causes[1]), causes[0] * causes[1];
   return causes;
 }
 
-/// A change between two rows of a drive.
+/// The change from the mean over some rows of a drive to that over as many after them. Means take off a sensor's noise,
+/// as a policy's history does.
 struct Change {
   const data::Run* run;
-  Index from;  ///< frames of the run
-  Index to;
+  std::span<const Index> frames;                       ///< of the run, for both
   Eigen::Matrix<double, kCauses + kRivals, 1> causes;  ///< and then the rivals
 };
 
@@ -48,16 +51,18 @@ std::vector<Change> changes_in(const data::Dataset& dataset, const std::vector<R
   std::vector<Change> changes;
   for (const Retraced& drive : drives) {
     const data::Run& run = dataset.runs[drive.run];
-    const auto all_at = [&](Index row) {
+    MatrixXd rows_of_all(std::max<Index>(0, std::ssize(drive.frames) - soon), kCauses + kRivals);
+    for (Index row = 0; row < rows_of_all.rows(); ++row) {
       const Index turning = std::min<Index>(1, run.expected.cols() - 1);
       const auto now = run.expected.row(drive.frames[row]);
       const auto later = run.expected.row(drive.frames[row + soon]);
-      decltype(Change::causes) all;
-      all << OwnMotion::causes(dataset, drive, row), now[0], now[turning], later[0], later[turning];
-      return all;
-    };
-    for (Index row = 0; row + span + soon < std::ssize(drive.frames); row += stride) {
-      changes.push_back({&run, drive.frames[row], drive.frames[row + span], all_at(row + span) - all_at(row)});
+      rows_of_all.row(row) << OwnMotion::causes(dataset, drive, row).transpose(), now[0], now[turning], later[0],
+          later[turning];
+    }
+    for (Index row = 0; row + 2 * span <= rows_of_all.rows(); row += stride) {
+      changes.push_back(
+          {&run, std::span(drive.frames).subspan(row, 2 * span),
+           (rows_of_all.middleRows(row + span, span) - rows_of_all.middleRows(row, span)).colwise().mean()});
     }
   }
   return changes;
@@ -80,7 +85,12 @@ MatrixXd own_slopes(const std::vector<Change>& changes, const std::string& modal
   Eigen::ArrayXd power = Eigen::ArrayXd::Zero(width);
   for (const Change& change : changes) {
     const data::FeatureMatrix& features = change.run->features.at(modality);
-    const Eigen::RowVectorXd step = (features.row(change.to) - features.row(change.from)).cast<double>();
+    const std::size_t half = change.frames.size() / 2;
+    Eigen::RowVectorXf sum = Eigen::RowVectorXf::Zero(width);
+    for (std::size_t index = 0; index < half; ++index) {
+      sum += features.row(change.frames[half + index]) - features.row(change.frames[index]);
+    }
+    const Eigen::RowVectorXd step = sum.cast<double>() / static_cast<double>(half);
     products += change.causes.lazyProduct(change.causes.transpose());
     targets += change.causes.lazyProduct(step);
     power += step.transpose().array().square();
@@ -113,7 +123,7 @@ OwnMotion::OwnMotion(const data::Dataset& dataset, const std::vector<Retraced>& 
 }
 
 OwnMotion::Causes OwnMotion::causes(const TwinRobot& robot) {
-  return causes_of(robot.motion(), robot.motion(kMoment), robot.measured());
+  return causes_of([&](double ago) -> const VectorXd& { return robot.motion(ago); }, robot.measured());
 }
 
 OwnMotion::Causes OwnMotion::causes(const data::Dataset& dataset, const Retraced& drive, Index row) {
@@ -121,7 +131,7 @@ OwnMotion::Causes OwnMotion::causes(const data::Dataset& dataset, const Retraced
     const Index then = std::max<Index>(0, row - 1 - control::frames_in(ago, dataset.rate_hz));
     return drive.modelled.row(then) + drive.push.row(then);
   };
-  return causes_of(ended(0), ended(kMoment), dataset.runs[drive.run].actual.row(drive.frames[row]));
+  return causes_of(ended, dataset.runs[drive.run].actual.row(drive.frames[row]));
 }
 
 void OwnMotion::shift(const std::string& modality, const Causes& change, Eigen::Ref<VectorXd> features) const {
@@ -129,18 +139,20 @@ void OwnMotion::shift(const std::string& modality, const Causes& change, Eigen::
     features += slopes->second.lazyProduct(change);
 }
 
-std::map<std::string, double> OwnMotion::speed_feedback(const control::LaggedMap& policy) const {
-  const VectorXd forwards = VectorXd::Ones(1);
-  std::map<std::string, double> feedback;
+std::map<std::string, double> OwnMotion::feedback(const control::LaggedMap& policy, Index axis) const {
+  const VectorXd unit = VectorXd::Unit(2, axis);
+  Causes more = causes_of([&](double) -> const VectorXd& { return unit; }, unit);
+  more[kCauses - 2] = 0;  // the size of a turn rises as often as it falls
+  std::map<std::string, double> shares;
   for (const control::ModalityWeights& modality : policy.modalities) {
     VectorXd change = VectorXd::Zero(modality.mean.size());
-    shift(modality.name, causes_of(forwards, forwards, forwards), change);
+    shift(modality.name, more, change);
     for (Index row = 0; row < modality.weights.rows(); row += change.size()) {
-      feedback[modality.name] +=
-          modality.weights.col(0).segment(row, change.size()).dot(change.cwiseQuotient(modality.scale));
+      shares[modality.name] +=
+          modality.weights.col(axis).segment(row, change.size()).dot(change.cwiseQuotient(modality.scale));
     }
   }
-  return feedback;
+  return shares;
 }
 
 }  // namespace terrain::learn

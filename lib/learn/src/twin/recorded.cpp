@@ -65,23 +65,26 @@ Eigen::RowVector3d motion_between(const data::Run& run, Index frame, Index next,
   return rate_hz * Eigen::RowVector3d(along.x(), turn, along.y());
 }
 
-/// How one signal compares with another over the drives of a run: 1 if it is about the same, −1 if it is the opposite,
-/// and 0 if it is neither or there is too little motion to tell.
-double likeness(std::span<const Drive> drives, double rate_hz, const auto& first, const auto& second) {
-  double same = 0;
-  double opposite = 0;
-  double size = 0;
-  for (const Drive& drive : drives) {
-    for (const Interval& window : windows_of(drive, rate_hz, kHorizonSeconds, 1, 0)) {
-      const double one = mean_over(first(drive), window);
-      const double other = mean_over(second(drive), window);
-      same += std::abs(one - other);
-      opposite += std::abs(one + other);
-      size += std::abs(one) + std::abs(other);
+/// Sums over the windows of a run's drives, by which two signals compare.
+struct Likeness {
+  Likeness(std::span<const Drive> drives, double rate_hz, const auto& first, const auto& second) {
+    for (const Drive& drive : drives) {
+      for (const Interval& window : windows_of(drive, rate_hz, kHorizonSeconds, 1, 0)) {
+        const double one = mean_over(first(drive), window);
+        const double other = mean_over(second(drive), window);
+        apart += std::abs(one - other);
+        opposed += std::abs(one + other);
+        size += std::abs(one) + std::abs(other);
+        ++windows;
+      }
     }
   }
-  return same < size / 3 ? 1 : opposite < size / 3 ? -1 : 0;
-}
+
+  double apart = 0;
+  double opposed = 0;
+  double size = 0;
+  double windows = 0;
+};
 
 void add_signals(const data::Run& run, double rate_hz, const Eigen::VectorXd& wheel_weights, std::span<Drive> drives) {
   const Index r = run.actual.cols();
@@ -109,12 +112,18 @@ void add_signals(const data::Run& run, double rate_hz, const Eigen::VectorXd& wh
   const auto travel_on = [](Index axis) { return [axis](const Drive& drive) { return drive.travel.col(axis); }; };
   // Poses that do not tell of the same motion as `actual` may be a filler, or in other axes.
   const auto has_travel = [](const Drive& drive) { return drive.travel.size() > 0 && drive.travel.allFinite(); };
-  const bool by_poses =
-      std::ranges::all_of(drives, has_travel) && likeness(drives, rate_hz, travel_on(0), measured_on(0)) +
-                                                         likeness(drives, rate_hz, travel_on(1), measured_on(1)) >
-                                                     0;
-  const auto gyro_of = [](const Drive& drive) -> const Eigen::VectorXd& { return drive.gyro; };
-  const double gyro_sign = drives[0].gyro.size() > 0 ? likeness(drives, rate_hz, gyro_of, measured_on(1)) : 0;
+  const auto agrees_on = [&](Index axis) {
+    constexpr double kUnnoticed = 0.01;  // m/s or rad/s
+    const Likeness poses(drives, rate_hz, travel_on(axis), measured_on(axis));
+    return poses.apart <= poses.size / 7 + kUnnoticed * poses.windows;
+  };
+  const bool by_poses = std::ranges::all_of(drives, has_travel) && agrees_on(0) && agrees_on(1);
+  double gyro_sign = 0;  // for one that is dead or in other units, or where there is too little turning to tell
+  if (drives[0].gyro.size() > 0) {
+    const auto gyro_sums = [](const Drive& drive) -> const Eigen::VectorXd& { return drive.gyro; };
+    const Likeness turning(drives, rate_hz, gyro_sums, measured_on(1));
+    gyro_sign = turning.apart < turning.size / 3 ? 1 : turning.opposed < turning.size / 3 ? -1 : 0;
+  }
   for (Drive& drive : drives) {
     drive.gyro = gyro_sign == 0 ? Eigen::VectorXd() : gyro_sign * drive.gyro;
     if (by_poses) continue;
@@ -206,9 +215,15 @@ Recorded gather_drives(const data::Dataset& dataset, const std::vector<data::Spa
 MatrixXd filled_commands(const data::Run& run, double rate_hz, std::vector<bool>& known) {
   MatrixXd commands = run.sent();
   known.assign(run.size(), true);
+  Eigen::ArrayXd largest = Eigen::ArrayXd::Zero(commands.cols());
+  for (Index frame = 0; frame < run.size(); ++frame) {
+    if (run.is_valid(frame)) largest = largest.max(commands.row(frame).transpose().array().abs());
+  }
   double unknown_for = INFINITY;
   for (Index frame = 0; frame < run.size(); ++frame) {
-    unknown_for = commands.row(frame).allFinite() ? 0 : unknown_for + 1 / rate_hz;
+    // An invalid frame may hold a real command, NaN or any filler.
+    const bool is_real = (commands.row(frame).transpose().array().abs() <= 2 * largest).all();
+    unknown_for = is_real ? 0 : unknown_for + 1 / rate_hz;
     known[frame] = unknown_for <= kStandingCommand;
     if (!known[frame]) {
       commands.row(frame).setZero();

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "terrain/control/drive_lag.hpp"
+#include "terrain/control/laws.hpp"
 
 namespace terrain::learn {
 namespace {
@@ -98,31 +99,34 @@ Rehearsed drive_through(control::Pipeline& pipeline, const control::Model& model
   return result;
 }
 
-/// What went wrong, as a clause; empty if nothing did.
+/// The worst that went wrong, as a clause; empty if nothing did.
 std::string misbehavior(const Rehearsed& driven, const control::Model& model) {
-  const double rate_hz = model.rate_hz;
-  const Index watched = std::max(2, control::frames_in(kWatchedSeconds, rate_hz));
+  const Index watched = std::max(2, control::frames_in(kWatchedSeconds, model.rate_hz));
+  const Index frames = driven.asked.rows();
+  std::string worst;
+  double most = kRinging;
   for (Index axis = 0; axis < driven.asked.cols(); ++axis) {
     const double asked = driven.asked.col(axis).cwiseAbs().maxCoeff();
     const std::string name = control::Vehicle{driven.asked.cols()}.name(axis);
-    for (const Index end : {driven.asked.rows() - control::frames_in(kHeldSeconds, rate_hz), driven.asked.rows()}) {
+    for (const Index end : {frames - control::frames_in(kHeldSeconds, model.rate_hz), frames}) {
       if (asked < 1e-3 || end < watched) continue;
       const Eigen::ArrayXd motion = driven.motion.col(axis).segment(end - watched, watched);
-      const Eigen::ArrayXd steps = motion.tail(watched - 1) - motion.head(watched - 1);
-      if (std::min(steps.max(0).sum(), -steps.min(0).sum()) > kRinging * asked) {
-        return fmt::format("the {} keeps swinging by ±{:.2f} under a steady request", name,
-                           (motion.maxCoeff() - motion.minCoeff()) / 2);
-      }
       const Eigen::ArrayXd sent = driven.commands.col(axis).segment(end - watched, watched);
-      const bool at_limit =
-          (sent > 0.95 * model.highest_behavior[axis] || sent < 0.95 * model.lowest_behavior[axis]).all();
-      if (at_limit && motion.abs().minCoeff() > kRunaway * asked) {
+      const double limit = std::max(sent[0] > 0 ? model.highest_behavior[axis] : -model.lowest_behavior[axis], 1e-9);
+      const auto at_limit = sent.abs() > 0.95 * limit;
+      if (at_limit.all() && motion.abs().minCoeff() > kRunaway * asked) {
         return fmt::format("the {} runs away to {:.2f} when at most {:.2f} is asked", name, motion.abs().maxCoeff(),
                            asked);
       }
+      const Eigen::ArrayXd steps = motion.tail(watched - 1) - motion.head(watched - 1);
+      if (const double swing = std::min(steps.max(0).sum(), -steps.min(0).sum()) / asked; swing > most) {
+        most = swing;
+        worst = fmt::format("the {} keeps swinging by ±{:.2g} under a steady request", name,
+                            (motion.maxCoeff() - motion.minCoeff()) / 2);
+      }
     }
   }
-  return "";
+  return worst;
 }
 
 void raise_to_largest(std::vector<double>& sizes, const MatrixXd& values) {
@@ -138,6 +142,53 @@ std::string circumstances(const Twin::Ground& ground, const Mismatch& mismatch) 
                      mismatch.gain);
 }
 
+/// Adds to `rehearsal`, and gives the first fault; empty if there is none.
+std::string drive_scenes(const control::Model& model, const Twin& twin, const std::vector<Scene>& scenes,
+                         const OwnMotion& own_motion, Rehearsal& rehearsal) {
+  control::ControllerOptions options = twin_options(twin.sensors);
+  control::Pipeline corrected(model, options);
+  options.offset_law = control::OffsetLaw::kNone;
+  control::Pipeline uncorrected(model, options);
+  const auto error_of = [&](const Rehearsed& driven) {
+    return (driven.motion - driven.asked).cwiseAbs().rowwise().sum().mean() / static_cast<double>(scenes.size());
+  };
+  std::string fault;
+  for (const Mismatch& mismatch : kMismatches) {
+    for (const Scene& scene : scenes) {
+      const Rehearsed driven = drive_through(corrected, model, twin, scene, own_motion, mismatch);
+      if (mismatch.gain == 1) {
+        rehearsal.error += error_of(driven);
+        rehearsal.uncorrected_error += error_of(drive_through(uncorrected, model, twin, scene, own_motion, {}));
+        raise_to_largest(rehearsal.largest_command, driven.commands);
+        raise_to_largest(rehearsal.largest_request, driven.asked);
+      }
+      for (Index axis = 0; axis < model.behaviors(); ++axis) {
+        const double asked = driven.asked.col(axis).cwiseAbs().maxCoeff();
+        const double made = driven.motion.col(axis).cwiseAbs().maxCoeff();
+        if (asked > 1e-3) rehearsal.overshoot = std::max(rehearsal.overshoot, made / asked - 1);
+      }
+      const std::string what = misbehavior(driven, model);
+      if (fault.empty() && !what.empty()) fault = circumstances(*scene.ground, mismatch) + " " + what;
+    }
+  }
+  return fault;
+}
+
+/// Weakens a model's feedback, and says by which flags.
+const char* weaken(control::Model& model) {
+  const control::LawTraits& law = control::law_of(model.method);
+  if (law.needs_drive_model) {
+    model.drive.tuning.lead = model.drive.tuning.catch_up = 0;
+    return "--lead 0 --catch-up 0";
+  }
+  if (law.needs_pi_gains) {
+    model.pi = {model.pi.proportional / 4, model.pi.integral / 4};
+    return "a quarter of its --kp and --ki";
+  }
+  model.difference_weights.setZero();
+  return "a --lambda2 at which U is zero";
+}
+
 }  // namespace
 
 void rehearse(const control::Model& model, const Twin& twin, const data::Dataset& dataset,
@@ -148,41 +199,20 @@ void rehearse(const control::Model& model, const Twin& twin, const data::Dataset
     by_grip.emplace(control::steady_gains(ground.parameters, twin.range, twin.grounds[0].commands).sum(), &ground);
   }
   if (by_grip.size() > 2) by_grip.erase(std::next(by_grip.begin()), std::prev(by_grip.end()));
+  const control::Controller controller(model);
+  std::vector<Scene> scenes;
+  scenes.reserve(by_grip.size());
+  for (const auto& [grip, ground] : by_grip)
+    scenes.push_back(scene_of(twin, *ground, dataset, drives, controller.inputs()));
 
-  control::ControllerOptions options = twin_options(twin.sensors);
-  control::Pipeline corrected(model, options);
-  options.offset_law = control::OffsetLaw::kNone;
-  control::Pipeline uncorrected(model, options);
-  Rehearsal rehearsal;
-  const auto error_of = [&](const Rehearsed& driven) {
-    return (driven.motion - driven.asked).cwiseAbs().rowwise().sum().mean() / static_cast<double>(by_grip.size());
-  };
-  std::string fault;
-  for (const auto& [grip, ground] : by_grip) {
-    const Scene scene = scene_of(twin, *ground, dataset, drives, corrected.controller().inputs());
-    rehearsal.uncorrected_error += error_of(drive_through(uncorrected, model, twin, scene, own_motion, {}));
-    for (const Mismatch& mismatch : kMismatches) {
-      const Rehearsed driven = drive_through(corrected, model, twin, scene, own_motion, mismatch);
-      if (mismatch.gain == 1) {
-        rehearsal.error += error_of(driven);
-        raise_to_largest(rehearsal.largest_command, driven.commands);
-        raise_to_largest(rehearsal.largest_request, driven.asked);
-      }
-      for (Index axis = 0; axis < model.behaviors(); ++axis) {
-        const double asked = driven.asked.col(axis).cwiseAbs().maxCoeff();
-        if (asked > 1e-3)
-          rehearsal.overshoot =
-              std::max(rehearsal.overshoot, driven.motion.col(axis).cwiseAbs().maxCoeff() / asked - 1);
-      }
-      const std::string what = misbehavior(driven, model);
-      if (fault.empty() && !what.empty()) fault = circumstances(*ground, mismatch) + " " + what;
-    }
-  }
-  verdict.rehearsal = rehearsal;
-  if (!fault.empty()) {
-    verdict.offset_faults.push_back(
-        fault + "; lower its feedback gains, choose another --method, or drive with --offset-law gain");
-  }
+  const std::string fault = drive_scenes(model, twin, scenes, own_motion, verdict.rehearsal.emplace());
+  if (fault.empty()) return;
+  control::Model weaker = model;
+  const std::string flags = weaken(weaker);
+  Rehearsal ignored;
+  const bool passes = drive_scenes(weaker, twin, scenes, own_motion, ignored).empty();
+  verdict.offset_faults.push_back(fault + (passes ? "; train it with " + flags + ", which is calm there"
+                                                  : "; choose another --method, or drive with --offset-law gain"));
 }
 
 }  // namespace terrain::learn

@@ -9,6 +9,8 @@ constexpr double kLeastPromise = 0.002;  // share of the loss, to first order
 constexpr double kLeastSaving = 0.005;   // share of the held-out loss
 constexpr double kStandardErrors = 0.5;  // over the folds, that the saving must have
 
+constexpr double kLocalFactor = 2;  // by which one terrain must promise more than all, as ice does in sliding
+
 /// A term to try, with the values to start from.
 struct Candidate {
   int parameter = 0;
@@ -36,7 +38,8 @@ bool is_clearly_less(const Eigen::ArrayXd& next, const Eigen::ArrayXd& now) {
   const Eigen::ArrayXd saved = now - next;
   const auto folds = static_cast<double>(saved.size());
   const double error = std::sqrt((saved - saved.mean()).square().sum() * folds / (folds - 1));
-  return saved.sum() > std::max(kLeastSaving * (now.sum() + 1), kStandardErrors * error);
+  return saved.sum() >
+         std::max(kLeastSaving * (now.sum() + 1), (atof(getenv("SE")) + atof(getenv("SK")) / folds) * error);
 }
 
 /// Whether on held-out folds it is better in what must be predicted, or as good in that and better in its timing.
@@ -103,7 +106,7 @@ void try_by_terrain(OutputFit& fit, std::size_t first, int grounds, OutputEstima
 }
 
 /// Takes the most promising candidate off the list, and gives the model with it; none if no promise is worth a fit.
-std::optional<OutputModel> most_promising(const OutputFit& fit, const OutputModel& model,
+std::optional<OutputModel> most_promising(const OutputFit& fit, const OutputModel& model, int grounds,
                                           std::vector<Candidate>& left) {
   std::vector<OutputModel> changed;
   for (const Candidate& candidate : left) {
@@ -116,11 +119,14 @@ std::optional<OutputModel> most_promising(const OutputFit& fit, const OutputMode
   auto chosen = left.end();
   for (auto candidate = left.begin(); candidate != left.end(); ++candidate) {
     for (const double start : candidate->starts) {
-      const auto [share, multiple] = *promise++;
+      const auto [for_all, multiple, by_terrain] = *promise++;
+      const bool is_local = candidate->is_linear && grounds > 1 && by_terrain > kLocalFactor * for_all;
+      const double share = is_local ? by_terrain : for_all;
       if (share <= most || (multiple < 0 && !candidate->is_linear)) continue;
       most = share;
       chosen = candidate;
       best = with_term(model, candidate->parameter, candidate->is_linear ? 0 : start);
+      for (int ground = 0; is_local && ground < grounds; ++ground) best->add({candidate->parameter, ground}, 0);
     }
   }
   if (best) left.erase(chosen);
@@ -170,7 +176,7 @@ OutputEstimate choose_terms(OutputFit& fit, OutputModel model, int grounds, bool
   std::erase_if(left, [&](const Candidate& candidate) {
     return std::ranges::count(best.model.unknowns, candidate.parameter, &Unknown::parameter) > 0;
   });
-  while (const std::optional<OutputModel> start = most_promising(fit, best.model, left)) {
+  while (const std::optional<OutputModel> start = most_promising(fit, best.model, grounds, left)) {
     const std::size_t first = best.model.unknowns.size();
     if (try_model(fit, *start, best)) try_by_terrain(fit, first, grounds, best);
   }

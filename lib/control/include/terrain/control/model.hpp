@@ -71,6 +71,9 @@ struct TrainingRecord {
   std::vector<double> objectives;            ///< one for each iteration
   std::vector<double> duality_gaps;          ///< one for each iteration
   std::map<std::string, double> importance;  ///< of each modality; sums to 1 unless all are 0
+  bool judged = false;                       ///< whether training came to a verdict, which found these faults
+  std::vector<std::string> offset_faults = {};
+  std::vector<std::string> policy_faults = {};
 };
 
 /// All that a controller needs. A behavior has r values: forward speed (m/s) and yaw rate (rad/s) by default.

@@ -118,7 +118,7 @@ struct CommandUse {
   std::string method;
   std::vector<double> largest;  ///< size of each behavior's command
   double outside_share = 0;     ///< of the frames, whose command is unlike any that was recorded on that terrain
-  std::optional<double> saved_share = {};  ///< of the inconsistency that the same model has without its offset
+  std::optional<double> saved_share = {};  ///< by which its offset lowers the same model's inconsistency
 };
 
 struct TrialResults {

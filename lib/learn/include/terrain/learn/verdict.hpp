@@ -32,8 +32,12 @@ struct Verdict {
   bool fit_to_drive() const { return fit_to_correct() && policy_faults.empty(); }
 };
 
-/// Judges a model on frames that it was not fitted on, and on its twin. A model without one gets that of these frames.
+/// Judges a model on frames that it was not fitted on, and on their twin; on its own twin if they are few. What its
+/// training found against it stands too.
 Verdict judge_on(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans);
+/// The same, given the identify_twin() of those frames.
+Verdict judge_on(const control::Model& model, const data::Dataset& dataset, const std::vector<data::Span>& spans,
+                 const control::Twin& twin);
 
 struct JudgedResult : TrainResult {
   Verdict verdict;

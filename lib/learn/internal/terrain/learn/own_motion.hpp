@@ -13,9 +13,9 @@ namespace terrain::learn {
 /// own.
 class OwnMotion {
  public:
-  /// What a feature may sense: the speed, yaw rate and sideways speed now, a moment ago and as measured; the sizes of
-  /// the first two; and their product.
-  using Causes = Eigen::Matrix<double, 12, 1>;
+  /// What a feature may sense: the speed, yaw rate and sideways speed now, at two earlier times and as measured; the
+  /// sizes of the first two; and their product.
+  using Causes = Eigen::Matrix<double, 15, 1>;
 
   OwnMotion() = default;
   OwnMotion(const data::Dataset& dataset, const std::vector<Retraced>& drives,
@@ -27,8 +27,9 @@ class OwnMotion {
   /// Changes a modality's features as far as that change of the causes would.
   void shift(const std::string& modality, const Causes& change, Eigen::Ref<Eigen::VectorXd> features) const;
 
-  /// For each modality of a policy: how much its speed rises once the robot drives forwards faster by one unit.
-  std::map<std::string, double> speed_feedback(const control::LaggedMap& policy) const;
+  /// For each modality of a policy: how much more of a behavior it expects once the robot makes one unit more of it.
+  /// `axis` is the speed or the yaw rate.
+  std::map<std::string, double> feedback(const control::LaggedMap& policy, Eigen::Index axis) const;
 
  private:
   std::map<std::string, Eigen::MatrixXd> slopes_;  ///< features × causes, of the modalities that have any
