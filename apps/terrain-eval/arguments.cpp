@@ -4,6 +4,7 @@
 #include "terrain/base/log.hpp"
 #include "terrain/base/text.hpp"
 #include "terrain/base/words.hpp"
+#include "terrain/data/dataset_file.hpp"
 #include "terrain/eval/results_file.hpp"
 #include "terrain/report/result_tables.hpp"
 
@@ -40,6 +41,12 @@ std::vector<std::filesystem::path> as_paths(const std::vector<std::string>& name
 
 std::vector<eval::NamedModel> chosen_models(const Arguments& arguments) {
   return eval::with_offset_laws(eval::load_models(as_paths(arguments.models)), arguments.offset_laws);
+}
+
+data::Dataset dataset_for(const Arguments& arguments, const std::vector<eval::NamedModel>& models) {
+  data::Dataset dataset = data::load_dataset(as_paths(arguments.datasets));
+  for (const eval::NamedModel& named : models) data::add_copied_motion(named.model, dataset);
+  return dataset;
 }
 
 void add_output_flags(CLI::App& command, Arguments& arguments) {
@@ -97,7 +104,7 @@ void add_driving_flags(CLI::App& command, Arguments& arguments) {
       ->check([](const std::string& text) { return trim(text).empty() ? "is empty" : ""; });
   command.add_option("--answer-timeout", options.answer_timeout, "Seconds that either may take for an answer")
       ->type_name("S")
-      ->check(CLI::PositiveNumber)
+      ->check(CLI::Range(1e-3, 1e6).description(""))
       ->capture_default_str();
 }
 

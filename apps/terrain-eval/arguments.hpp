@@ -31,6 +31,9 @@ std::vector<std::filesystem::path> as_paths(const std::vector<std::string>& name
 void add_model_flags(CLI::App& command, Arguments& arguments);
 std::vector<eval::NamedModel> chosen_models(const Arguments& arguments);
 
+/// The datasets, for these models to run on.
+data::Dataset dataset_for(const Arguments& arguments, const std::vector<eval::NamedModel>& models);
+
 /// Those and the other flags of a closed loop, on any plant.
 void add_driving_flags(CLI::App& command, Arguments& arguments);
 /// The columns that they ask for. Completes `arguments.simulation`.

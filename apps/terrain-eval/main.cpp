@@ -17,7 +17,7 @@ void add_replay(CommandLine& line, Arguments& arguments) {
   add_output_flags(command, arguments);
   on_guarded(line, command, arguments, [&] {
     const auto models = chosen_models(arguments);
-    publish(eval::replay(data::load_dataset(as_paths(arguments.datasets)), models), arguments, command);
+    publish(eval::replay(dataset_for(arguments, models), models), arguments, command);
   });
 }
 

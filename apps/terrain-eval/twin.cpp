@@ -1,7 +1,6 @@
 #include "terrain/eval/twin.hpp"
 
 #include "arguments.hpp"
-#include "terrain/data/dataset_file.hpp"
 
 namespace terrain::app {
 
@@ -14,7 +13,7 @@ void add_twin(CommandLine& line, Arguments& arguments) {
   CLI::Option* trials = command.get_option("--trials");
   trials->description("Trials for each terrain and column (default: one for each drive, and at least 10)")
       ->default_str("")
-      ->check(CLI::Validator(CLI::PositiveNumber).description(""));
+      ->check(CLI::Range(1, 1000000).description(""));
   command.add_option("--tracks", arguments.simulation.tracks, "The terrains to drive on (default: all)")
       ->type_name("NAME")
       ->delimiter(',');
@@ -22,8 +21,7 @@ void add_twin(CommandLine& line, Arguments& arguments) {
   on_guarded(line, command, arguments, [&, trials] {
     if (trials->count() == 0) arguments.simulation.trials = 0;
     const auto models = driving_columns(arguments);
-    publish(eval::drive_twin(data::load_dataset(as_paths(arguments.datasets)), models, arguments.simulation), arguments,
-            command);
+    publish(eval::drive_twin(dataset_for(arguments, models), models, arguments.simulation), arguments, command);
   });
 }
 

@@ -18,7 +18,10 @@ from typing import Any
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "husky"))
 from tracking import BIN, plant, record, terrain, train
 
-METHODS = {"policy": ["lfd", "mm-lfd", "tral", "consistent", "consistent-plus"], "planner": ["consistent", "consistent-plus"]}
+METHODS = {
+    "policy": ["lfd", "mm-lfd", "tral", "consistent", "consistent-plus"],
+    "planner": ["consistent", "consistent-plus"],
+}
 Results = dict[str, Any]
 
 
@@ -33,7 +36,9 @@ def demonstrations(folder: Path, robot: str, seed: int) -> Path:
 
 def on_robot(data: Path, robot: str, seed: int, reference: str, models: list[Path]) -> Results:
     if robot != "built-in":
-        return json.loads(terrain("eval", "twin", data, *plant(robot), "--reference", reference, "--model", *models, "--json"))
+        return json.loads(
+            terrain("eval", "twin", data, *plant(robot), "--reference", reference, "--model", *models, "--json")
+        )
     command = [str(part) for part in (BIN / "bench-twin", data, seed, reference, *models)]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
@@ -41,14 +46,18 @@ def on_robot(data: Path, robot: str, seed: int, reference: str, models: list[Pat
 def on_twin(data: Path, reference: str, models: list[Path]) -> tuple[Results, float]:
     """With the seconds of the table's trials for each second of the whole command, its fit and its tuning included."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    results = json.loads(terrain("eval", "twin", data, "--reference", reference, "--model", *models, "--threads", 1, "--json"))
+    results = json.loads(
+        terrain("eval", "twin", data, "--reference", reference, "--model", *models, "--threads", 1, "--json")
+    )
     spent = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
     return results, sum(trial["traversal_time"] for trial in results["trials"]) / spent
 
 
 def print_table(twin: Results, real: Results) -> None:
     """Each column's means are over the trials in which it succeeds on both."""
-    print("| column | failures: twin, robot | inconsistency: twin, robot | off by | rank: twin, robot | time (s): twin, robot |")
+    print(
+        "| column | failures: twin, robot | inconsistency: twin, robot | off by | rank: twin, robot | time (s): twin, robot |"
+    )
     print("|---|" + "--:|" * 5)
     pairs = {
         method: [(a, b) for a, b in zip(twin["trials"], real["trials"], strict=True) if a["method"] == method]

@@ -56,7 +56,9 @@ def main() -> None:
         others = np.concatenate([rest for name, rest in sessions.items() if name != session])
         affine = np.linalg.lstsq(np.c_[others[:, :3], np.ones(len(others))], others[:, 3:], rcond=None)[0]
         with tempfile.TemporaryDirectory() as name:
-            whole, kept, held_out, model, result = (Path(name) / f"{n}.h5" for n in ("all", "kept", "out", "model", "played"))
+            whole, kept, held_out, model, result = (
+                Path(name) / f"{n}.h5" for n in ("all", "kept", "out", "model", "played")
+            )
             terrain("ingest", log, "--config", CONFIG, "-o", whole)
             terrain("ingest", whole, "--drop", f"*{session}", "-o", kept)
             terrain("ingest", whole, *(f"--drop=*{other}" for other in sessions if other != session), "-o", held_out)

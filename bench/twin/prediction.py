@@ -72,7 +72,9 @@ def read(path: Path) -> list[Run]:
             x, y, _, qx, qy, qz, qw = run["pose"][()].T
             commands = np.nan_to_num(run["command" if "command" in run else "expected"][()].astype(float))
             invalid = np.cumsum(np.r_[0, run["valid"][()] == 0] if "valid" in run else np.zeros(len(x) + 1))
-            for frames in range(round(HORIZON * rate), round(0.7 * HORIZON * rate), -1):  # shorter, if no stretch has 2 s
+            for frames in range(
+                round(HORIZON * rate), round(0.7 * HORIZON * rate), -1
+            ):  # shorter, if no stretch has 2 s
                 starts = np.flatnonzero(invalid[frames + 1 :] == invalid[: -frames - 1])[::3]
                 if len(starts):
                     break

@@ -65,3 +65,15 @@ def test_they_join_an_older_dataset_whose_wheels_are_a_copy_of_the_motion(tmp_pa
     with h5py.File(tmp_path / "model.h5") as model:
         assert not list(model["W"])
         assert len(model["training/runs"]) == 2
+
+
+def test_a_model_that_reads_such_a_copy_replays_them(tmp_path):
+    old, new = tmp_path / "old.h5", tmp_path / "new.h5"
+    for data in (old, new):
+        run("terrain-ingest", write_log(data.with_suffix(".csv")), "--config", DRIVE_CONFIG, *NO_SENSORS, "-o", data)
+    with h5py.File(old, "r+") as file:
+        file["runs/old/features/wheels"] = file["runs/old/actual"][:].astype("f4")
+        file["runs/old"].attrs["settings_wheels"] = '{"values":["actual.forward_speed","actual.yaw_rate"]}'
+    run("terrain-train", old, "-o", tmp_path / "model.h5")
+    printed = [run("terrain-eval", "replay", data, "--model", tmp_path / "model.h5").stdout for data in (old, new)]
+    assert printed[0] == printed[1]

@@ -68,7 +68,10 @@ def test_play_repeats_held_out_runs_from_their_commands_alone(robot, tmp_path):
 def test_play_names_what_it_cannot_do(robot, tmp_path):
     data, models = robot
     released = SOURCE / "tests/data/format_versions/model_2_consistent.h5"
-    assert "train it again" in run("terrain-sim", "play", data, "--model", released, "-o", tmp_path / "p.h5", expect=1).stderr
+    assert (
+        "train it again"
+        in run("terrain-sim", "play", data, "--model", released, "-o", tmp_path / "p.h5", expect=1).stderr
+    )
     other = write_robot(tmp_path / "other.h5", seeds=[0])
     with h5py.File(other, "r+") as file:
         file["runs/0-0"].attrs["terrain"] = "moon"
@@ -112,8 +115,20 @@ def test_the_same_trials_on_the_robot_itself_come_out_alike(tmp_path):
     plant = ["--plant", shlex.join([sys.executable, str(SOURCE / "examples/outside/plant.py")])]
     bags, data = tmp_path / "bags", tmp_path / "data.h5"
     run("terrain-sim", "record", *plant, "--runs", 2, "-o", bags)
-    run("terrain-ingest", "--manifest", bags / "manifest.csv", "--config", bags / "robot.json", "--rate", 20, "-o", data)
-    flags = [data, "--model", train(data, "tral")[0], "--reference", "planner", "--offset-law", "none,gain", "--trials", 2]
+    run(
+        "terrain-ingest", "--manifest", bags / "manifest.csv", "--config", bags / "robot.json", "--rate", 20, "-o", data
+    )
+    flags = [
+        data,
+        "--model",
+        train(data, "tral")[0],
+        "--reference",
+        "planner",
+        "--offset-law",
+        "none,gain",
+        "--trials",
+        2,
+    ]
     foretold, real = twin(*flags), twin(*flags, *plant)
     assert (foretold["plant"], real["plant"]) == ("twin", "cart")
     for ours, theirs in zip(foretold["rows"], real["rows"], strict=True):
@@ -141,7 +156,8 @@ def test_a_policy_that_copies_its_speed_gets_one_verdict_and_no_score(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("flags", "words"), [(["--trials", 0], "--trials"), (["--tracks", "moon"], "lawn"), (["--pose-delay", -1], "seconds")]
+    ("flags", "words"),
+    [(["--trials", 0], "--trials"), (["--tracks", "moon"], "lawn"), (["--pose-delay", -1], "seconds")],
 )
 def test_wrong_usage_is_named(robot, flags, words):
     assert words in run("terrain-eval", "twin", robot[0], "--model", robot[1]["tral"], *flags, expect=2).stderr

@@ -110,6 +110,23 @@ TEST(TwinIdentification, AGyroOrPosesThatContradictTheMotionAreNotBelieved) {
   EXPECT_NEAR(found(1, Twin::kDeadTime), 0.15, 0.02);
 }
 
+TEST(TwinIdentification, PosesThatAreWrongInOneRespectAndFillersAreNotBelieved) {
+  const std::vector<std::function<void(data::Run&)>> faults = {
+      [](data::Run& run) { run.pose.leftCols(2) *= 0.6; },
+      [](data::Run& run) { run.pose.rightCols(4).rowwise() = Eigen::RowVector4d::UnitW(); },
+      [](data::Run& run) {
+        run.valid.assign(run.size(), 1);
+        std::fill_n(run.valid.begin() + 200, 5, 0);
+        run.expected.middleRows(200, 5).setConstant(-9999);
+      }};
+  for (const auto& fault : faults) {
+    data::Dataset dataset = test::planted_runs({}, 1, 3, 20);
+    std::ranges::for_each(dataset.runs, fault);
+    const Eigen::Vector2d gains = twin_of(dataset).grounds[0].parameters.col(Twin::kGain).head<2>();
+    EXPECT_LT((gains - Eigen::Vector2d(0.8, 0.6)).norm(), 0.02);
+  }
+}
+
 TEST(TwinMotion, FrictionMakesTurningBuildUpSlowlyAndEndAtOnce) {
   Twin::Parameters parameters = Twin::Parameters::Zero(1, Twin::kParameters);
   parameters(0, Twin::kGain) = 1;

@@ -143,6 +143,31 @@ TEST(Verdict, FindsALoopThatRingsOrIsCloseToIt) {
   EXPECT_THAT(faults_at(1.3), says("on the twin, the yaw rate keeps swinging"));
 }
 
+TEST(Verdict, GoesByTheRobotThatItIsShownAndKeepsWhatTrainingFound) {
+  TrainOptions options;
+  options.method = control::Method::kTralPi;
+  options.integral_gains = {4};
+  const data::Dataset quick = test::planted_runs({.lag = 0.05, .dead_time = 0}, 1, 3, 20);
+  const data::Dataset slow = test::planted_runs({.dead_time = 0.6}, 2, 3, 20);
+  const JudgedResult calm = train_and_judge(quick, options);
+  EXPECT_TRUE(calm.verdict.fit_to_correct());
+  EXPECT_THAT(judge_on(calm.model, slow, data::whole_runs(slow)).offset_faults, says("swinging"));
+  const JudgedResult ringing = train_and_judge(slow, options);
+  EXPECT_FALSE(ringing.verdict.fit_to_correct());
+  for (const data::Dataset* shown : {&slow, &quick}) {
+    EXPECT_EQ(judge_on(ringing.model, *shown, data::whole_runs(*shown)).offset_faults, ringing.verdict.offset_faults);
+  }
+}
+
+TEST(Verdict, RecordingsThatNeverGoSlowlyAreFit) {
+  data::Dataset dataset = demonstrations(0.8);
+  for (data::Run& run : dataset.runs) {
+    run.expected.col(0).array() += 1;
+    run.actual = 0.8 * run.expected;
+  }
+  EXPECT_TRUE(verdict_on(dataset).fit_to_drive());
+}
+
 TEST(Verdict, FindsAnOffsetThatFeedsItself) {
   const data::Dataset dataset = test::planted_runs({}, 1, 3, 30);
   TrainOptions options;

@@ -112,6 +112,20 @@ void validate(const Run& run) {
   if (run.gyro.rows() > 0) check_shape(run, "gyro", run.gyro, 1);
 }
 
+bool copies_motion(const std::map<std::string, std::string>& feature_settings) {
+  const auto settings = feature_settings.find("wheels");
+  return settings != feature_settings.end() && settings->second.find("actual.forward_speed") != std::string::npos;
+}
+
+void add_copied_motion(const control::Model& model, Dataset& dataset) {
+  if (!copies_motion(model.feature_settings)) return;
+  for (Run& run : dataset.runs) {
+    if (run.features.try_emplace("wheels", run.actual.cast<float>()).second) {
+      run.feature_settings["wheels"] = model.feature_settings.at("wheels");
+    }
+  }
+}
+
 void check_compatible(const control::Model& model, const std::string& model_name, const Dataset& dataset) {
   for (const Run& run : dataset.runs) {
     if (!same_rate(model.rate_hz, dataset.rate_hz)) {

@@ -116,7 +116,7 @@ void judge_limits(const control::Model& model, Verdict& verdict) {
   verdict.offset_faults.push_back(fmt::format(
       "the recordings never turn {} to speak of, so the model's limits of {:.2f} to {:.2f} rad/s do not let it; record "
       "turns to both sides",
-      missing, -right, left));
+      missing, std::min(0.0, -right), std::max(0.0, left)));
 }
 
 /// By how much of a change of the robot's own motion comes back to it, through W and the drive.

@@ -75,6 +75,8 @@ struct Likeness {
         apart += std::abs(one - other);
         opposed += std::abs(one + other);
         size += std::abs(one) + std::abs(other);
+        along += other < 0 ? -one : one;
+        second_size += std::abs(other);
         ++windows;
       }
     }
@@ -83,6 +85,8 @@ struct Likeness {
   double apart = 0;
   double opposed = 0;
   double size = 0;
+  double along = 0;  ///< the first in the direction of the second, in which its noise cancels
+  double second_size = 0;
   double windows = 0;
 };
 
@@ -115,7 +119,7 @@ void add_signals(const data::Run& run, double rate_hz, const Eigen::VectorXd& wh
   const auto agrees_on = [&](Index axis) {
     constexpr double kUnnoticed = 0.01;  // m/s or rad/s
     const Likeness poses(drives, rate_hz, travel_on(axis), measured_on(axis));
-    return poses.apart <= poses.size / 7 + kUnnoticed * poses.windows;
+    return std::abs(poses.along - poses.second_size) <= 0.2 * poses.second_size + kUnnoticed * poses.windows;
   };
   const bool by_poses = std::ranges::all_of(drives, has_travel) && agrees_on(0) && agrees_on(1);
   double gyro_sign = 0;  // for one that is dead or in other units, or where there is too little turning to tell

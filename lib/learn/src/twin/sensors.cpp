@@ -87,12 +87,6 @@ double measurement_period(const data::Dataset& dataset, const Recorded& recorded
   return period <= kLongestPeriod ? period : 1 / dataset.rate_hz;
 }
 
-/// Earlier releases stored the measured motion as `wheels` where a recording had no sensor.
-bool copies_motion(const data::Run& run) {
-  const auto settings = run.feature_settings.find("wheels");
-  return settings != run.feature_settings.end() && settings->second.find("actual.forward_speed") != std::string::npos;
-}
-
 double usual_latency(const data::Dataset& dataset, const Recorded& recorded) {
   std::vector<double> latencies;
   for (const Drive& drive : recorded.drives) {
@@ -112,8 +106,8 @@ Eigen::VectorXd fit_wheels(const data::Dataset& dataset, const std::vector<data:
   for (const data::Span& stretch : stretches) {
     const data::Run& run = dataset.runs[stretch.run];
     const auto wheels = run.features.find("wheels");
-    if (!control::Vehicle{run.actual.cols()}.steers() || copies_motion(run) || wheels == run.features.end() ||
-        (targets.size() > 0 && wheels->second.cols() != targets.size())) {
+    if (!control::Vehicle{run.actual.cols()}.steers() || data::copies_motion(run.feature_settings) ||
+        wheels == run.features.end() || (targets.size() > 0 && wheels->second.cols() != targets.size())) {
       return {};
     }
     if (targets.size() == 0) {

@@ -7,7 +7,8 @@ using control::Twin;
 
 constexpr double kLeastPromise = 0.002;  // share of the loss, to first order
 constexpr double kLeastSaving = 0.005;   // share of the held-out loss
-constexpr double kStandardErrors = 0.5;  // over the folds, that the saving must have
+constexpr double kStandardErrors = 0.3;  // over the folds, that the saving must have
+constexpr double kFewFolds = 5;          // and this many more over their number, as the error is then uncertain itself
 
 constexpr double kLocalFactor = 2;  // by which one terrain must promise more than all, as ice does in sliding
 
@@ -38,8 +39,7 @@ bool is_clearly_less(const Eigen::ArrayXd& next, const Eigen::ArrayXd& now) {
   const Eigen::ArrayXd saved = now - next;
   const auto folds = static_cast<double>(saved.size());
   const double error = std::sqrt((saved - saved.mean()).square().sum() * folds / (folds - 1));
-  return saved.sum() >
-         std::max(kLeastSaving * (now.sum() + 1), (atof(getenv("SE")) + atof(getenv("SK")) / folds) * error);
+  return saved.sum() > std::max(kLeastSaving * (now.sum() + 1), (kStandardErrors + kFewFolds / folds) * error);
 }
 
 /// Whether on held-out folds it is better in what must be predicted, or as good in that and better in its timing.

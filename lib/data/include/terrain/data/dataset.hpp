@@ -83,6 +83,13 @@ std::string describe(const Run& run);
 /// Throws an Error if the run's parts differ in length or width, or a valid frame holds NaN or infinity.
 void validate(const Run& run);
 
+/// Whether these are the settings with which earlier releases stored a copy of `actual` as the modality `wheels`, for a
+/// recording that had no sensor.
+bool copies_motion(const std::map<std::string, std::string>& feature_settings);
+
+/// For a model that reads such a copy, makes it in the runs that have no `wheels`.
+void add_copied_motion(const control::Model& model, Dataset& dataset);
+
 /// Throws an Error unless the model can run on the dataset: the same rate, behaviors, feature widths and settings.
 /// `model_name` is for the message.
 void check_compatible(const control::Model& model, const std::string& model_name, const Dataset& dataset);
