@@ -8,6 +8,7 @@ The twin sees only the recordings. Also times it on one core.
 
 import argparse
 import json
+import math
 import resource
 import statistics
 import subprocess
@@ -55,9 +56,8 @@ def on_twin(data: Path, reference: str, models: list[Path]) -> tuple[Results, fl
 
 def print_table(twin: Results, real: Results) -> None:
     """Each column's means are over the trials in which it succeeds on both."""
-    print(
-        "| column | failures: twin, robot | inconsistency: twin, robot | off by | rank: twin, robot | time (s): twin, robot |"
-    )
+    print("Each pair is the twin's figure, then the robot's.\n")
+    print("| column | failures | inconsistency | off by | rank | time (s) |")
     print("|---|" + "--:|" * 5)
     pairs = {
         method: [(a, b) for a, b in zip(twin["trials"], real["trials"], strict=True) if a["method"] == method]
@@ -71,6 +71,9 @@ def print_table(twin: Results, real: Results) -> None:
     scores = {method: means(method, "inconsistency") for method in pairs}
     for method, score in scores.items():
         failures = [sum(pair[side]["outcome"] != "success" for pair in pairs[method]) for side in (0, 1)]
+        if math.isnan(score[0]):
+            print(f"| `{method}` | {failures[0]}, {failures[1]} of {len(pairs[method])} | | | | |")
+            continue
         ranks = [1 + sum(other[side] < score[side] for other in scores.values()) for side in (0, 1)]
         time = means(method, "traversal_time")
         print(

@@ -31,6 +31,7 @@ struct Trainer::State {
   std::map<TwinDetail, std::pair<std::vector<data::Span>, Identified>> robots;
   std::unique_ptr<Chain> chain;
   const Chain* guide = nullptr;
+  TwinDetail fit_detail = TwinDetail::kFull;
 };
 
 Trainer::Trainer(const data::Dataset& dataset) : state_(std::make_unique<State>(dataset)) {}
@@ -44,7 +45,7 @@ Trainer::~Trainer() = default;
 TrainResult Trainer::fit(const std::vector<data::Span>& spans, const TrainOptions& options) {
   const Stopwatch stopwatch;
   Chain& chain = state_->chain_for(spans, options);
-  TrainResult result = chain.fit(options, state_->robot_on(spans, TwinDetail::kFull));
+  TrainResult result = chain.fit(options, state_->robot_on(spans, state_->fit_detail));
   result.summary.seconds = stopwatch.seconds();
   return result;
 }
@@ -56,6 +57,10 @@ TrainResult Trainer::fit_policy(const std::vector<data::Span>& spans, const Trai
 
 LambdaMax Trainer::lambda_max(const std::vector<data::Span>& spans, const TrainOptions& options) {
   return state_->chain_for(spans, options).lambda_max();
+}
+
+void Trainer::identify_roughly() {
+  state_->fit_detail = TwinDetail::kCore;
 }
 
 void Trainer::start_chain() {

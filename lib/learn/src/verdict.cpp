@@ -218,7 +218,9 @@ Verdict held_out_verdict(const control::Model& model, const data::Dataset& datas
   quick.on_iteration = {};
   control::Model tried;
   try {
-    tried = Trainer(dataset, whole).fit(split.kept, quick).model;
+    Trainer trainer(dataset, whole);
+    trainer.identify_roughly();
+    tried = trainer.fit(split.kept, quick).model;
   } catch (const Error&) {  // the kept parts are too short for the history
     return no_evidence();
   }

@@ -43,7 +43,9 @@ FoldScorer::FoldScorer(const Job& job, std::size_t fold, const learn::TrainOptio
     : job_(job),
       fold_(fold),
       train_(train),
-      trainer_(guide != nullptr ? learn::Trainer(job.dataset, *guide) : learn::Trainer(job.dataset)) {}
+      trainer_(guide != nullptr ? learn::Trainer(job.dataset, *guide) : learn::Trainer(job.dataset)) {
+  trainer_.identify_roughly();
+}
 
 void FoldScorer::prepare(const Point& point) {
   trainer_.lambda_max(job_.plan.folds.folds[fold_].training, train_options_at(point, train_));

@@ -14,7 +14,9 @@ std::vector<std::string> inert_settings(const data::Dataset& dataset, const Opti
   learn::TrainOptions rough =
       train_options_at({std::max(lambda_max.lambda1, 1.0), 0, grid.values[kHistory].front(), 0}, options.train);
   rough.tolerance = 0.1;
-  const control::Model model = learn::Trainer(dataset).fit(data::whole_runs(dataset), rough).model;
+  learn::Trainer trainer(dataset);
+  trainer.identify_roughly();
+  const control::Model model = trainer.fit(data::whole_runs(dataset), rough).model;
   const auto changes_forecast = [&](std::size_t axis, const Fold& fold) {
     std::vector<std::optional<double>> errors;
     for (const double value : {grid.values[axis].front(), grid.values[axis].back()}) {

@@ -144,7 +144,7 @@ OutputModel fit_core(OutputFit& fit, bool commanded) {
   }
   model.add({Twin::kGain}, 1);
   fit.rescale(model);
-  const OutputModel untimed = fit.optimum(model);
+  OutputModel untimed = fit.optimum(model);
   fit.rescale(model = untimed);
   for (const int parameter : {Twin::kLag, Twin::kDeadTime}) model.add({parameter}, 0);
   // The loss has a valley for each cycle of a command that repeats, so the dead time is searched.
@@ -165,7 +165,7 @@ OutputModel fit_core(OutputFit& fit, bool commanded) {
   return fit.optimum(model);
 }
 
-OutputEstimate choose_terms(OutputFit& fit, OutputModel model, int grounds, bool commanded) {
+OutputEstimate choose_terms(OutputFit& fit, const OutputModel& model, int grounds, bool commanded) {
   OutputEstimate best = fit.cross_validated(model);
   if (best.without_fold.size() < 2) return best;
   std::vector<Candidate> left = candidates_for(commanded, model.parameters(-1)[Twin::kGain]);

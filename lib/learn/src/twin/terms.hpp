@@ -8,6 +8,6 @@ namespace terrain::learn {
 OutputModel fit_core(OutputFit& fit, bool commanded);
 
 /// Adds terms to a model, the most promising first, for as long as they predict held-out folds better.
-OutputEstimate choose_terms(OutputFit& fit, OutputModel model, int grounds, bool commanded);
+OutputEstimate choose_terms(OutputFit& fit, const OutputModel& model, int grounds, bool commanded);
 
 }  // namespace terrain::learn

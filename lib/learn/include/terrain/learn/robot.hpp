@@ -81,7 +81,7 @@ struct RobotDescription {
 };
 
 /// Throws std::invalid_argument if the twin is empty or unsound.
-RobotDescription describe(const control::Twin& fitted);
+RobotDescription describe(const control::Twin& twin);
 
 /// How late the sensors are, and whether that is in the dead times.
 std::string lateness_text(const RobotDescription& robot);

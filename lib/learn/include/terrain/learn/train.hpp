@@ -73,6 +73,10 @@ class Trainer {
   /// λ_max for the same arguments, without a fit.
   LambdaMax lambda_max(const std::vector<data::Span>& spans, const TrainOptions& options);
 
+  /// From now on fit() gives its models only a rough twin, as fit_policy() does: a gain, lag and dead time for each
+  /// behavior. That is several times quicker, and enough for a model that is only scored.
+  void identify_roughly();
+
   /// Makes the next fit the first of a chain. The statistics are kept.
   void start_chain();
 
