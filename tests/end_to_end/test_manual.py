@@ -4,10 +4,11 @@ import json
 import os
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
-from commands import SOURCE, run
+from commands import BIN, SOURCE, run
 
 DATA = os.environ.get("TERRAIN_TEST_DATA")
 needs_data = pytest.mark.skipif(not DATA, reason="TERRAIN_TEST_DATA is not set")
@@ -26,7 +27,7 @@ def follow_readme(folder, recordings, held_out, *ingest_flags):
         if words[0] == "terrain-ingest":
             given = held_out if "run4" in words else recordings
             words = [words[0], *given, *(word for word in words[1:] if not word.startswith("run")), *ingest_flags]
-        printed[words[0]] = run(*words, cwd=folder)
+        printed["twin" if "twin" in words else words[0]] = run(*words, cwd=folder)
     return printed
 
 
@@ -67,6 +68,13 @@ def test_the_warthog_logs_teach_an_offset_but_no_speed(tmp_path):
     assert "Verdict: fit to correct a planner" in printed["terrain-train"].stdout
     assert "not fit to drive by its own policy" in printed["terrain-eval"].stderr
     assert "worse than no offset" not in printed["terrain-eval"].stderr
+    assert "Trials by terrain (twin)" in printed["twin"].stdout
+
+    (script,) = re.findall(r"```bash\n(.*?)```", (SOURCE / "README.md").read_text(), re.S)
+    path = {"PATH": f"{BIN}:{os.environ['PATH']}"}
+    subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=os.environ | path, check=True, capture_output=True)
+    score = {row["method"]: row["inconsistency"] for row in json.loads((tmp_path / "tables/results.json").read_text())["rows"]}
+    assert max(score["consistent"], score["consistent-plus"]) < min(score["lfd"], score["mm-lfd"], score["tral"])
 
 
 @needs_data
