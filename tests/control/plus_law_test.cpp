@@ -70,6 +70,22 @@ TEST(PlusLaw, TakesUpSlipThatItDidNotSeeAndLetsGoOfSlipThatIsNotThere) {
   EXPECT_LT(error_over_a_patch(1, 0.3, true, false), 0.2 * uncorrected);
 }
 
+TEST(PlusLaw, ARobotThatStandsShortOfAPlannedHaltStillGetsThere) {
+  Model model = seeing_model();
+  model.drive.dead_time.setConstant(0.3);
+  model.drive.prompt_dead_time.setConstant(0.3);
+  for (const double creep : {0.08, -0.08}) {
+    Controller controller(model);
+    test::TestRobot robot;
+    const std::array<double, 30> halt{};
+    for (int frame = 0; frame < 90; ++frame) {
+      robot.move(
+          controller.correct(std::array{0.0F, 0.0F}, robot.measurement(), {std::array{creep, 0.0}, 0, halt}).command);
+    }
+    EXPECT_GT(robot.pose.x / creep, 0.5);
+  }
+}
+
 TEST(PlusLaw, MeetsAChangeOfTheReferenceThatItKnowsOf) {
   const auto error = [](bool known) {
     Controller controller(seeing_model());

@@ -73,7 +73,10 @@ def test_the_warthog_logs_teach_an_offset_but_no_speed(tmp_path):
     (script,) = re.findall(r"```bash\n(.*?)```", (SOURCE / "README.md").read_text(), re.S)
     path = {"PATH": f"{BIN}:{os.environ['PATH']}"}
     subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=os.environ | path, check=True, capture_output=True)
-    score = {row["method"]: row["inconsistency"] for row in json.loads((tmp_path / "tables/results.json").read_text())["rows"]}
+    score = {
+        row["method"]: row["inconsistency"]
+        for row in json.loads((tmp_path / "tables/results.json").read_text())["rows"]
+    }
     assert max(score["consistent"], score["consistent-plus"]) < min(score["lfd"], score["mm-lfd"], score["tral"])
 
 

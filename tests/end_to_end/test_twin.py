@@ -152,7 +152,14 @@ def test_a_policy_that_copies_its_speed_gets_one_verdict_and_no_score(tmp_path):
     printed = run("terrain-eval", "replay", data, "--model", model).stdout
     assert "nconsistency" not in printed and "nan" not in printed
     # On the twin it is handed the twin's speed, and not the recorded one, which would carry it along in 20 s.
-    assert min(row["traversal_time"] for row in twin(data, "--model", model, "--trials", 2)["rows"]) > 24
+    assert max(row["traversal_time"] for row in twin(data, "--model", model, "--trials", 2)["rows"]) > 30
+
+
+def test_a_leader_that_is_unfit_is_called_so_in_the_answer(robot, tmp_path):
+    data, models = robot
+    run("terrain-train", data, "-o", tmp_path / "hot.h5", "--method", "tral-pi", "--kp", 0, "--ki", 12)
+    printed = run("terrain-eval", "twin", data, "--model", tmp_path / "hot.h5", "--trials", 2).stdout
+    assert "But tral-pi is not fit to drive: on the twin" in " ".join(printed.split())
 
 
 @pytest.mark.parametrize(

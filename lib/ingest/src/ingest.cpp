@@ -53,10 +53,8 @@ EarlierRuns runs_in(const std::filesystem::path& dataset) {
     for (const data::Run& run : data::load_dataset({dataset}, {std::vector<std::string>()}).runs) {
       found.behaviors = static_cast<int>(run.expected.cols());
       std::set<std::string> names;
-      for (const auto& [name, settings] : run.feature_settings) {
-        // Older releases stored a copy of the motion as "wheels", which no new run misses.
-        if (settings.find("\"actual.forward_speed\"") == std::string::npos) names.insert(name);
-      }
+      for (const auto& [name, settings] : run.feature_settings) names.insert(name);
+      if (data::copies_motion(run.feature_settings)) names.erase("wheels");  // which no new run misses
       if (!names.empty()) found.modalities.emplace(names, run.name);
     }
   } catch (const Error&) {  // a new file, or one whose faults are for training to report

@@ -195,6 +195,12 @@ Answer answer_of(const eval::TrialResults& results) {
   } else if (!results.methods.empty()) {
     describe_alone(results, leader.empty() ? results.methods.front() : leader, answer);
   }
+  const auto is_against_leader = [&](const std::string& warning) {
+    return warning.starts_with(leader + " is not fit to drive:");
+  };
+  if (const auto fault = std::ranges::find_if(results.warnings, is_against_leader); fault != results.warnings.end()) {
+    answer.sentences.insert(answer.sentences.begin(), "But " + *fault + ".");
+  }
   return answer;
 }
 

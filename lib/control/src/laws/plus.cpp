@@ -52,7 +52,11 @@ class PlusLaw final : public Law {
 
       const double frames = part.lead_frames();
       const double expected = context.expected[axis];
-      const double wanted = std::lerp(expected, expected_in(frames, context, axis), tuning_.preview);
+      const double coming = expected_in(frames, context, axis);
+      // A plan halts where it takes the robot to be by then. One that stands short of there must first get going.
+      const bool short_of_halt =
+          axis == kSpeed && std::abs(coming) < std::abs(expected) / 2 && std::abs(speed) < std::abs(expected) / 2;
+      const double wanted = short_of_halt ? expected : std::lerp(expected, coming, tuning_.preview);
       decision.offset[axis] =
           expected - part.command(context, expected, wanted, ground_in(frames), axis == 0 ? speed_room(context) : 1);
     }

@@ -16,6 +16,8 @@ namespace terrain::eval {
 namespace {
 
 constexpr std::size_t kTuningTrials = 6;  // in all, but at least one on each terrain
+// The best gains on the twin itself lie at the edge of ringing, which the jitter of a real command loop passes.
+constexpr double kTuningMargin = 0.03;  // s of dead time
 
 std::vector<std::string> modalities_read(const std::vector<NamedModel>& models, const data::Dataset& dataset) {
   std::vector<std::string> names;
@@ -49,7 +51,7 @@ std::vector<std::string> tune_untuned_loops(std::vector<NamedModel>& models, con
         !gains.integral.isConstant(defaults.integral_gains[0])) {
       continue;
     }
-    gains = tune_pi(named, trials.set(options));
+    gains = tune_pi(named, trials.set(options, nullptr, kTuningMargin));
     notes.push_back(fmt::format("{} was tuned on other trials of the twin, to --kp {} --ki {}.", named.name,
                                 listed(gains.proportional), listed(gains.integral)));
   }

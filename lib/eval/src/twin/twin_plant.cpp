@@ -12,11 +12,12 @@ constexpr double kMostHeldBack =
 
 }  // namespace
 
-TwinPlant::TwinPlant(const TwinTrials& trials, const TwinCourse& course, const sim::TrialPlan& plan)
+TwinPlant::TwinPlant(const TwinTrials& trials, const TwinCourse& course, const sim::TrialPlan& plan, double later)
     : trials_(&trials),
       course_(&course),
       run_(&trials.dataset().runs[course.drive.run]),
       plan_(&plan),
+      later_(later),
       rate_hz_(trials.dataset().rate_hz),
       route_(course.route) {}
 
@@ -31,36 +32,42 @@ void TwinPlant::reset() {
   control::Twin::Sensors sensors = twin.sensors;
   sensors.latency = plan_->pose_delay.value_or(sensors.latency);
   Random random(derive_seed(plan_->seed, "parameters"));
-  robot_.emplace(learn::draw_parameters(twin.ground(run_->terrain), random), twin.range, sensors, rate_hz_,
+  control::Twin::Parameters parameters = learn::draw_parameters(twin.ground(run_->terrain), random);
+  parameters.col(control::Twin::kDeadTime).array() += later_;
+  robot_.emplace(parameters, twin.range, sensors, rate_hz_,
                  Eigen::Vector3d(plan_->start.x, plan_->start.y, plan_->start.yaw), derive_seed(plan_->seed, "noise"));
   progress_.emplace(route_);
   row_ = 0;
   pipeline_->forget_samples();
 }
 
-/// A push is in proportion to how much the robot moves, so one that stands is left alone.
+/// The recording goes on in proportion to how much the twin moves, but keeps near its place. Pushes come at that same
+/// pace, so a robot that stands is left alone, and one that lingers is not pushed again.
 void TwinPlant::advance(const Eigen::VectorXd& command) {
   const learn::Retraced& drive = course_->drive;
   const Eigen::VectorXd& range = trials_->twin().range;
   const auto size_of = [&](const Eigen::Vector3d& motion) {
     return std::hypot(motion[0] / range[0], motion[1] / range[1], motion[2] / control::output_unit(range, 2));
   };
-  const Eigen::VectorXd& modelled = robot_->drive(command);
-  const double activity =
-      std::min(kMostActivity, size_of(modelled) / std::max(size_of(drive.modelled.row(row())), kStillness));
-  Eigen::VectorXd push = activity * drive.push.row(row());
-  if (push[0] * modelled[0] < -kMostHeldBack * modelled[0] * modelled[0]) push[0] = -kMostHeldBack * modelled[0];
-  robot_->move(modelled + push, modelled[0] + activity * drive.wheel_push[row()]);
-
   const double along = progress_->update(robot_->pose().head<2>()).along;
   const auto row_at = [&](double metres) {
     const std::vector<double>& places = course_->along;
     return static_cast<double>(std::ranges::lower_bound(places.begin(), places.end() - 1, metres) - places.begin());
   };
-  // A robot that stands goes round the frames of its place, so that no one frame's noise holds it there.
-  const bool stands = activity < kStanding;
-  row_ = std::max(row_ + (stands ? 1 : activity), row_at(along - kPlaceSlack));
-  if (row_ > row_at(along + kPlaceSlack)) row_ = row_at(along + (stands ? -kPlaceSlack : kPlaceSlack));
+  const double first = row_at(along - kPlaceSlack);
+  const double last = row_at(along + kPlaceSlack);
+
+  const Eigen::VectorXd& modelled = robot_->drive(command);
+  const double activity =
+      std::min(kMostActivity, size_of(modelled) / std::max(size_of(drive.modelled.row(row())), kStillness));
+  const double pace = std::clamp(last - row_, 0.0, activity);
+  Eigen::VectorXd push = pace * drive.push.row(row());
+  if (push[0] * modelled[0] < -kMostHeldBack * modelled[0] * modelled[0]) push[0] = -kMostHeldBack * modelled[0];
+  robot_->move(modelled + push, modelled[0] + pace * drive.wheel_push[row()]);
+
+  row_ = std::max(row_ + pace, first);
+  // One that stands goes round the frames of its place, so that no one frame's noise holds it there.
+  if (activity < kStanding) row_ = row_ + 1 > last ? first : row_ + 1;
 }
 
 control::Nanoseconds TwinPlant::read() {

@@ -7,8 +7,8 @@ namespace terrain::eval {
 /// The twin on one course. It meets the recorded features and pushes of the place that it has reached.
 class TwinPlant final : public sim::Plant {
  public:
-  /// All of them must outlive it.
-  TwinPlant(const TwinTrials& trials, const TwinCourse& course, const sim::TrialPlan& plan);
+  /// All of them must outlive it. `later` seconds are added to the dead times.
+  TwinPlant(const TwinTrials& trials, const TwinCourse& course, const sim::TrialPlan& plan, double later);
 
   void connect(const control::Model& model, control::Pipeline& pipeline, bool features) override;
   void reset() override;
@@ -23,6 +23,7 @@ class TwinPlant final : public sim::Plant {
   const TwinCourse* course_;
   const data::Run* run_;
   const sim::TrialPlan* plan_;
+  double later_;
   double rate_hz_;
   control::Route route_;
   control::Pipeline* pipeline_ = nullptr;

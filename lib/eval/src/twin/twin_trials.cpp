@@ -67,7 +67,7 @@ sim::TrialPlan TwinTrials::plan_of(const TwinCourse& course, const SimulateOptio
   return plan;
 }
 
-TrialSet TwinTrials::set(const SimulateOptions& options, std::vector<std::size_t>* courses) const {
+TrialSet TwinTrials::set(const SimulateOptions& options, std::vector<std::size_t>* courses, double later) const {
   std::vector<std::string> ignored;
   const std::vector<std::string> labels = shown_labels(*dataset_, &data::Run::terrain, ignored);
   std::vector<std::string> terrains;
@@ -99,8 +99,8 @@ TrialSet TwinTrials::set(const SimulateOptions& options, std::vector<std::size_t
     }
   }
   if (courses != nullptr) *courses = chosen;
-  set.make_plant = [this, chosen](const sim::TrialPlan& plan, std::size_t index) {
-    return std::make_unique<TwinPlant>(*this, courses_[chosen[index]], plan);
+  set.make_plant = [this, chosen, later](const sim::TrialPlan& plan, std::size_t index) {
+    return std::make_unique<TwinPlant>(*this, courses_[chosen[index]], plan, later);
   };
   return set;
 }

@@ -32,7 +32,8 @@ class TwinTrials {
   bool is_aimless() const { return is_aimless_; }
 
   /// The trials that the options ask for, which refer to this. `courses` gets the index of each one's course.
-  TrialSet set(const SimulateOptions& options, std::vector<std::size_t>* courses = nullptr) const;
+  /// `later` seconds are added to the dead times.
+  TrialSet set(const SimulateOptions& options, std::vector<std::size_t>* courses = nullptr, double later = 0) const;
 
  private:
   sim::TrialPlan plan_of(const TwinCourse& course, const SimulateOptions& options) const;
